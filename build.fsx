@@ -1,0 +1,121 @@
+// dotnet fsi build.fsx restore|build|demo|test|lint|format|pack|tool|bench|lock [arguments]
+
+open System
+open System.Diagnostics
+open System.IO
+
+let root: string = __SOURCE_DIRECTORY__
+
+let start (redirect: bool) (arguments: string list) : Process =
+    Process.Start(ProcessStartInfo("dotnet", arguments, WorkingDirectory = root, RedirectStandardOutput = redirect))
+
+let finish (child: Process) : unit =
+    child.WaitForExit()
+
+    if child.ExitCode <> 0 then
+        exit child.ExitCode
+
+let dotnet (arguments: string list) : unit = start false arguments |> finish
+
+/// The package feed: NUGET_FEED, or else the first enabled source that the SDK knows.
+let feed: string =
+    match Environment.GetEnvironmentVariable "NUGET_FEED" with
+    | null
+    | "" ->
+        let child = start true [ "nuget"; "list"; "source"; "--format"; "short" ]
+
+        let lines = child.StandardOutput.ReadToEnd().Split('\n', StringSplitOptions.TrimEntries)
+
+        finish child
+
+        let enabled =
+            lines
+            |> Array.filter (fun line -> line.StartsWith 'E')
+            |> Array.map (fun line -> line.Substring(line.IndexOf ' ' + 1))
+            |> Array.sortBy (fun source -> not (source.StartsWith "http"))
+
+        match Array.tryHead enabled with
+        | Some source -> source
+        | None ->
+            eprintfn "No NuGet source is enabled. Add one with `dotnet nuget add source`, or set NUGET_FEED."
+            exit 1
+    | given -> given
+
+Environment.SetEnvironmentVariable("NUGET_FEED", feed)
+
+let restore () : unit =
+    dotnet [ "tool"; "restore"; "--verbosity"; "quiet" ]
+    dotnet [ "paket"; "restore"; "--silent" ]
+
+/// Resolves paket.dependencies again and keeps the feed's address out of the lock file.
+let relock () : unit =
+    dotnet [ "tool"; "restore" ]
+    dotnet [ "paket"; "install" ]
+    let path = Path.Combine(root, "paket.lock")
+    File.WriteAllText(path, File.ReadAllText(path).Replace(feed, "%NUGET_FEED%"))
+
+let build (project: string) : unit =
+    restore ()
+    dotnet [ "build"; project; "--configuration"; "Release"; "--verbosity"; "quiet" ]
+
+let run (project: string) (arguments: string list) : unit =
+    dotnet ([ "run"; "--no-build"; "--configuration"; "Release"; "--project"; project; "--" ] @ arguments)
+
+let fresh (folder: string) : string =
+    let path = Path.Combine(root, "artifacts", folder)
+
+    if Directory.Exists path then
+        Directory.Delete(path, true)
+
+    path
+
+let pack () : string =
+    let packages = fresh "packages"
+    build "Functional.sln"
+
+    dotnet [ "pack"; "Functional.sln"; "--no-build"; "--output"; packages; "--verbosity"; "quiet" ]
+
+    packages
+
+let tool () : unit =
+    let packages = pack ()
+
+    dotnet [ "tool"; "install"; "Stokrig.Cli"; "--tool-path"; fresh "tool"; "--source"; packages ]
+
+let demo () : unit =
+    build "src/Stokrig.Cli"
+    run "src/Stokrig.Cli" [ "run"; "docs/examples/sir.toml"; "-o"; fresh "demo" ]
+
+let fsharpSources: string list = [ "build.fsx"; "src"; "tests"; "docs" ]
+
+let lint () : unit =
+    build "Functional.sln"
+    dotnet ([ "fantomas"; "--check" ] @ fsharpSources)
+    dotnet [ "format"; "Functional.sln"; "--no-restore"; "--verify-no-changes" ]
+
+    for target in [ "src/Stokrig.Core/Stokrig.Core.fsproj"; "tests/Stokrig.Tests/Stokrig.Tests.fsproj"; "build.fsx" ] do
+        dotnet [ "fsharplint"; "lint"; "--lint-config"; "fsharplint.json"; target ]
+
+let format () : unit =
+    restore ()
+    dotnet ("fantomas" :: fsharpSources)
+    dotnet [ "format"; "Functional.sln" ]
+
+match List.ofArray fsi.CommandLineArgs |> List.tail with
+| [ "restore" ] -> restore ()
+| [ "lock" ] -> relock ()
+| [ "build" ] -> build "Functional.sln"
+| [ "demo" ] -> demo ()
+| [ "lint" ] -> lint ()
+| [ "format" ] -> format ()
+| [ "pack" ] -> pack () |> printfn "Packages are in %s"
+| [ "tool" ] -> tool ()
+| "test" :: arguments ->
+    pack () |> ignore
+    run "tests/Stokrig.Tests" arguments
+| "bench" :: arguments ->
+    build "tests/Stokrig.Benchmarks"
+    run "tests/Stokrig.Benchmarks" arguments
+| _ ->
+    eprintfn "Usage: dotnet fsi build.fsx restore|build|demo|test|lint|format|pack|tool|bench|lock"
+    exit 2

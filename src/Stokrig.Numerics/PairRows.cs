@@ -1,0 +1,185 @@
+using System.Runtime.CompilerServices;
+
+namespace Stokrig.Numerics;
+
+/// <summary>
+/// A profile and its gradient between one point x and a run of stored points z. Buffers are padded to whole vectors.
+/// </summary>
+internal static unsafe class PairRows<TV, TS>
+    where TV : unmanaged
+    where TS : ISimd<TV>
+{
+    // Values never fall below this: smaller ones multiply into denormal numbers, which are 100 times slower.
+    private const double Smallest = 1e-40;
+    private const double LargestExponent = 600;
+
+    /// <summary>
+    /// Fills <paramref name="values"/> with f and, unless null, <paramref name="factors"/> with the part of ∂f/∂x that
+    /// the coordinates share: f for a product, f'(r)/r for a Euclidean profile.
+    /// </summary>
+    public static void Evaluate(Profile f, double* x, double* z, PointSet set, int n, double* values, double* factors)
+    {
+        var (d, stride) = (set.Dimension, set.Coordinates.RowStride);
+        if (f.Kind == ProfileKind.Custom)
+        {
+            Custom(f, x, z, d, stride, n, values, factors);
+        }
+        else if (f.IsProduct)
+        {
+            Product(f, x, z, d, stride, n, values, factors);
+        }
+        else
+        {
+            Euclidean(f, x, z, d, stride, n, values, factors);
+        }
+    }
+
+    /// <summary>
+    /// Returns Σ weight ∂f/∂x along one coordinate, where the weights include the shared factors and are zero in the
+    /// padding. Unless <paramref name="opposite"/> is null, each term is subtracted from it: ∂f/∂z = -∂f/∂x.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double Contract(Profile f, double x, double* z, int n, double* weights, double* opposite)
+    {
+        if (f is { Kind: ProfileKind.Custom, IsProduct: true })
+        {
+            return ContractCustom(f, x, z, n, weights, opposite);
+        }
+
+        TV one = TS.Splat(1), at = TS.Splat(x), rate = TS.Splat(f.Rate), sum = default;
+        TV p1 = TS.Splat(f.Linear), p2 = TS.Splat(f.Quadratic), minusP2 = TS.Splat(-f.Quadratic);
+        TV q0 = TS.Splat(f.Linear - 1), q1 = TS.Splat((2 * f.Quadratic) - f.Linear);
+        var isProduct = f.IsProduct;
+        for (nint i = 0; i < n; i += TS.Count)
+        {
+            var term = TS.Subtract(at, TS.Load(z + i));
+            if (isProduct)
+            {
+                // d log f/dx = sign(x - z) rate (p' - p)/p, for the polynomial p.
+                var signed = TS.Multiply(rate, term);
+                var s = TS.Abs(signed);
+                var sign = TS.Max(TS.Splat(-1), TS.Min(one, TS.Multiply(signed, TS.Splat(1e200))));
+                var slope = TS.MultiplyAdd(signed, TS.MultiplyAdd(minusP2, s, q1), TS.Multiply(q0, sign));
+                term = TS.Divide(TS.Multiply(rate, slope), TS.MultiplyAdd(s, TS.MultiplyAdd(s, p2, p1), one));
+            }
+
+            term = TS.Multiply(term, TS.Load(weights + i));
+            sum = TS.Add(sum, term);
+            if (opposite != null)
+            {
+                TS.Store(opposite + i, TS.Subtract(TS.Load(opposite + i), term));
+            }
+        }
+
+        return TS.Sum(sum);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Product(Profile f, double* x, double* z, int d, nint stride, int n, double* values, double* factors)
+    {
+        TV one = TS.Splat(1), rate = TS.Splat(f.Rate), p1 = TS.Splat(f.Linear), p2 = TS.Splat(f.Quadratic);
+        var limit = TS.Splat(LargestExponent);
+        for (nint i = 0; i < n; i += TS.Count)
+        {
+            TV total = default, polynomial = one;
+            for (var j = 0; j < d; j++)
+            {
+                var s = TS.Multiply(rate, TS.Abs(TS.Subtract(TS.Splat(x[j]), TS.Load(z + (j * stride) + i))));
+                total = TS.Add(total, s);
+                polynomial = TS.Multiply(polynomial, TS.MultiplyAdd(s, TS.MultiplyAdd(s, p2, p1), one));
+            }
+
+            // The polynomial is at most exp(total), so it is finite wherever it is kept.
+            var value = TS.Multiply(TS.KeepIfLess(polynomial, total, limit), Decay(total));
+            value = TS.Max(value, TS.Splat(Smallest));
+            TS.Store(values + i, value);
+            if (factors != null)
+            {
+                TS.Store(factors + i, value);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Euclidean(Profile f, double* x, double* z, int d, nint stride, int n, double* values, double* factors)
+    {
+        TV one = TS.Splat(1), rate = TS.Splat(f.Rate), p1 = TS.Splat(f.Linear), p2 = TS.Splat(f.Quadratic);
+        TV q0 = TS.Splat(f.Linear - 1), q1 = TS.Splat((2 * f.Quadratic) - f.Linear), smallest = TS.Splat(Smallest);
+        var isGaussian = f.Kind == ProfileKind.Gaussian;
+        for (nint i = 0; i < n; i += TS.Count)
+        {
+            TV squared = default, value, factor;
+            for (var j = 0; j < d; j++)
+            {
+                var difference = TS.Subtract(TS.Splat(x[j]), TS.Load(z + (j * stride) + i));
+                squared = TS.MultiplyAdd(difference, difference, squared);
+            }
+
+            if (isGaussian)
+            {
+                value = TS.Max(Decay(TS.Multiply(squared, TS.Splat(0.5))), smallest);
+                factor = TS.Subtract(default, value);
+            }
+            else
+            {
+                var s = TS.Min(TS.Multiply(rate, TS.Sqrt(squared)), TS.Splat(LargestExponent));
+                var decay = Decay(s);
+                value = TS.Max(TS.Multiply(TS.MultiplyAdd(s, TS.MultiplyAdd(s, p2, p1), one), decay), smallest);
+                var slope = TS.Add(TS.Divide(q0, TS.Max(s, smallest)), TS.Subtract(q1, TS.Multiply(p2, s)));
+                factor = TS.Multiply(TS.Multiply(rate, rate), TS.Multiply(slope, TS.Max(decay, smallest)));
+            }
+
+            TS.Store(values + i, value);
+            if (factors != null)
+            {
+                TS.Store(factors + i, factor);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static TV Decay(TV s) => TS.Exp(TS.Subtract(default, TS.Min(s, TS.Splat(LargestExponent))));
+
+    private static void Custom(Profile f, double* x, double* z, int d, nint stride, int n, double* values, double* factors)
+    {
+        for (var i = 0; i < n; i++)
+        {
+            var combined = f.IsProduct ? 1.0 : 0.0;
+            for (var j = 0; j < d; j++)
+            {
+                var distance = Math.Abs(x[j] - z[(j * stride) + i]);
+                combined = f.IsProduct ? combined * f.Value(distance) : combined + (distance * distance);
+            }
+
+            var r = f.IsProduct ? 0 : Math.Sqrt(combined);
+            var value = f.IsProduct ? combined : f.Value(r);
+            values[i] = Math.Abs(value) < Smallest ? Smallest : value;
+            if (factors != null)
+            {
+                factors[i] = f.IsProduct ? value : r > 0 ? f.Slope(r) / r : 0;
+            }
+        }
+    }
+
+    private static double ContractCustom(Profile f, double x, double* z, int n, double* weights, double* opposite)
+    {
+        var sum = 0.0;
+        for (var i = 0; i < n; i++)
+        {
+            var distance = Math.Abs(x - z[i]);
+            if (weights[i] == 0 || distance == 0)
+            {
+                continue;
+            }
+
+            var term = weights[i] / f.Value(distance) * f.Slope(distance) * (x > z[i] ? 1 : -1);
+            sum += term;
+            if (opposite != null)
+            {
+                opposite[i] -= term;
+            }
+        }
+
+        return sum;
+    }
+}
