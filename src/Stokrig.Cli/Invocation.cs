@@ -1,0 +1,64 @@
+using System.CommandLine;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+
+namespace Stokrig.Cli;
+
+/// <summary>One call of a command: its parsed words, and where its results and remarks go.</summary>
+internal sealed class Invocation(ParseResult parsed, TextWriter output, TextWriter error, CancellationToken cancellation)
+{
+    public const string JsonName = "--json";
+    public const string SeedName = "--seed";
+
+    public bool WantsJson => parsed.GetValue<bool>(JsonName);
+
+    public long Seed => parsed.GetValue<long>(SeedName);
+
+    public CancellationToken Cancellation => cancellation;
+
+    public T? Get<T>(Option<T> option) => parsed.GetValue(option);
+
+    public T? Get<T>(Argument<T> argument) => parsed.GetValue(argument);
+
+    public T Require<T>(Option<T?> option) => parsed.GetRequiredValue(option)!;
+
+    public T Require<T>(Argument<T> argument) => parsed.GetRequiredValue(argument);
+
+    /// <summary>A remark on standard error.</summary>
+    public void Note(string text) => error.WriteLine(text);
+
+    public void Warn(params IEnumerable<string> warnings)
+    {
+        foreach (var warning in warnings)
+        {
+            error.WriteLine($"warning: {warning}");
+        }
+    }
+
+    /// <summary>Writes the result to a file, or to standard output if there is no path: as JSON if asked, else as text.</summary>
+    public void Print(string? path, Func<JsonObject> json, Action<TextWriter> text)
+    {
+        var write = WantsJson ? writer => writer.WriteLine(Format(json())) : text;
+        if (path is null)
+        {
+            write(output);
+            output.Flush();
+        }
+        else
+        {
+            AtomicFile.WriteText(path, write);
+        }
+    }
+
+    /// <summary>Runs long work, under a progress bar if standard error is a terminal.</summary>
+    public T WithProgress<T>(Func<IProgress<WorkProgress>?, T> work) =>
+        ReferenceEquals(error, Console.Error) && !Console.IsErrorRedirected ? ProgressBar.Show(error, work) : work(null);
+
+    private static string Format(JsonObject json) => json.ToJsonString(new JsonSerializerOptions
+    {
+        WriteIndented = true,
+        NewLine = "\n",
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+    });
+}

@@ -1,0 +1,16 @@
+using System.Text.Json.Nodes;
+
+namespace Stokrig.Cli;
+
+/// <summary>Pieces of JSON results.</summary>
+internal static class Json
+{
+    /// <summary>JSON has no infinity or NaN, so they become null.</summary>
+    public static JsonNode? Number(double? value) => value is { } number && double.IsFinite(number) ? number : null;
+
+    public static JsonArray Array(IEnumerable<double> values) => Array(values, value => Number(value));
+
+    public static JsonArray Array(IEnumerable<string> texts) => Array(texts, text => text);
+
+    public static JsonArray Array<T>(IEnumerable<T> items, Func<T, JsonNode?> node) => new([.. items.Select(node)]);
+}

@@ -1,0 +1,62 @@
+using System.CommandLine;
+
+namespace Stokrig.Cli;
+
+internal static class Program
+{
+    /// <summary>Runs one command line. Exit codes: 0 done, 1 the work failed, 2 bad input.</summary>
+    public static int Run(string[] arguments, TextWriter output, TextWriter error, CancellationToken cancellation)
+    {
+        var root = new Command("stokrig", "Emulate a stochastic simulator and design its runs.")
+        {
+            new System.CommandLine.Help.HelpOption(),
+            new VersionOption(),
+        };
+        var commands = typeof(Program).Assembly.GetTypes()
+            .Where(type => type.IsSubclassOf(typeof(StokrigCommand)) && !type.IsAbstract)
+            .Select(type => (StokrigCommand)Activator.CreateInstance(type)!);
+        foreach (var command in commands)
+        {
+            root.Subcommands.Add(command);
+        }
+
+        var parsed = root.Parse(arguments is [] ? ["--help"] : arguments, new() { ResponseFileTokenReplacer = null });
+        var chosen = parsed.CommandResult.Command as StokrigCommand;
+        if (parsed.Errors.Count > 0)
+        {
+            error.WriteLine($"error: {string.Join(" ", parsed.Errors.Select(problem => problem.Message))}");
+            error.WriteLine($"See 'stokrig {chosen?.Name}{(chosen is null ? "" : " ")}--help'.");
+            return 2;
+        }
+
+        if (chosen is null || parsed.Action is not null)
+        {
+            var code = parsed.Invoke(new() { Output = output, Error = error });
+            output.Write(chosen is null ? "" : $"Example:\n  {chosen.Example}\n");
+            return code;
+        }
+
+        try
+        {
+            chosen.Execute(new Invocation(parsed, output, error, cancellation));
+            return 0;
+        }
+        catch (Exception failure)
+        {
+            error.WriteLine(failure is OperationCanceledException ? "Stopped." : $"error: {failure.Message}");
+            return IsBadInput(failure) ? 2 : 1;
+        }
+    }
+
+    private static bool IsBadInput(Exception failure) =>
+        failure is ArgumentException or InvalidDataException or FileNotFoundException or DirectoryNotFoundException
+            or UnauthorizedAccessException;
+
+    private static int Main(string[] arguments)
+    {
+        using var cancellation = new CancellationTokenSource();
+        using var signals = new StopSignals(cancellation);
+        using var output = new StreamWriter(Console.OpenStandardOutput(), bufferSize: 1 << 16) { NewLine = "\n" };
+        return Run(arguments, output, Console.Error, cancellation.Token);
+    }
+}

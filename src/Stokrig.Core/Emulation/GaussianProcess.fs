@@ -1,0 +1,53 @@
+namespace Stokrig.Core
+
+/// A noisy Gaussian process with every parameter known: what a fit finds and what a design assumes.
+[<NoComparison; NoEquality>]
+type GaussianProcess =
+    {
+        /// The inputs.
+        Space: Space
+        /// The correlation between unit points.
+        Kernel: Kernel
+        /// The process variance, in response units squared.
+        Variance: float
+        /// The trend.
+        Mean: Mean
+        /// The variance of one run.
+        Noise: Noise
+    }
+
+/// Making processes from given parameters.
+[<RequireQualifiedAccess>]
+module GaussianProcess =
+    let internal check (gp: GaussianProcess) : unit =
+        Guard.between "The number of inputs that vary" 1 100 (Space.dimension gp.Space)
+        Kernel.check (Space.dimension gp.Space) gp.Kernel
+        Guard.positive "The process variance" gp.Variance
+
+    /// The process that a model's parameters describe. All of them must be given.
+    let assume (space: Space) (model: Model) : GaussianProcess =
+        let given = model.Parameters
+
+        let missing =
+            [ if given.Lengthscales.IsEmpty then
+                  "lengthscales"
+              if given.Variance.IsNone then
+                  "variance"
+              if given.LogNoise.IsEmpty then
+                  "log_noise" ]
+
+        if not missing.IsEmpty then
+            let names = String.concat ", " missing
+            Guard.refuse $"This needs assumed values of the model's parameters, and these are missing: {names}."
+
+        let dimension = Space.dimension space
+
+        let gp =
+            { Space = space
+              Kernel = Kernel.create model.Correlation model.Form given.Lengthscales
+              Variance = Option.get given.Variance
+              Mean = model.Mean
+              Noise = Noise.ofBasis dimension (Model.basisOf dimension given.LogNoise.Length model) given.LogNoise }
+
+        check gp
+        gp

@@ -1,0 +1,113 @@
+namespace Stokrig.Core
+
+open System
+open Stokrig.Numerics
+
+/// The factored kriging system of n sites and p trend terms, in units of the process variance:
+/// K = C + diag(nuggets) = UᵀU, and HᵀK⁻¹H = RᵀR.
+[<NoComparison; NoEquality>]
+type internal Kriging =
+    {
+        Factor: Matrix
+        /// (U⁻ᵀH)ᵀ, p by n.
+        Trend: Matrix
+        TrendFactor: Matrix
+    }
+
+/// Site means solved against a kriging system.
+[<NoComparison; NoEquality>]
+type internal Solution =
+    {
+        /// The generalised least-squares trend coefficients β.
+        Coefficients: float[]
+        /// K⁻¹(y - Hβ).
+        Weights: float[]
+        /// (y - Hβ)ᵀK⁻¹(y - Hβ).
+        Quadratic: float
+    }
+
+[<RequireQualifiedAccess>]
+module internal Kriging =
+    /// Fills `target` with the factor of C + diag(nuggets) + jitter I, and gives the least jitter that served.
+    let tryFactorInto (target: Matrix) (kernel: Kernel) (points: PointSet) (nuggets: float[]) : float option =
+        [ 1e-10; 1e-8; 1e-6 ]
+        |> List.tryFind (fun jitter ->
+            Dense.algebra.FillPairs(Kernel.profile kernel, points, target)
+
+            for i in 0 .. nuggets.Length - 1 do
+                target.Row(i)[i] <- 1.0 + nuggets[i] + jitter
+
+            Dense.algebra.Factor target)
+
+    /// None if the sites cannot tell the trend's terms apart.
+    let tryCreate (mean: Mean) (dimension: int) (xs: float[][]) (factor: Matrix) : Kriging option =
+        let trend = Dense.ofColumns (Mean.size dimension mean) (Array.map (Mean.terms mean) xs)
+
+        for k in 0 .. trend.Rows - 1 do
+            Dense.algebra.Forward(factor, trend.Row k)
+
+        let gram = Dense.multiply trend trend.Transposed
+
+        Dense.tryFactor gram
+        |> Option.filter (fun r ->
+            Array.forall2 (fun pivot entry -> pivot * pivot > 1e-13 * entry) (Dense.diagonal r) (Dense.diagonal gram))
+        |> Option.map (fun r -> { Factor = factor; Trend = trend; TrendFactor = r })
+
+    /// Solves [K H; Hᵀ 0] [λ; μ] = [k; h] in place, on the first n + p entries of the vector.
+    let solveInPlace (system: Kriging) (vector: float[]) : unit =
+        let (n, p) = (system.Factor.Rows, system.Trend.Rows)
+        Dense.algebra.Forward(system.Factor, Span vector)
+
+        if p > 0 then
+            let multipliers =
+                Dense.solve
+                    system.TrendFactor
+                    (Dense.plusScaled -1.0 (Array.sub vector n p) (Dense.apply system.Trend vector))
+
+            Dense.algebra.Apply(-1.0, system.Trend.Transposed, ReadOnlySpan multipliers, Span vector)
+            Array.blit multipliers 0 vector n p
+
+        Dense.algebra.Backward(system.Factor, Span vector)
+
+    let solve (system: Kriging) (means: float[]) : Solution =
+        let residuals = Dense.forward system.Factor means
+
+        let coefficients = Dense.solve system.TrendFactor (Dense.apply system.Trend residuals)
+
+        Dense.algebra.Apply(-1.0, system.Trend.Transposed, ReadOnlySpan coefficients, Span residuals)
+
+        { Coefficients = coefficients
+          Weights = Dense.backward system.Factor residuals
+          Quadratic = Dense.dot residuals residuals }
+
+    /// T = R⁻ᵀHᵀK⁻¹, p by n. Estimating the trend turns K⁻¹ into K⁻¹ - TᵀT.
+    let trendCorrection (system: Kriging) : Matrix =
+        let correction = Dense.forwardColumns system.TrendFactor system.Trend
+
+        for k in 0 .. correction.Rows - 1 do
+            Dense.algebra.Backward(system.Factor, correction.Row k)
+
+        correction
+
+    /// The inverse of [K H; Hᵀ 0].
+    let inverse (system: Kriging) : Matrix =
+        let (n, p) = (system.Factor.Rows, system.Trend.Rows)
+        let result = Matrix(n + p, n + p)
+        let corner = result.Block(0, 0, n, n)
+        system.Factor.CopyTo corner
+        Dense.algebra.Invert corner
+        let correction = Matrix(p, n + p)
+        (trendCorrection system).CopyTo(correction.Block(0, 0, p, n))
+        let lastBlock = Dense.init p p (fun i j -> if i = j then -1.0 else 0.0)
+        (Dense.forwardColumns system.TrendFactor lastBlock).CopyTo(correction.Block(0, n, p, p))
+        Dense.algebra.UpdateSymmetric(-1.0, correction, result)
+        result.MirrorUpper()
+        result
+
+    /// For points whose correlations with the sites and whose trend terms are the columns of `cross` and `terms`:
+    /// V and G such that their posterior covariance is C - VᵀV + GᵀG. V replaces `cross`.
+    let whiten (system: Kriging) (cross: Matrix) (terms: Matrix) : Matrix =
+        Dense.algebra.Forward(system.Factor, cross)
+        let unexplained = terms.Copy()
+        Dense.algebra.Multiply(-1.0, system.Trend, cross, unexplained)
+        Dense.forwardColumns system.TrendFactor unexplained

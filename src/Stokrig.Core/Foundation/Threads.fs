@@ -1,0 +1,15 @@
+/// Parallel maps that keep their order and raise the body's own exception.
+module internal Stokrig.Core.Threads
+
+open System
+open Stokrig.Numerics
+
+let init (count: int) (body: int -> 'T) : 'T[] =
+    if count <= 1 then
+        Array.init count body
+    else
+        let results = Array.zeroCreate count
+        Work.InParallel(count, Environment.ProcessorCount, (fun i -> results[i] <- body i))
+        results
+
+let map (body: 'T -> 'U) (items: 'T[]) : 'U[] = init items.Length (fun i -> body items[i])

@@ -1,0 +1,139 @@
+namespace Stokrig.Core
+
+open System
+open Stokrig.Numerics
+
+/// A correlation between unit points: each input is warped, then divided by its lengthscale.
+[<NoComparison>]
+type Kernel = private { Correlation: Correlation; Form: Form; Lengthscales: float[]; Warps: float[] }
+
+/// Making and evaluating kernels.
+[<RequireQualifiedAccess>]
+module Kernel =
+    /// A kernel with one lengthscale for each input, or a single shared one.
+    let create (correlation: Correlation) (form: Form) (lengthscales: float seq) : Kernel =
+        let scales = Array.ofSeq lengthscales
+        Guard.atLeast "The number of lengthscales" 1 scales.Length
+
+        for scale in scales do
+            if not (scale >= 1e-9 && scale <= 1e9) then
+                Guard.refuse $"A lengthscale must be from 1e-9 to 1e9, but is {scale}."
+
+        { Correlation = correlation; Form = form; Lengthscales = scales; Warps = [||] }
+
+    /// Warps each input by log(1 + cx) / log(1 + c), c = exp(strength) - 1. An empty list removes the warp.
+    let withWarps (strengths: float seq) (kernel: Kernel) : Kernel =
+        let warps = Array.ofSeq strengths
+
+        for strength in warps do
+            if not (abs strength <= Warp.Strongest) then
+                Guard.refuse $"A warp strength must be from -7 to 7, but is {strength}."
+
+        { kernel with Warps = warps }
+
+    /// Its family.
+    let correlation (kernel: Kernel) : Correlation = kernel.Correlation
+
+    /// Its form.
+    let form (kernel: Kernel) : Form = kernel.Form
+
+    /// Its lengthscales; a single one is shared.
+    let lengthscales (kernel: Kernel) : float list = List.ofArray kernel.Lengthscales
+
+    /// Its warp strengths, or none.
+    let warps (kernel: Kernel) : float list = List.ofArray kernel.Warps
+
+    let internal check (dimension: int) (kernel: Kernel) : unit =
+        if kernel.Lengthscales.Length <> 1 && kernel.Lengthscales.Length <> dimension then
+            Guard.refuse
+                $"There are {kernel.Lengthscales.Length} lengthscales for {dimension} varying inputs; give one each, or one to share."
+
+        if kernel.Warps.Length <> 0 && kernel.Warps.Length <> dimension then
+            Guard.refuse $"There are {kernel.Warps.Length} warps for {dimension} varying inputs."
+
+    let internal lengthscale (kernel: Kernel) (j: int) : float =
+        kernel.Lengthscales[if kernel.Lengthscales.Length = 1 then 0 else j]
+
+    let internal warp (kernel: Kernel) (j: int) : float = if kernel.Warps.Length = 0 then 0.0 else kernel.Warps[j]
+
+    /// Whether it is a product of one-input kernels.
+    let internal isSeparable (dimension: int) (kernel: Kernel) : bool =
+        dimension = 1 || kernel.Form = Form.Product || kernel.Correlation = Correlation.gaussian
+
+    /// Its factor along one input.
+    let internal axis (j: int) (kernel: Kernel) : Kernel =
+        { kernel with Lengthscales = [| lengthscale kernel j |]; Warps = [| warp kernel j |] }
+
+    let internal profile (kernel: Kernel) : Profile = Correlation.profile kernel.Form kernel.Correlation
+
+    /// The coordinates in which the kernel is stationary with unit lengthscales.
+    let internal embed (kernel: Kernel) (x: float[]) : float[] =
+        let z = Array.zeroCreate x.Length
+
+        for j in 0 .. x.Length - 1 do
+            z[j] <- Warp.apply (warp kernel j) x[j] / lengthscale kernel j
+
+        z
+
+    let internal embedAll (kernel: Kernel) (dimension: int) (xs: float[][]) : PointSet =
+        PointSet(dimension, ReadOnlySpan(Array.map (embed kernel) xs))
+
+    /// The correlation of x with each embedded point.
+    let internal row (kernel: Kernel) (points: PointSet) (x: float[]) : float[] =
+        let values = Array.zeroCreate points.Count
+        Dense.algebra.FillRow(profile kernel, ReadOnlySpan(embed kernel x), points, Span values)
+        values
+
+    /// The gradient in x of Σ weightᵢ k(x, pointᵢ).
+    let internal rowGradient (kernel: Kernel) (points: PointSet) (weights: float[]) (x: float[]) : float[] =
+        Dense.algebra.RowGradient(profile kernel, ReadOnlySpan(embed kernel x), points, ReadOnlySpan weights)
+        |> Array.mapi (fun j g -> g * Warp.slope (warp kernel j) x[j] / lengthscale kernel j)
+
+    /// The correlations of one embedded set (rows) with another (columns).
+    let internal matrix (kernel: Kernel) (rows: PointSet) (columns: PointSet) : Matrix =
+        let target = Matrix(rows.Count, columns.Count)
+        Dense.algebra.FillPairs(profile kernel, rows, columns, target)
+        target
+
+    /// Chains a gradient in the embedded coordinates (inputs by points) to the log lengthscales and the warps.
+    let internal chain (kernel: Kernel) (xs: float[][]) (points: PointSet) (gradient: Matrix) : float[] * float[] =
+        let scales = Array.zeroCreate kernel.Lengthscales.Length
+        let warps = Array.zeroCreate kernel.Warps.Length
+
+        for j in 0 .. points.Dimension - 1 do
+            let k = if scales.Length = 1 then 0 else j
+            let along = Span.op_Implicit (gradient.Row j)
+
+            scales[k] <- scales[k] - Dense.algebra.Dot(along, Span.op_Implicit (points.Coordinates.Row j))
+
+            if warps.Length > 0 then
+                for i in 0 .. xs.Length - 1 do
+                    warps[j] <-
+                        warps[j] + along[i] * Warp.sensitivity kernel.Warps[j] (xs[i][j]) / kernel.Lengthscales[k]
+
+        scales, warps
+
+    let private single (kernel: Kernel) (x: float[]) (y: float[]) : PointSet =
+        if x.Length <> y.Length then
+            Guard.refuse $"The points have {x.Length} and {y.Length} values."
+
+        check x.Length kernel
+        embedAll kernel y.Length [| y |]
+
+    /// The correlation of two unit points.
+    let value (kernel: Kernel) (x: float[]) (y: float[]) : float = (row kernel (single kernel x y) x)[0]
+
+    /// The gradient of the correlation in x.
+    let gradient (kernel: Kernel) (x: float[]) (y: float[]) : float[] =
+        rowGradient kernel (single kernel x y) [| 1.0 |] x
+
+    /// The gradient of the correlation in the logarithms of the lengthscales.
+    let lengthscaleGradient (kernel: Kernel) (x: float[]) (y: float[]) : float[] =
+        let z = embed kernel x
+
+        let slopes =
+            Dense.algebra.RowGradient(profile kernel, ReadOnlySpan z, single kernel x y, ReadOnlySpan [| 1.0 |])
+
+        let each = Array.map3 (fun slope a b -> -slope * (a - b)) slopes z (embed kernel y)
+
+        if kernel.Lengthscales.Length = 1 then [| Array.sum each |] else each

@@ -1,0 +1,59 @@
+namespace Stokrig.Core
+
+open System
+
+/// What a log noise variance is a weighted sum of, after its intercept.
+[<NoComparison; RequireQualifiedAccess>]
+type internal Support =
+    | Terms of basis: Basis
+    | Knots of kernel: Kernel * knots: float[][]
+
+/// The variance of one run as a function of the unit point: floor + exp(weighted sum). Every noise model ends in one.
+[<NoComparison; NoEquality>]
+type Noise = internal { Support: Support; Terms: Terms; Weights: float[]; Floor: float }
+
+/// Making and evaluating noise surfaces.
+[<RequireQualifiedAccess>]
+module Noise =
+    let internal create (dimension: int) (support: Support) (weights: float[]) (floor: float) : Noise =
+        let terms =
+            match support with
+            | Support.Terms basis -> Basis.layout dimension basis
+            | Support.Knots(kernel, knots) ->
+                Kernel.check dimension kernel
+                let points = Kernel.embedAll kernel dimension knots
+
+                { Count = knots.Length + 1
+                  Values = fun x -> Array.append [| 1.0 |] (Kernel.row kernel points x)
+                  Gradient = fun weights -> Kernel.rowGradient kernel points weights[1..] }
+
+        if weights.Length <> terms.Count then
+            Guard.refuse
+                $"This noise model has {terms.Count} log_noise coefficients, the intercept first, but {weights.Length} are given."
+
+        Array.iter (Guard.finite "A log_noise coefficient") weights
+
+        { Support = support; Terms = terms; Weights = weights; Floor = floor }
+
+    /// The noise whose log variance has these coefficients, intercept first, on a basis.
+    let ofBasis (dimension: int) (basis: Basis) (coefficients: float seq) : Noise =
+        create dimension (Support.Terms basis) (Array.ofSeq coefficients) 0.0
+
+    /// exp, kept finite and positive however far a polynomial is extrapolated.
+    let internal boundedExp (g: float) : float = exp (Math.Clamp(g, -600.0, 600.0))
+
+    /// The weighted sum alone.
+    let internal exponent (noise: Noise) (x: float[]) : float = Dense.dot noise.Weights (noise.Terms.Values x)
+
+    /// The variance of one run at a unit point.
+    let variance (noise: Noise) (x: float[]) : float = noise.Floor + boundedExp (exponent noise x)
+
+    /// The gradient of that variance.
+    let gradient (noise: Noise) (x: float[]) : float[] =
+        Dense.scaled (boundedExp (exponent noise x)) (noise.Terms.Gradient noise.Weights x)
+
+    /// Its basis and coefficients, unless it is a smoothed surface.
+    let tryCoefficients (noise: Noise) : (Basis * float list) option =
+        match noise.Support with
+        | Support.Terms basis -> Some(basis, List.ofArray noise.Weights)
+        | Support.Knots _ -> None

@@ -1,0 +1,3 @@
+module internal Stokrig.Core.Biochemical
+
+let all: Simulator list = []

@@ -1,0 +1,3 @@
+module internal Stokrig.Core.TestFunctions
+
+let all: Simulator list = []

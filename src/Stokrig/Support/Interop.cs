@@ -1,0 +1,42 @@
+using System.Runtime.CompilerServices;
+using Microsoft.FSharp.Collections;
+using Microsoft.FSharp.Core;
+
+namespace Stokrig;
+
+/// <summary>Copies between the facade's types and the core's, rejecting nulls on the way in.</summary>
+internal static class Interop
+{
+    public static T Required<T>(T? value, [CallerArgumentExpression(nameof(value))] string? name = null)
+        where T : class => value ?? throw new ArgumentNullException(name);
+
+    /// <summary>A copy that no cast can make writable.</summary>
+    public static IReadOnlyList<T> Frozen<T>(
+        IEnumerable<T> items, [CallerArgumentExpression(nameof(items))] string? name = null) =>
+        Array.AsReadOnly(Required(items, name).ToArray());
+
+    public static IReadOnlyList<IReadOnlyList<double>> FrozenRows(
+        IEnumerable<IEnumerable<double>> rows, [CallerArgumentExpression(nameof(rows))] string? name = null) =>
+        Frozen(Required(rows, name).Select(row => Frozen(row, name)));
+
+    public static double[] Vector(
+        IEnumerable<double> values, [CallerArgumentExpression(nameof(values))] string? name = null) =>
+        [.. Required(values, name)];
+
+    public static double[][] Rows(
+        IEnumerable<IEnumerable<double>> rows, [CallerArgumentExpression(nameof(rows))] string? name = null) =>
+        [.. Required(rows, name).Select(row => Vector(row, name))];
+
+    public static FSharpList<T> ToCoreList<T>(this IEnumerable<T> items) => ListModule.OfSeq(items);
+
+    public static FSharpOption<T>? ToOption<T>(this T? value)
+        where T : struct => value is { } some ? FSharpOption<T>.Some(some) : null;
+
+    public static T? ToNullable<T>(this FSharpOption<T>? option)
+        where T : struct => option?.Value;
+
+    public static Core.RandomStream Stream(long seed) => Core.RandomStreamModule.ofSeed(seed);
+
+    public static ArgumentException Unknown<T>(T value)
+        where T : struct, Enum => new($"{value} is not a {typeof(T).Name}.");
+}
