@@ -1,0 +1,43 @@
+using static Stokrig.Interop;
+
+namespace Stokrig.Studies;
+
+/// <summary>A simulator that is a program. Its response is the last non-empty line that it prints.</summary>
+public sealed record SimulatorCommand
+{
+    /// <summary>The program and its arguments, which no shell reads.</summary>
+    /// <param name="words">In each, an input's name, "seed" or "run" in braces stands for its value.</param>
+    public SimulatorCommand(params IEnumerable<string> words)
+    {
+        Words = Frozen(words);
+        if (Words is [] || string.IsNullOrWhiteSpace(Words[0]) || Words.Any(word => Required(word).Contains('\0')))
+        {
+            throw new ArgumentException("A command starts with the name of a program and holds no NUL character.");
+        }
+    }
+
+    /// <summary>The program and its arguments.</summary>
+    public IReadOnlyList<string> Words { get; }
+
+    /// <summary>The folder in which it runs; by default the current one.</summary>
+    public string WorkingDirectory { get; init => field = Required(value); } = ".";
+
+    /// <summary>How long a run may take before it and the processes it started are ended; at most 49 days.</summary>
+    public TimeSpan? Timeout
+    {
+        get;
+        init => field = value <= TimeSpan.Zero || value > TimeSpan.FromDays(49)
+            ? throw new ArgumentException("A timeout must be positive and at most 49 days.")
+            : value;
+    }
+
+    /// <summary>How many more times a failed run is tried, each time with a new seed.</summary>
+    public int Retries
+    {
+        get;
+        init => field = value >= 0 ? value : throw new ArgumentException("Retries cannot be negative.");
+    } = 2;
+
+    /// <summary>If given, runs go to Slurm and not to this machine.</summary>
+    public SlurmOptions? Slurm { get; init; }
+}

@@ -1,0 +1,142 @@
+using System.Globalization;
+using Tomlyn;
+using Tomlyn.Model;
+
+namespace Stokrig.Studies;
+
+/// <summary>Reads a study file.</summary>
+internal static class StudyFile
+{
+    private const int Version = 1;
+    private const int MostBytes = 1 << 22;
+
+    public static Study Read(string path)
+    {
+        var root = new Section(path, "", Parse(path));
+        if (root.Whole("version", 1) is > Version and var newer)
+        {
+            throw root.Fault("version", $"is {newer}, but this Stokrig reads version {Version}. Upgrade it.");
+        }
+
+        root.Allow("version", "inputs", "simulator", "model", "run");
+        var folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
+        var simulator = root.Child("simulator").Allow("command", "builtin", "response", "timeout", "retries", "slurm");
+        var builtin = simulator.Parsed("builtin", Simulator.Builtin);
+        if (builtin is not null && simulator.Keys.Except(["builtin", "response"]).FirstOrDefault() is { } key)
+        {
+            throw simulator.Fault(key, "does not go with 'builtin'.");
+        }
+
+        var inputs = ReadInputs(root) ?? builtin?.Inputs;
+        var study = new Study
+        {
+            Inputs = inputs,
+            Simulator = builtin,
+            Command = ReadCommand(simulator, folder),
+            Model = ModelSection.Read(root.Child("model")),
+            Run = ReadRun(root.Child("run"), inputs, folder),
+        };
+        study = simulator.Text("response") is { } response ? study with { Response = response } : study;
+        return inputs is null ? study : root.Checked("simulator", study.Checked);
+    }
+
+    private static TomlTable Parse(string path)
+    {
+        using var stream = File.Exists(path)
+            ? File.OpenRead(path)
+            : throw new FileNotFoundException($"There is no study file '{path}'.", path);
+        var bytes = GC.AllocateUninitializedArray<byte>(MostBytes);
+        var length = stream.ReadAtLeast(bytes, MostBytes, throwOnEndOfStream: false);
+        if (length == MostBytes || TextEncoding.Detect(bytes.AsSpan(0, length)) is not { } encoding)
+        {
+            throw new InvalidDataException($"{path} is not a study file, which is TOML text of under 4 MB.");
+        }
+
+        try
+        {
+            var text = encoding.GetString(bytes, 0, length).TrimStart('\uFEFF');
+
+            // The serializer alone would let the later of two equal keys win.
+            Tomlyn.Parsing.SyntaxParser.ParseStrict(text);
+            return TomlSerializer.Deserialize<TomlTable>(text) ?? [];
+        }
+        catch (TomlException failure)
+        {
+            throw new InvalidDataException($"{path} is not valid TOML: {failure.Message.Trim()}", failure);
+        }
+    }
+
+    private static InputSpace? ReadInputs(Section root)
+    {
+        var section = root.Child("inputs");
+        var inputs = section.Keys.Select(name =>
+        {
+            var input = section.Child(name).Allow("min", "max", "integer", "log");
+            double Bound(string key) => input.Number(key) ?? throw input.Fault(key, "is missing.");
+            return new Input(name, Bound("min"), Bound("max"))
+            {
+                IsInteger = input.Flag("integer"),
+                IsLog = input.Flag("log"),
+            };
+        }).ToList();
+        return inputs is [] ? null : root.Checked("inputs", () => new InputSpace(inputs));
+    }
+
+    private static SimulatorCommand? ReadCommand(Section simulator, string folder)
+    {
+        var slurm = simulator.Child("slurm").Allow("partition", "time", "memory", "account", "cpus", "options");
+        if (simulator.Words("command") is not { } words)
+        {
+            return simulator.Keys.FirstOrDefault(key => key is "timeout" or "retries" or "slurm") is { } key
+                ? throw simulator.Fault(key, "needs a 'command'.")
+                : null;
+        }
+
+        string? Amount(string key) =>
+            slurm[key] is long whole ? whole.ToString(CultureInfo.InvariantCulture) : slurm.Text(key);
+
+        var command = simulator.Checked("command", () => new SimulatorCommand(words));
+        return simulator.Checked("timeout", () => command with
+        {
+            WorkingDirectory = folder,
+            Timeout = simulator.Positive("timeout") is { } limit ? TimeSpan.FromSeconds(Math.Min(limit, 1e9)) : null,
+            Retries = simulator.Whole("retries", 0) ?? command.Retries,
+            Slurm = simulator["slurm"] is null ? null : new()
+            {
+                Partition = slurm.Text("partition"),
+                Time = Amount("time"),
+                Memory = Amount("memory"),
+                Account = slurm.Text("account"),
+                Cpus = slurm.Whole("cpus", 1),
+                Options = slurm.Words("options") ?? [],
+            },
+        });
+    }
+
+    private static RunSettings ReadRun(Section run, InputSpace? inputs, string folder)
+    {
+        run.Allow("budget", "initial", "replicates", "horizon", "ratio", "batch", "candidates");
+        var horizon = run["horizon"] is long or double
+            ? run.Checked("horizon", () => Horizon.Fixed(run.Whole("horizon", -1)!.Value))
+            : run.Parsed("horizon", Horizon.Parse);
+        if (run.Number("ratio") is { } ratio)
+        {
+            horizon = run["horizon"] is string name && name.Trim().Equals("target", StringComparison.OrdinalIgnoreCase)
+                ? run.Checked("ratio", () => Horizon.Target(ratio))
+                : throw run.Fault("ratio", "needs horizon = \"target\".");
+        }
+
+        return new()
+        {
+            Budget = run.Whole("budget", 1),
+            Initial = run.Whole("initial", 1),
+            Replicates = run.Whole("replicates", 1) ?? 1,
+            Horizon = horizon ?? Horizon.Adapt,
+            Batch = run.Whole("batch", 1),
+            Candidates = run.Text("candidates") is { } table
+                ? Table.Open(Path.Combine(folder, table))
+                    .ReadPoints(inputs ?? throw run.Fault("candidates", "needs [inputs]."))
+                : [],
+        };
+    }
+}

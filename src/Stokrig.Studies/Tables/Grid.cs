@@ -1,0 +1,31 @@
+namespace Stokrig.Studies;
+
+/// <summary>A forward-only cursor over rows of cells.</summary>
+internal abstract class Grid : IDisposable
+{
+    /// <summary>The current row's number, as an editor or a spreadsheet shows it.</summary>
+    public abstract int Row { get; }
+
+    public abstract int Width { get; }
+
+    /// <summary>Whether the row holds nothing from a column onward.</summary>
+    public bool IsBlankFrom(int column)
+    {
+        while (column < Width && Text(column).IsEmpty)
+        {
+            column++;
+        }
+
+        return column >= Width;
+    }
+
+    public abstract bool Next();
+
+    /// <summary>A cell without its quotes and surrounding spaces; empty beyond the row's end.</summary>
+    public abstract ReadOnlySpan<char> Text(int column);
+
+    /// <summary>The value of a cell that is stored as a number and so needs no parsing.</summary>
+    public virtual double? Stored(int column) => null;
+
+    public abstract void Dispose();
+}

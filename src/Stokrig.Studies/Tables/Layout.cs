@@ -1,0 +1,155 @@
+using System.Text.RegularExpressions;
+
+namespace Stokrig.Studies;
+
+/// <summary>Where a grid's header and data are, judged from its first rows.</summary>
+internal sealed partial class Layout
+{
+    private const int SampleRows = 200;
+    private const int SampleCells = 50_000;
+    private const int MostColumns = 16_384;
+
+    private Layout()
+    {
+    }
+
+    /// <summary>A name for each column of the grid; empty for an index or an unused column.</summary>
+    public string[] Names { get; private init; } = [];
+
+    /// <summary>Whether each column was seen to hold a number, or nothing but missing values.</summary>
+    public bool[] IsNumeric { get; private init; } = [];
+
+    /// <summary>The last row before the data.</summary>
+    public int HeaderEnd { get; private init; }
+
+    /// <summary>Why the grid is no table, or null if it is one.</summary>
+    public string? Problem { get; private init; }
+
+    /// <summary>The numbers seen, less a fraction for text. The right separator gives the most.</summary>
+    public double Score { get; private init; }
+
+    /// <summary>Whether every data row seen has a cell for each name.</summary>
+    public bool IsRectangular { get; private init; }
+
+    /// <param name="name">What messages call the grid.</param>
+    /// <param name="grid">A grid before its first row.</param>
+    /// <param name="allowsRowNames">Whether the header may be one cell short, as R's write.table leaves it.</param>
+    public static Layout Find(string name, Grid grid, bool allowsRowNames)
+    {
+        var (lines, damage) = Sample(name, grid);
+        var first = lines.FindIndex(line => line.LooksLikeData);
+        first = first >= 0 ? first : lines.FindIndex(line => line.Numbers > 0 && line.Row > lines[0].Row);
+        if (first < 0)
+        {
+            return new() { Problem = damage ?? $"{name} has no rows of numbers." };
+        }
+
+        Layout Refuse(string problem) =>
+            new() { Problem = $"{name}{problem}", Score = lines.Skip(first).Sum(line => line.Numbers) };
+
+        var above = lines[..first];
+        var headers = above.FindAll(line => line.NamesNumbersOf(lines[first]));
+        if (headers is [] && allowsRowNames && lines[first].Cells[0] == "1")
+        {
+            headers = [.. above.Select(line => line.Shifted()).Where(line => line.NamesNumbersOf(lines[first]))];
+        }
+
+        if (headers is [])
+        {
+            return Refuse($", row {lines[first].Row}: no header above this row names each of its columns of numbers. "
+                + "Add the names, and quote any numbers that hold the separator.");
+        }
+
+        var header = headers.FindLast(line => !line.IsUnits) ?? headers[0];
+        if (headers.Find(line => line.Row == header.Row - 1 && line.Rivals(header)) is { } rival)
+        {
+            return Refuse($": rows {rival.Row} and {header.Row} could each be the header. Remove one of them.");
+        }
+
+        var data = lines.FindAll(line => line.Row > header.Row);
+        var end = data[0].IsUnits ? data[0].Row : header.Row;
+        data.RemoveAll(line => line.Row <= end);
+        var columns = header.Cells.Select((_, column) => data.ConvertAll(line => line.At(column))).ToList();
+        string[] names = [.. header.Cells.Select(Name)];
+        for (var column = 0; column < names.Length; column++)
+        {
+            var isIndex = column == 0 && !columns[0].Any(cell => cell.AsSpan().ContainsAny('.', ','));
+            if (names[column] == "" && !isIndex && columns[column].Any(cell => Cell.IsNumber(cell)))
+            {
+                return Refuse($", row {header.Row}: column {column + 1} holds numbers but has no name.");
+            }
+        }
+
+        return new()
+        {
+            Names = names,
+            IsNumeric = [.. columns.Select(cells =>
+                cells.Any(cell => Cell.IsNumber(cell)) || cells.All(cell => Cell.IsMissing(cell)))],
+            HeaderEnd = end,
+            Score = data.Sum(line => line.Numbers - (0.001 * line.Words)),
+            IsRectangular = data.All(line => line.Numbers == 0 || line.Cells.Length == names.Length),
+        };
+    }
+
+    private static (List<Line> Lines, string? Damage) Sample(string name, Grid grid)
+    {
+        List<Line> lines = [];
+        try
+        {
+            for (var cells = 0; lines.Count < SampleRows && (cells < SampleCells || lines.Count < 8) && grid.Next();)
+            {
+                if (grid.Width > MostColumns)
+                {
+                    return (lines, $"{name}, row {grid.Row}: there are over 16,384 columns.");
+                }
+
+                var texts = Enumerable.Range(0, grid.Width).Select(column => grid.Text(column).ToString()).ToArray();
+                if (Array.FindLastIndex(texts, text => text != "") is >= 0 and var last)
+                {
+                    lines.Add(new(grid.Row, texts[..(last + 1)]));
+                    cells += last + 1;
+                }
+            }
+
+            return (lines, null);
+        }
+        catch (InvalidDataException damage)
+        {
+            return (lines, damage.Message);
+        }
+    }
+
+    // NumPy comments its header out; pandas and readr invent names for an index that was saved again.
+    private static string Name(string text, int column) =>
+        InventedName().IsMatch(text) ? ""
+        : column == 0 && text.StartsWith("# ", StringComparison.Ordinal) ? text[2..].Trim()
+        : Cell.Unprotect(text);
+
+    [GeneratedRegex(@"^(Unnamed: [0-9.]+|\.\.\.[0-9]+)$")]
+    private static partial Regex InventedName();
+
+    private sealed record Line(int Row, string[] Cells)
+    {
+        public int Numbers { get; } = Cells.Count(cell => Cell.IsNumber(cell));
+
+        public int Words { get; } = Cells.Count(IsWord);
+
+        public bool LooksLikeData => !IsComment && (Numbers > Words || Cell.IsNumber(Cells[0]));
+
+        public bool IsUnits => Numbers == 0 && Cells.All(cell => cell is "" or "-" or ['[', .., ']'] or ['(', .., ')']);
+
+        private bool IsComment => Cells[0].StartsWith('#') && IsWord(Cells[0]);
+
+        public string At(int column) => column < Cells.Length ? Cells[column] : "";
+
+        public Line Shifted() => new(Row, ["", .. Cells]);
+
+        public bool NamesNumbersOf(Line data) => Words > 0 && data.Cells.Index().All(cell =>
+            !Cell.IsNumber(cell.Item) || IsWord(At(cell.Index)) || (cell.Index == 0 && Cells[0] == ""));
+
+        public bool Rivals(Line other) => !IsComment && Cells.Length > 1 && Cells.Length == other.Cells.Length
+            && Words >= other.Words;
+
+        private static bool IsWord(string cell) => !Cell.IsNumber(cell) && !Cell.IsMissing(cell);
+    }
+}

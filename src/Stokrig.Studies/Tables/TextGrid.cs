@@ -1,0 +1,95 @@
+using nietras.SeparatedValues;
+
+namespace Stokrig.Studies;
+
+/// <summary>The cells of delimited text. A space as the separator stands for any run of spaces.</summary>
+internal sealed class TextGrid : Grid
+{
+    private readonly string name;
+    private readonly TextReader text;
+    private readonly SepReaderOptions options;
+    private readonly List<int>? filled;
+    private SepReader? reader;
+    private int row;
+    private int width;
+    private int breaks;
+
+    public TextGrid(string name, TextReader text, char separator)
+    {
+        (this.name, this.text) = (name, text);
+        options = new(new Sep(separator)) { HasHeader = false, DisableColCountCheck = true };
+        filled = separator == ' ' ? [] : null;
+    }
+
+    public override int Row => row;
+
+    public override int Width => width;
+
+    public override bool Next()
+    {
+        try
+        {
+            reader ??= options.From(text);
+            if (!reader.MoveNext())
+            {
+                return false;
+            }
+        }
+        catch (NotSupportedException)
+        {
+            throw new InvalidDataException($"{name}, row {row + 1}: the row is too long, or a quote is never closed.");
+        }
+
+        var cells = reader.Current;
+        (row, width, breaks) = (row + 1 + breaks, cells.ColCount, 0);
+        if (cells.Span.ContainsAny('\n', '\r'))
+        {
+            CheckLineBreaks(cells);
+            breaks = Math.Max(cells.Span.Count('\n'), cells.Span.Count('\r'));
+        }
+
+        if (filled is not null)
+        {
+            filled.Clear();
+            for (var column = 0; column < cells.ColCount; column++)
+            {
+                if (!cells[column].Span.IsEmpty && !(filled is [] && cells[column].Span is "#"))
+                {
+                    filled.Add(column);
+                }
+            }
+
+            width = filled.Count;
+        }
+
+        return true;
+    }
+
+    public override ReadOnlySpan<char> Text(int column)
+    {
+        var cell = column < width ? reader!.Current[filled?[column] ?? column].Span.Trim() : [];
+        return cell is ['"', .. var inner, '"']
+            ? (inner.Contains('"') ? inner.ToString().Replace("\"\"", "\"") : inner).Trim()
+            : cell;
+    }
+
+    public override void Dispose()
+    {
+        reader?.Dispose();
+        text.Dispose();
+    }
+
+    // A stray quote would otherwise swallow the rows up to the next one.
+    private void CheckLineBreaks(SepReader.Row cells)
+    {
+        for (var column = 0; column < cells.ColCount; column++)
+        {
+            var cell = cells[column].Span;
+            if (cell.ContainsAny('\n', '\r')
+                && (cell.Trim(' ') is not ['"', .. var inner, '"'] || inner.Count('"') != 2 * inner.Count("\"\"")))
+            {
+                throw new InvalidDataException($"{name}, row {row}, column {column + 1}: a quote is never closed.");
+            }
+        }
+    }
+}
