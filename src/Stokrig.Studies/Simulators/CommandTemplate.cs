@@ -32,9 +32,9 @@ internal sealed class CommandTemplate
     /// <summary>The inputs that vary but never reach the program.</summary>
     public IReadOnlyList<string> Unused { get; }
 
-    public string[] Fill(IReadOnlyList<double> point, long seed, int run)
+    public string[] Fill(StoredRun run)
     {
-        double[] values = [.. point, seed, run];
+        double[] values = [.. run.Point, run.Seed!.Value, run.Id];
         return [.. words.Select(word => places.Replace(word, match => match.Groups["name"] is { Success: true } name
             ? Format(values[Array.IndexOf(names, name.Value)])
             : match.Groups["literal"].Value))];

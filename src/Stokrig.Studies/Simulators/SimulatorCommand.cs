@@ -35,9 +35,13 @@ public sealed record SimulatorCommand
     public int Retries
     {
         get;
-        init => field = value >= 0 ? value : throw new ArgumentException("Retries cannot be negative.");
+        init => field = value is >= 0 and < RunSeeds.Attempts
+            ? value
+            : throw new ArgumentException($"Retries must be from 0 to {RunSeeds.Attempts - 1}, but is {value}.");
     } = 2;
 
     /// <summary>If given, runs go to Slurm and not to this machine.</summary>
     public SlurmOptions? Slurm { get; init; }
+
+    internal string TimeoutText => FormattableString.Invariant($"{Timeout?.TotalSeconds}");
 }

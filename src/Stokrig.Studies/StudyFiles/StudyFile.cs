@@ -96,11 +96,14 @@ internal static class StudyFile
             slurm[key] is long whole ? whole.ToString(CultureInfo.InvariantCulture) : slurm.Text(key);
 
         var command = simulator.Checked("command", () => new SimulatorCommand(words));
+        command = simulator.Checked("retries", () => command with
+        {
+            Retries = simulator.Whole("retries", 0) ?? command.Retries,
+        });
         return simulator.Checked("timeout", () => command with
         {
             WorkingDirectory = folder,
             Timeout = simulator.Positive("timeout") is { } limit ? TimeSpan.FromSeconds(Math.Min(limit, 1e9)) : null,
-            Retries = simulator.Whole("retries", 0) ?? command.Retries,
             Slurm = simulator["slurm"] is null ? null : new()
             {
                 Partition = slurm.Text("partition"),

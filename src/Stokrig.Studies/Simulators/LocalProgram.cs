@@ -1,0 +1,29 @@
+using System.Diagnostics;
+
+namespace Stokrig.Studies;
+
+/// <summary>One attempt at a run by a program on this machine.</summary>
+internal static class LocalProgram
+{
+    public static Outcome Run(SimulatorCommand command, string[] words, CancellationToken cancellation)
+    {
+        var folder = Path.GetFullPath(command.WorkingDirectory);
+        var program = Path.GetFileName(words[0]) == words[0] ? words[0] : Path.GetFullPath(words[0], folder);
+        var start = new ProcessStartInfo(program, words[1..]) { WorkingDirectory = folder };
+        var child = ChildProcess.Run(start, command.Timeout, ChildProcess.OutputBytes, cancellation);
+        if (child.ExitCode is not { } code)
+        {
+            return Outcome.Failure($"The program was ended at its timeout of {command.TimeoutText} s.", child.Error);
+        }
+
+        // Ctrl-C reaches the program too, perhaps before it reaches us. That is no failure of the run.
+        const int Interrupted = 130, Terminated = 143;
+        if (code != 0 && cancellation.CanBeCanceled)
+        {
+            cancellation.WaitHandle.WaitOne(code is Interrupted or Terminated ? 1000 : 20);
+            cancellation.ThrowIfCancellationRequested();
+        }
+
+        return Outcome.Of(code, child.Output, child.Error);
+    }
+}

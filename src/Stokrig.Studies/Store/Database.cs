@@ -1,0 +1,166 @@
+using Microsoft.Data.Sqlite;
+
+namespace Stokrig.Studies;
+
+/// <summary>A store's SQLite file, locked against other processes for as long as it is open.</summary>
+internal sealed class Database : IDisposable
+{
+    private const long Version = 1;
+    private const long ApplicationId = 0x53746B67;
+
+    private const string Schema = """
+        CREATE TABLE study (name TEXT PRIMARY KEY, value TEXT NOT NULL) STRICT;
+        CREATE TABLE runs (
+            id INTEGER PRIMARY KEY,
+            point TEXT NOT NULL,
+            seed INTEGER,
+            status TEXT NOT NULL CHECK (status IN ('pending', 'done', 'failed')),
+            response REAL CHECK ((response IS NOT NULL) = (status = 'done')),
+            attempts INTEGER NOT NULL,
+            error TEXT,
+            horizon INTEGER,
+            imspe REAL,
+            slurm_name TEXT,
+            slurm_task INTEGER,
+            slurm_job TEXT) STRICT;
+        CREATE TABLE failures (run INTEGER NOT NULL, seed INTEGER NOT NULL, error TEXT NOT NULL) STRICT;
+        """;
+
+    private readonly string path;
+    private readonly SqliteConnection connection;
+    private readonly Dictionary<string, SqliteCommand> prepared = [];
+
+    /// <param name="path">The file, which is made if absent.</param>
+    /// <param name="flushes">Whether each commit waits for the disk, and so also outlasts a power cut.</param>
+    public Database(string path, bool flushes)
+    {
+        this.path = path;
+        var settings = new SqliteConnectionStringBuilder { DataSource = path, Pooling = false, DefaultTimeout = 1 };
+        connection = new(settings.ConnectionString);
+        try
+        {
+            Guarded(connection.Open);
+
+            // With an exclusive lock the log needs no shared memory, which network file systems lack.
+            Execute("PRAGMA locking_mode = EXCLUSIVE");
+            var isNew = Number("SELECT count(*) FROM sqlite_schema") == 0;
+            if (!isNew)
+            {
+                CheckFormat();
+            }
+
+            Execute($"PRAGMA journal_mode = WAL; PRAGMA synchronous = {(flushes ? "FULL" : "NORMAL")}");
+            Commit(() => Execute(isNew
+                ? $"{Schema} PRAGMA application_id = {ApplicationId}; PRAGMA user_version = {Version}"
+                : "SELECT 1"));
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>Runs SQL whose parameters are $0, $1 and so on.</summary>
+    public void Execute(string sql, params object?[] values) => Guarded(() => Prepare(sql, values).ExecuteNonQuery());
+
+    public List<T> Query<T>(string sql, Func<SqliteDataReader, T> read)
+    {
+        List<T> rows = [];
+        Guarded(() =>
+        {
+            using var reader = Prepare(sql, []).ExecuteReader();
+            while (reader.Read())
+            {
+                rows.Add(read(reader));
+            }
+        });
+        return rows;
+    }
+
+    /// <summary>Makes all of the changes or none.</summary>
+    public void Commit(Action changes)
+    {
+        Execute("BEGIN EXCLUSIVE");
+        try
+        {
+            changes();
+            Execute("COMMIT");
+        }
+        finally
+        {
+            // SQLite rolls back by itself when the disk is full.
+            if (SQLitePCL.raw.sqlite3_get_autocommit(connection.Handle) == 0)
+            {
+                Execute("ROLLBACK");
+            }
+        }
+    }
+
+    public void Dispose()
+    {
+        foreach (var command in prepared.Values)
+        {
+            command.Dispose();
+        }
+
+        connection.Dispose();
+    }
+
+    private long Number(string sql) => Query(sql, row => row.GetInt64(0))[0];
+
+    private void CheckFormat()
+    {
+        if (Number("PRAGMA application_id") != ApplicationId)
+        {
+            throw new InvalidDataException($"{path} is a database of another program, not a Stokrig store.");
+        }
+
+        if (Number("PRAGMA user_version") is not Version and var version)
+        {
+            throw new InvalidDataException(
+                $"{path} has version {version}, but this Stokrig reads version {Version}. Upgrade it.");
+        }
+    }
+
+    private SqliteCommand Prepare(string sql, object?[] values)
+    {
+        if (!prepared.TryGetValue(sql, out var command))
+        {
+            prepared[sql] = command = new(sql, connection);
+            for (var i = 0; i < values.Length; i++)
+            {
+                command.Parameters.Add(new() { ParameterName = $"${i}" });
+            }
+        }
+
+        for (var i = 0; i < values.Length; i++)
+        {
+            command.Parameters[i].Value = values[i] ?? DBNull.Value;
+        }
+
+        return command;
+    }
+
+    private void Guarded(Action work)
+    {
+        try
+        {
+            work();
+        }
+        catch (SqliteException failure)
+        {
+            throw failure.SqliteErrorCode switch
+            {
+                SQLitePCL.raw.SQLITE_BUSY or SQLitePCL.raw.SQLITE_LOCKED => new IOException(
+                    $"{path} is in use by another process. Wait for it to end, or choose another folder.", failure),
+                SQLitePCL.raw.SQLITE_NOTADB or SQLitePCL.raw.SQLITE_CORRUPT or SQLitePCL.raw.SQLITE_ERROR =>
+                    new InvalidDataException($"{path} is damaged or is not a store. {failure.Message}", failure),
+                _ => (Exception)new IOException(
+                    $"Cannot write {path}; is the disk full or read-only? {failure.Message} "
+                    + "The runs stored so far are safe, and the same command resumes.",
+                    failure),
+            };
+        }
+    }
+}

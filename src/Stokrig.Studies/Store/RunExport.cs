@@ -1,0 +1,37 @@
+namespace Stokrig.Studies;
+
+/// <summary>Writes a store's runs and failures as tables.</summary>
+internal static class RunExport
+{
+    public const string RunsFile = "runs.csv";
+    public const string FailuresFile = "failures.csv";
+
+    /// <summary>The columns that precede the inputs.</summary>
+    public static IReadOnlyList<string> OwnColumns { get; } = ["run", "seed", "status"];
+
+    public static void Write(string folder, Study study, Ledger ledger)
+    {
+        AtomicFile.WriteText(Path.Combine(folder, RunsFile), writer =>
+        {
+            var csv = new CsvWriter(writer, [.. OwnColumns, .. study.RequireInputs().Names, study.Response]);
+            foreach (var run in ledger.Runs)
+            {
+                csv.Add(run.Id, run.Seed ?? double.NaN).Add(Ledger.Name(run.Status)).Add(run.Point);
+                csv.WriteRow(run.Response ?? double.NaN);
+            }
+        });
+
+        var (path, failures) = (Path.Combine(folder, FailuresFile), ledger.Failures());
+        if (failures is [])
+        {
+            File.Delete(path);
+            return;
+        }
+
+        AtomicFile.WriteText(path, writer =>
+        {
+            var csv = new CsvWriter(writer, "run", "seed", "error");
+            failures.ForEach(failure => csv.Add(failure.Run, failure.Seed).Add(failure.Error).EndRow());
+        });
+    }
+}

@@ -1,0 +1,87 @@
+namespace Stokrig.Studies;
+
+/// <summary>Hands pending runs to a runner and commits how they end. It is thread-safe.</summary>
+internal sealed class RunQueue(Ledger ledger, int retries)
+{
+    // Counted by run number, because quick failures arrive before slow successes.
+    private const int FailuresInARow = 10;
+
+    private readonly Lock gate = new();
+    private readonly LinkedList<StoredRun> waiting = [];
+    private readonly HashSet<int> failed = [];
+    private Action<StoredRun>? report;
+
+    /// <summary>The last of so many failures in a row that no more runs are handed out.</summary>
+    public StoredRun? LastStraw { get; private set; }
+
+    public int Waiting => LastStraw is null ? waiting.Count : 0;
+
+    /// <summary>Starts on a new list of runs, and reports each one that is done or given up.</summary>
+    public void Load(IEnumerable<StoredRun> runs, Action<StoredRun> ended)
+    {
+        waiting.Clear();
+        foreach (var run in runs.OrderBy(run => run.Attempts > retries))
+        {
+            waiting.AddLast(run);
+        }
+
+        (report, LastStraw) = (ended, null);
+    }
+
+    public StoredRun? Take()
+    {
+        lock (gate)
+        {
+            if (Waiting == 0)
+            {
+                return null;
+            }
+
+            var run = waiting.First!.Value;
+            waiting.RemoveFirst();
+            return run;
+        }
+    }
+
+    /// <summary>Takes every run that an earlier process left with Slurm.</summary>
+    public List<StoredRun> TakeSubmitted()
+    {
+        var all = waiting.ToList();
+        Load(all.Where(run => run.Task is null), report!);
+        return all.FindAll(run => run.Task is not null);
+    }
+
+    /// <summary>Takes back a run that was never started.</summary>
+    public void Return(StoredRun run)
+    {
+        lock (gate)
+        {
+            ledger.Update([ledger.Queued(run)]);
+            waiting.AddLast(ledger[run.Id]);
+        }
+    }
+
+    public void Finish(StoredRun attempt, Outcome outcome)
+    {
+        lock (gate)
+        {
+            var run = ledger.Finish(attempt, outcome, retries);
+            if (run.Status == RunStatus.Pending)
+            {
+                waiting.AddFirst(run);
+                return;
+            }
+
+            if (run.Status == RunStatus.Failed && failed.Add(run.Id)
+                && Streak(run.Id, 1) + Streak(run.Id - 1, -1) >= FailuresInARow)
+            {
+                LastStraw = run;
+            }
+
+            report?.Invoke(run);
+        }
+    }
+
+    private int Streak(int from, int step) =>
+        Enumerable.Range(0, FailuresInARow).TakeWhile(k => failed.Contains(from + (k * step))).Count();
+}
