@@ -22,11 +22,13 @@ internal static partial class SlurmClient
     /// <summary>Submits the script in a folder as an array with indices from 0, and returns the job's id.</summary>
     public static string Submit(string name, string folder, int tasks, SlurmOptions options)
     {
+        // Slurm expands % in the whole path, and drops backslashes from it.
+        var log = folder.Contains('\\') ? "/dev/null" : $"{folder.Replace("%", "%%")}/%a.log";
         (string Name, object? Value)[] settings =
         [
             ("partition", options.Partition), ("time", options.Time), ("mem", options.Memory),
             ("account", options.Account), ("cpus-per-task", options.Cpus), ("job-name", name),
-            ("array", $"0-{tasks - 1}"), ("chdir", folder), ("output", "%a.log"),
+            ("array", $"0-{tasks - 1}"), ("chdir", folder), ("output", log),
         ];
         string[] arguments =
         [
