@@ -22,7 +22,9 @@ module GaussianProcess =
     let internal check (gp: GaussianProcess) : unit =
         Guard.between "The number of inputs that vary" 1 100 (Space.dimension gp.Space)
         Kernel.check (Space.dimension gp.Space) gp.Kernel
-        Guard.positive "The process variance" gp.Variance
+
+        if not (gp.Variance >= 1e-220 && gp.Variance <= 1e140) then
+            Guard.refuse $"The process variance must be from 1e-220 to 1e140, but is {gp.Variance}."
 
     /// The process that a model's parameters describe. All of them must be given.
     let assume (space: Space) (model: Model) : GaussianProcess =

@@ -69,6 +69,24 @@ module internal Kriging =
 
         Dense.algebra.Backward(system.Factor, Span vector)
 
+    /// The same for every column of a matrix of n + p rows.
+    let solveColumns (system: Kriging) (columns: Matrix) : Matrix =
+        let (n, p) = (system.Factor.Rows, system.Trend.Rows)
+        let solved = columns.Copy()
+        let (weights, multipliers) = (solved.Block(0, 0, n, solved.Columns), solved.Block(n, 0, p, solved.Columns))
+        Dense.algebra.Forward(system.Factor, weights)
+        Dense.algebra.Multiply(-1.0, system.Trend, weights, multipliers)
+        Dense.algebra.Forward(system.TrendFactor, multipliers)
+        Dense.algebra.Backward(system.TrendFactor, multipliers)
+        Dense.algebra.Multiply(1.0, system.Trend.Transposed, multipliers, weights)
+        Dense.algebra.Backward(system.Factor, weights)
+
+        for k in 0 .. p - 1 do
+            for j in 0 .. solved.Columns - 1 do
+                multipliers.Row(k)[j] <- -multipliers[k, j]
+
+        solved
+
     let solve (system: Kriging) (means: float[]) : Solution =
         let residuals = Dense.forward system.Factor means
 

@@ -4,18 +4,6 @@ open System
 open MathNet.Numerics.Distributions
 open Stokrig.Numerics
 
-/// What is expected at one point.
-[<Struct>]
-type Prediction =
-    {
-        /// The expected response.
-        Mean: float
-        /// The uncertainty of that mean, which more runs reduce.
-        MeanVariance: float
-        /// The variance of one run about the true mean.
-        NoiseVariance: float
-    }
-
 /// A process conditioned on runs, in unique-n form (Binois et al. §2.1): its cost depends on the sites alone.
 [<NoComparison; NoEquality>]
 type Posterior =
@@ -230,9 +218,7 @@ module Posterior =
 
             draw)
 
-    /// For each site, the prediction from all the others, in closed form (Dubrule 1983).
-    let leaveOneOut (posterior: Posterior) : Prediction[] =
-        let inverse = Kriging.inverse posterior.System
+    let internal leaveOneOutWith (inverse: Matrix) (posterior: Posterior) : Prediction[] =
         let own = nuggets posterior
 
         Runs.siteArray posterior.Runs
@@ -243,6 +229,9 @@ module Posterior =
             { Mean = site.Mean - posterior.Solution.Weights[i] / precision
               MeanVariance = posterior.Process.Variance * max posterior.Jitter (1.0 / precision - own[i])
               NoiseVariance = posterior.SiteNoise[i] })
+
+    /// For each site, the prediction from all the others, in closed form (Dubrule 1983).
+    let leaveOneOut (posterior: Posterior) : Prediction[] = leaveOneOutWith (Kriging.inverse posterior.System) posterior
 
     /// The log density of all N runs, with the trend at its estimate.
     let logLikelihood (posterior: Posterior) : float =

@@ -28,6 +28,14 @@ type internal Tally(dimension: int) =
     let groups = Dictionary<float[], Moments>(samePoint)
     let key = Array.zeroCreate<float> dimension
 
+    let summaries = ResizeArray<Site>()
+
+    // Points that differ only by rounding merge later, so a margin is allowed here.
+    let checkRoom () =
+        if groups.Count + summaries.Count >= 5 * Tally.MostSites then
+            Guard.refuse
+                $"The runs are at over {5 * Tally.MostSites} distinct points; the limit is {Tally.MostSites} sites."
+
     /// The most sites that an emulator takes.
     static member MostSites: int = 10_000
 
@@ -47,11 +55,7 @@ type internal Tally(dimension: int) =
         let mutable moments = Unchecked.defaultof<Moments>
 
         if not (groups.TryGetValue(key, &moments)) then
-            // Points that differ only by rounding merge later, so a margin is allowed here.
-            if groups.Count >= 5 * Tally.MostSites then
-                Guard.refuse
-                    $"The runs are at over {groups.Count} distinct points; the limit is {Tally.MostSites} sites."
-
+            checkRoom ()
             moments <- Moments()
             groups.Add(Array.copy key, moments)
 
@@ -60,6 +64,11 @@ type internal Tally(dimension: int) =
         moments.Mean <- moments.Mean + gap / float moments.Count
         moments.Squares <- moments.Squares + gap * (response - moments.Mean)
 
+    member _.AddSite(site: Site) : unit =
+        checkRoom ()
+        summaries.Add site
+
     member _.Sites: Site[] =
-        [| for KeyValue(point, moments) in groups ->
+        [| yield! summaries
+           for KeyValue(point, moments) in groups ->
                { Site.ofRun point moments.Mean with Count = moments.Count; Squares = moments.Squares } |]

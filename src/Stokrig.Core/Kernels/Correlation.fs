@@ -67,8 +67,22 @@ module Correlation =
 
         general (Names.format "power-exponential" power) (fun r -> exp -(r ** power)) slope
 
+    let internal tryParse (name: string) : Correlation option =
+        match Names.parse name with
+        | "gaussian", None -> Some gaussian
+        | "matern12", None -> Some matern12
+        | "matern32", None -> Some matern32
+        | "matern52", None -> Some matern52
+        | "matern", Some order -> Some(matern order)
+        | "rational-quadratic", alpha -> Some(rationalQuadratic (defaultArg alpha 2.0))
+        | "power-exponential", power -> Some(powerExponential (defaultArg power 1.9))
+        | _ -> None
+
     /// A positive definite, thread-safe function of r, with its derivative.
     let customWithSlope (name: string) (value: float -> float) (slope: float -> float) : Correlation =
+        if String.IsNullOrWhiteSpace name || (tryParse name).IsSome then
+            Guard.refuse $"A kernel of your own needs a name that no built-in one has, not '{name}'."
+
         if not (abs (value 0.0 - 1.0) <= 1e-12) then
             Guard.refuse $"Kernel '{name}' must be 1 at distance 0, but is {value 0.0}."
 
@@ -87,17 +101,6 @@ module Correlation =
             if r > 0.0 then (value (r + step) - value (r - step)) / (2.0 * step) else 0.0
 
         customWithSlope name value slope
-
-    let internal tryParse (name: string) : Correlation option =
-        match Names.parse name with
-        | "gaussian", None -> Some gaussian
-        | "matern12", None -> Some matern12
-        | "matern32", None -> Some matern32
-        | "matern52", None -> Some matern52
-        | "matern", Some order -> Some(matern order)
-        | "rational-quadratic", alpha -> Some(rationalQuadratic (defaultArg alpha 2.0))
-        | "power-exponential", power -> Some(powerExponential (defaultArg power 1.9))
-        | _ -> None
 
     /// The built-in correlation of a name such as "matern52" or "rational-quadratic(2)".
     let parse (name: string) : Correlation =

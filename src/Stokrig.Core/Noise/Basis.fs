@@ -116,8 +116,28 @@ module Basis =
     /// knot, less the intercept.
     let latentKernel (knots: int option) : Basis = knotted "latent-kernel" true knots
 
+    let internal tryParse (name: string) : Basis option =
+        let whole (argument: float) =
+            if Double.IsInteger argument then
+                int argument
+            else
+                Guard.refuse $"The number in '{name}' must be whole."
+
+        match Names.parse name with
+        | "constant", None -> Some constant
+        | "log-linear", None -> Some logLinear
+        | "polynomial", degree -> Some(polynomial (whole (defaultArg degree 2.0)))
+        | "radial-basis", knots -> Some(radial (Option.map whole knots))
+        | "latent-kernel", knots -> Some(latentKernel (Option.map whole knots))
+        | _ -> None
+
     /// The user's own terms of the unit point, without the intercept. They must be thread-safe.
     let custom (name: string) (terms: float[] -> float[]) : Basis =
+        let reserved = [ ""; "auto"; "latent"; "coupled"; "kersting"; "known" ]
+
+        if List.contains (fst (Names.parse name)) reserved || (tryParse name).IsSome then
+            Guard.refuse $"A noise basis of your own needs a name that no built-in model has, not '{name}'."
+
         let layout (dimension: int) =
             let count = (terms (Array.create dimension 0.5)).Length
             Guard.between $"The number of terms in noise basis '{name}'" 1 MostTerms count
@@ -145,21 +165,6 @@ module Basis =
             { Count = count + 1; Values = values; Gradient = gradient }
 
         { Name = name; Layout = layout }
-
-    let internal tryParse (name: string) : Basis option =
-        let whole (argument: float) =
-            if Double.IsInteger argument then
-                int argument
-            else
-                Guard.refuse $"The number in '{name}' must be whole."
-
-        match Names.parse name with
-        | "constant", None -> Some constant
-        | "log-linear", None -> Some logLinear
-        | "polynomial", degree -> Some(polynomial (whole (defaultArg degree 2.0)))
-        | "radial-basis", knots -> Some(radial (Option.map whole knots))
-        | "latent-kernel", knots -> Some(latentKernel (Option.map whole knots))
-        | _ -> None
 
     /// Its name.
     let name (basis: Basis) : string = basis.Name

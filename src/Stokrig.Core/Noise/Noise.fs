@@ -21,6 +21,14 @@ module Noise =
             | Support.Terms basis -> Basis.layout dimension basis
             | Support.Knots(kernel, knots) ->
                 Kernel.check dimension kernel
+
+                if
+                    knots
+                    |> Array.exists (fun knot ->
+                        knot.Length <> dimension || Array.exists (fun x -> not (abs x <= 1e12)) knot)
+                then
+                    Guard.refuse $"Each knot of the noise must be a unit point of {dimension} values."
+
                 let points = Kernel.embedAll kernel dimension knots
 
                 { Count = knots.Length + 1
@@ -31,7 +39,13 @@ module Noise =
             Guard.refuse
                 $"This noise model has {terms.Count} log_noise coefficients, the intercept first, but {weights.Length} are given."
 
-        Array.iter (Guard.finite "A log_noise coefficient") weights
+        for weight in weights do
+            if not (abs weight <= 1e100) then
+                Guard.refuse $"A log_noise coefficient must be finite and of size at most 1e100, but is {weight}."
+
+        if not (floor >= 0.0 && floor <= 1e140) then
+            Guard.refuse $"The floor of the noise must be from 0 to 1e140, but is {floor}."
+
 
         { Support = support; Terms = terms; Weights = weights; Floor = floor }
 

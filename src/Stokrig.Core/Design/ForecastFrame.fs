@@ -1,0 +1,82 @@
+namespace Stokrig.Core
+
+open Stokrig.Numerics
+
+/// Unit points, prepared for rows of the kernel and of its overlap integrals.
+[<NoComparison; NoEquality>]
+type internal Anchors = { Xs: float[][]; Points: PointSet; Table: Section[][] }
+
+/// What all forecasts from one posterior share. Everything is in units of the process variance, and vectors hold
+/// one entry for each site and then for each trend term.
+[<NoComparison; NoEquality>]
+type internal ForecastFrame =
+    {
+        Posterior: Posterior
+        Overlap: Overlap
+        /// Whether the integrals assume that every point lies in the unit box.
+        Inside: bool
+        Sites: Anchors
+        /// The integrals of products of the kernel at the sites and of the trend terms.
+        W: Matrix
+    }
+
+[<RequireQualifiedAccess>]
+module internal Anchors =
+    let create (gp: GaussianProcess) (overlap: Overlap) (xs: float[][]) : Anchors =
+        { Xs = xs
+          Points = Kernel.embedAll gp.Kernel (Space.dimension gp.Space) xs
+          Table = Overlap.table overlap (Array.map (Overlap.sections overlap) xs) }
+
+    let append (gp: GaussianProcess) (x: float[]) (sections: Section[]) (anchors: Anchors) : Anchors =
+        let xs = Array.append anchors.Xs [| x |]
+
+        { Xs = xs
+          Points = Kernel.embedAll gp.Kernel x.Length xs
+          Table = Array.map2 (fun column section -> Array.append column [| section |]) anchors.Table sections }
+
+    let sections (anchors: Anchors) (i: int) : Section[] = anchors.Table |> Array.map (fun column -> column[i])
+
+[<RequireQualifiedAccess>]
+module internal ForecastFrame =
+    let trendSize (frame: ForecastFrame) : int = frame.Posterior.System.Trend.Rows
+
+    /// ∫hᵢhⱼ for the terms 1, t₁, t₂ and so on.
+    let private trendProduct (i: int) (j: int) : float =
+        if i = 0 && j = 0 then 1.0
+        elif i = 0 || j = 0 then 0.5
+        elif i = j then 1.0 / 3.0
+        else 0.25
+
+    let create (inside: bool) (posterior: Posterior) : ForecastFrame =
+        let (gp, xs) = (posterior.Process, Runs.units posterior.Runs)
+        let (n, p) = (xs.Length, posterior.System.Trend.Rows)
+        let allInside = inside && Array.forall Overlap.isInside xs
+        let overlap = Overlap.create allInside (Space.dimension gp.Space) gp.Kernel
+        let sites = Anchors.create gp overlap xs
+        let w = Matrix(n + p, n + p)
+
+        let fillRow (i: int) =
+            let own = Anchors.sections sites i
+            let later = Overlap.row overlap own (sites.Table |> Array.map (fun column -> column[i..]))
+            Array.blit (Array.append later.Values (Overlap.moments p own)) 0 w.Data (i * (n + p) + i) (n + p - i)
+
+        Work.For(n, 50.0 * float n * float n * float sites.Table.Length, System.Environment.ProcessorCount, fillRow)
+        (Dense.init p p trendProduct).CopyTo(w.Block(n, n, p, p))
+        w.MirrorUpper()
+        { Posterior = posterior; Overlap = overlap; Inside = allInside; Sites = sites; W = w }
+
+    /// The rounding error of a quadratic form in W whose vector has unit length.
+    let roundoff (frame: ForecastFrame) : float =
+        2e-16 * frame.Overlap.Roundoff * (if frame.Sites.Xs.Length = 0 then 1.0 else frame.W[0, 0])
+
+    /// 1 - tr(K⁻¹W) (Binois et al. lemma 3.1). Where that cancels to rounding, as it does for a nearly deterministic
+    /// response, the predicted variance is averaged over Sobol' points.
+    let imspe (frame: ForecastFrame) (inverse: Matrix) : float =
+        let closed = 1.0 - Dense.dot inverse.Data frame.W.Data
+
+        if closed > 1e3 * roundoff frame * sqrt (Dense.dot inverse.Data inverse.Data) then
+            closed
+        else
+            let gp = frame.Posterior.Process
+            let predictions = Posterior.predictUnits (Quadrature.spread (Space.dimension gp.Space) 4096) frame.Posterior
+            (predictions |> Array.averageBy _.MeanVariance) / gp.Variance

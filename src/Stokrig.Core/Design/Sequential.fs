@@ -1,0 +1,243 @@
+namespace Stokrig.Core
+
+/// How a sequential study starts and chooses its runs.
+[<NoComparison>]
+type Strategy =
+    {
+        /// The model to fit.
+        Model: Model
+        /// The sites of the starting maximin Latin hypercube; if None, 5 for each input and at least 10.
+        Initial: int option
+        /// The runs at each of those sites.
+        InitialReplicates: int
+        /// How far each choice looks ahead.
+        Horizon: Horizon
+        /// Where new sites may go.
+        Region: Region
+    }
+
+/// An emulator, its search, and the numbers of runs when its parameters were last estimated and its model last chosen.
+[<NoComparison; NoEquality>]
+type internal Learned = { Emulator: Emulator; Search: Search; FittedAt: int64; ChosenAt: int64 }
+
+/// A sequential study as an ask/tell state. Asking changes nothing; telling gives a new state.
+[<NoComparison; NoEquality>]
+type Sequential =
+    internal
+        { Strategy: Strategy
+          Stream: RandomStream
+          Planned: float[] list
+          Runs: Runs
+          Failed: float[] list
+          Steered: int
+          Learned: Learned option }
+
+/// The default strategy.
+[<RequireQualifiedAccess>]
+module Strategy =
+    /// The standard model, single starting runs and the Adapt horizon, anywhere in the space.
+    let standard: Strategy =
+        { Model = Model.standard
+          Initial = None
+          InitialReplicates = 1
+          Horizon = Horizon.Adapt
+          Region = Region.Box }
+
+/// The sequential loop. Parameters are refitted warm as the runs grow by a tenth, and the model is chosen afresh as
+/// they grow by half; between those, a run is an O(n²) update.
+[<RequireQualifiedAccess>]
+module Sequential =
+    /// A study with no runs.
+    let start (space: Space) (strategy: Strategy) (stream: RandomStream) : Sequential =
+        Emulator.checkModel strategy.Model space
+        Horizon.check strategy.Horizon
+        Guard.between "The number of runs at each initial site" 1 10_000 strategy.InitialReplicates
+        let count = defaultArg strategy.Initial (max 10 (5 * Space.dimension space))
+        Guard.between "The number of initial sites" 1 Tally.MostSites count
+
+        if strategy.Model.Noise = NoiseModel.Known then
+            Guard.refuse "Noise model 'known' needs a variance with each site, which a simulator's runs do not give."
+
+        { Strategy = strategy
+          Stream = stream
+          Planned =
+            SequentialStart.sites space strategy.Region count (RandomStream.child -1 stream)
+            |> List.collect (List.replicate strategy.InitialReplicates)
+          Runs = Runs.ofSites space []
+          Failed = []
+          Steered = 0
+          Learned = None }
+
+    /// The runs so far.
+    let runs (study: Sequential) : Runs = study.Runs
+
+    /// The working emulator, once the starting runs are in.
+    let emulator (study: Sequential) : Emulator option = study.Learned |> Option.map _.Emulator
+
+    let private streamFor (purpose: int) (study: Sequential) : RandomStream =
+        study.Stream
+        |> RandomStream.child purpose
+        |> RandomStream.child (int (Runs.count study.Runs) + study.Failed.Length)
+
+    let private learn (chosenAt: int64) (study: Sequential) (emulator: Emulator) : Sequential =
+        let search = Search.create study.Strategy.Region (streamFor 0 study) emulator.Posterior
+
+        { study with
+            Runs = emulator.Posterior.Runs
+            Learned =
+                Some
+                    { Emulator = emulator
+                      Search = List.foldBack Search.avoid study.Failed search
+                      FittedAt = Runs.count study.Runs
+                      ChosenAt = chosenAt } }
+
+    /// The emulator chosen and fitted afresh on all the runs. It does not depend on the order they came in.
+    let finishWith (checkpoint: unit -> unit) (study: Sequential) : Emulator =
+        Emulator.fitWith
+            checkpoint
+            study.Strategy.Model
+            (Runs.ofSites (Runs.space study.Runs) (Runs.siteArray study.Runs))
+
+    /// `finishWith`, with no checkpoint.
+    let finish (study: Sequential) : Emulator = finishWith ignore study
+
+    let private isReady (study: Sequential) : bool =
+        let (space, xs) = (Runs.space study.Runs, Runs.units study.Runs)
+
+        Runs.count study.Runs + int64 (study.Failed.Length * study.Strategy.InitialReplicates)
+        >= int64 study.Planned.Length
+        && xs.Length >= Emulator.sitesNeeded study.Strategy.Model space
+
+    /// Records results, calling `checkpoint` during any refit. It may raise an exception to stop the work.
+    let tellWith (checkpoint: unit -> unit) (points: float[][]) (responses: float[]) (study: Sequential) : Sequential =
+        if points.Length <> responses.Length then
+            Guard.refuse $"There are {points.Length} points but {responses.Length} responses."
+
+        let results = Array.map2 Site.ofRun points responses |> List.ofArray
+
+        let record (current: Sequential) (site: Site) =
+            let (all, index) = Runs.add site current.Runs
+            let replicated = index < (Runs.units current.Runs).Length
+            let ratio = float (Runs.units all).Length / float (Runs.count all)
+
+            { current with
+                Runs = all
+                Steered =
+                    if study.Learned.IsSome then
+                        Lookahead.steer study.Strategy.Horizon ratio replicated current.Steered
+                    else
+                        0 }
+
+        let told = List.fold record study results
+        let count = Runs.count told.Runs
+        let hasGrown (factor: float) (since: int64) = float count >= factor * float since
+        let isOutside (site: Site) = not (Space.contains (Runs.space told.Runs) (Array.ofList site.Point))
+
+        match study.Learned with
+        | Some learned when not (hasGrown (Knob.get "choose" 1.5) learned.ChosenAt) ->
+            let updated = List.fold (fun emulator site -> Emulator.addSite site emulator) learned.Emulator results
+
+            if hasGrown (Knob.get "refit" 1.1) learned.FittedAt || List.exists isOutside results then
+                learn learned.ChosenAt told (Emulator.refitWith checkpoint updated)
+            else
+                let assume (search: Search) (site: Site) =
+                    let x = Forecast.locate search.Forecast (Array.ofList site.Point)
+                    Search.assume site.Point site.Count (Probe.at search.Forecast.State x) search
+
+                { told with
+                    Learned = Some { learned with Emulator = updated; Search = List.fold assume learned.Search results } }
+        | _ when isReady told -> learn count told (finishWith checkpoint told)
+        | _ -> told
+
+    /// Records one run, whether or not it was asked for.
+    let tell (point: float[]) (response: float) (study: Sequential) : Sequential =
+        tellWith ignore [| point |] [| response |] study
+
+    /// Records that the simulator fails at a point, which is then never proposed.
+    let tellFailure (point: float[]) (study: Sequential) : Sequential =
+        if Space.contains (Runs.space study.Runs) point then
+            { study with
+                Failed = Array.copy point :: study.Failed
+                Learned =
+                    study.Learned
+                    |> Option.map (fun learned -> { learned with Search = Search.avoid point learned.Search }) }
+        else
+            study
+
+    /// Starting runs, and then space-filling ones for as long as no emulator can be fitted.
+    let private opening (count: int) (pending: float[] list) (study: Sequential) : Decision list =
+        let space = Runs.space study.Runs
+        let failed = List.map (Space.toUnit space) study.Failed
+        let made = Array.map2 (fun x (site: Site) -> x, site.Count) (Runs.units study.Runs) (Runs.siteArray study.Runs)
+        let used = List.ofArray made @ [ for point in pending -> Space.toUnit space point, 1 ]
+        let spare = lazy (Search.startingPoints space study.Strategy.Region (streamFor 0 study))
+
+        let next (taken: (float[] * int) list, planned: float[] list) (_: int) =
+            let point =
+                List.tryHead planned
+                |> Option.defaultWith (fun () -> SequentialStart.farthest space spare.Value taken failed)
+
+            let x = Space.toUnit space point
+            let choice = if List.exists (fst >> Runs.samePlace x) taken then Choice.Replicate else Choice.Explore
+
+            { Choice = choice (List.ofArray point); Horizon = -1; Imspe = infinity; Paths = [] },
+            ((x, 1) :: taken, List.skip (min 1 planned.Length) planned)
+
+        List.mapFold next (used, SequentialStart.outstanding space study.Planned used failed) [ 1..count ] |> fst
+
+    /// `ask`, calling `checkpoint` before each decision.
+    let askWith (checkpoint: unit -> unit) (count: int) (pending: float[] list) (study: Sequential) : Decision list =
+        Guard.between "The number of runs to propose" 1 Tally.MostSites count
+
+        match study.Learned with
+        | None -> opening count pending study
+        | Some learned ->
+            let stream = streamFor 1 study |> RandomStream.child pending.Length
+
+            Lookahead.sequence
+                checkpoint
+                study.Strategy.Horizon
+                study.Steered
+                count
+                stream
+                (List.foldBack Search.add pending learned.Search)
+
+    /// The next runs, given those asked for and not yet told. A starting run has no paths and an infinite IMSPE.
+    let ask (count: int) (pending: float[] list) (study: Sequential) : Decision list =
+        askWith ignore count pending study
+
+    /// The loop over a thread-safe simulator until the study holds `budget` runs: each batch's decisions, with the
+    /// state after them. Nothing runs until the sequence is read.
+    let steps
+        (checkpoint: unit -> unit)
+        (simulate: float[] -> System.Random -> float)
+        (budget: int)
+        (batch: int)
+        (study: Sequential)
+        : (Decision list * Sequential) seq =
+        Guard.atLeast "The batch size" 1 batch
+        Guard.atLeast "The budget, which includes the initial runs," study.Planned.Length budget
+
+        study
+        |> Seq.unfold (fun current ->
+            let made = int (Runs.count current.Runs)
+
+            if made >= budget then
+                None
+            else
+                let decisions =
+                    askWith checkpoint (min (budget - made) (max batch (study.Planned.Length - made))) [] current
+
+                let points = [| for decision in decisions -> Choice.point decision.Choice |]
+
+                let generator (k: int) =
+                    study.Stream |> RandomStream.child 2 |> RandomStream.child (made + k) |> RandomStream.generator
+
+                let next =
+                    tellWith
+                        checkpoint
+                        points
+                        (Threads.init points.Length (fun k -> simulate (Array.copy points[k]) (generator k)))
+                        current
+
+                Some((decisions, next), next))

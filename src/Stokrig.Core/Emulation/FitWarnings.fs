@@ -1,0 +1,51 @@
+/// What a user should know about a fit, and what to try.
+module internal Stokrig.Core.FitWarnings
+
+let ofInputs (runs: Runs) : string list =
+    let xs = Runs.units runs
+
+    [ for input in Space.inputs (Runs.space runs) do
+          if input.Min = input.Max then
+              $"Input '{input.Name}' is {input.Min} in every run, so it is set aside."
+
+      for j, input in List.indexed (Space.varying (Runs.space runs)) do
+          if xs.Length > 1 && xs |> Array.forall (fun x -> x[j] = xs[0][j]) then
+              $"Input '{input.Name}' has one value in every run, so its effect is unknown. Add runs that vary it."
+
+      match
+          Runs.sites runs |> List.filter (fun site -> not (Space.contains (Runs.space runs) (Array.ofList site.Point)))
+      with
+      | [] -> ()
+      | outside -> $"{outside.Length} of the {xs.Length} sites lie outside the input ranges." ]
+
+let ofEstimate (fitting: Fitting) (space: Space) (estimate: Estimate) : string list =
+    let beliefs = Belief.ofModel fitting.Model fitting.Data.Dimension fitting.Scale false
+    let (means, n) = (fitting.Data.Means, float fitting.Data.Xs.Length)
+    let names = Space.varying space |> List.map _.Name
+    let centre = Array.average means
+
+    // The error of the plain average, also with each site left out.
+    let baseline = (means |> Array.sumBy (fun mean -> pown (mean - centre) 2)) * pown (n / (n - 1.0)) 2
+
+    [ if n > 2.0 && (estimate.Evidence |> Array.sumBy (fun site -> site.Error * site.Error)) > 0.98 * baseline then
+          "The emulator predicts held-out sites no better than their average. The response may not depend on these \
+           inputs; if it should, add sites, replicate to average out the noise, or narrow the ranges."
+
+      for j, belief in Array.indexed beliefs.LogLengthscales do
+          let scale = Kernel.lengthscale estimate.Kernel j
+          let owner = if fitting.Model.SharedLengthscale then "the inputs" else $"'{names[j]}'"
+
+          if log scale < belief.Lower + 1e-6 then
+              $"The lengthscale of {owner} stopped at its lower bound, {scale:G3}. Add sites, or try a rougher kernel or a log scale."
+          elif log scale > belief.Upper - 1e-6 then
+              $"The lengthscale of {owner} stopped at its upper bound, {scale:G3}. The input may not matter: screen it, or try a linear mean."
+
+      for j, strength in List.indexed (Kernel.warps estimate.Kernel) do
+          if abs strength > Warp.Strongest - 1e-6 then
+              $"The warp of '{names[j]}' stopped at its bound. Try a log scale or a narrower range for it."
+
+      for belief in beliefs.LogVariance do
+          if log estimate.Variance > belief.Upper - 1e-6 then
+              "The process variance stopped at its upper bound, as it does for a response close to a polynomial. Try a linear mean or the gaussian kernel."
+          elif log estimate.Variance < belief.Lower + 1e-6 then
+              "The process variance stopped at its lower bound: the trend and the noise explain the runs. If more is expected, add replicates." ]

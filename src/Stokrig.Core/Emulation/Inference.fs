@@ -1,0 +1,131 @@
+namespace Stokrig.Core
+
+open System
+
+/// One estimated parameter. Positive parameters are searched, and their errors stated, on the log scale.
+type ParameterEstimate =
+    {
+        /// Such as "lengthscale[rate]", "warp[rate]", "variance" or "log_noise[0]".
+        Name: string
+        /// Its value, on its natural scale.
+        Value: float
+        /// Whether the standard error is that of its logarithm.
+        IsLog: bool
+        /// Its standard error, or infinity if the runs do not determine it.
+        StandardError: float
+        /// The lower end of its 95% interval, on the natural scale.
+        Lower: float
+        /// The upper end.
+        Upper: float
+    }
+
+/// The free parameters of a fitted emulator, as an objective. A noise process is held at its fitted surface.
+[<NoComparison; NoEquality>]
+type internal FreeParameters = { Objective: Objective; Setting: Setting; Mode: float[]; Labels: (string * bool)[] }
+
+/// The uncertainty of an emulator's parameters, from the curvature and the profiles of its log posterior. Under flat
+/// priors that is the likelihood.
+[<RequireQualifiedAccess>]
+module Inference =
+    let internal freeParameters (checkpoint: unit -> unit) (emulator: Emulator) : FreeParameters =
+        let posterior = emulator.Posterior
+
+        if Emulator.isConstant posterior.Runs then
+            Guard.refuse "The response is constant, so no parameter was estimated."
+
+        let fitting = Fitting.create checkpoint emulator.Model posterior.Runs
+        let exact = { fitting with Blocks = Training.whole fitting.Data }
+        let estimate = Emulator.toEstimate exact emulator
+
+        let (objective, setting) =
+            if emulator.NoiseProcess.IsNone then
+                Estimate.problem exact estimate
+            else
+                Fitting.objective exact (Estimate.isWarped estimate) posterior.SiteNoise None,
+                { Kernel = estimate.Kernel; Variance = estimate.Variance; Coefficients = [||] }
+
+        let names = Space.varying posterior.Process.Space |> List.map _.Name
+        let beliefs = objective.Beliefs
+
+        let labels =
+            [| for j in 0 .. beliefs.LogLengthscales.Length - 1 ->
+                   (if emulator.Model.SharedLengthscale then "lengthscale" else $"lengthscale[{names[j]}]"), true
+               for j in 0 .. beliefs.Warps.Length - 1 -> $"warp[{names[j]}]", false
+               for _ in beliefs.LogVariance -> "variance", true
+               for k in 0 .. setting.Coefficients.Length - 1 -> $"log_noise[{k}]", false |]
+
+        if labels.Length = 0 then
+            Guard.refuse "Every parameter of this emulator was given, so none was estimated."
+
+        let (lower, upper) = Objective.bounds objective
+
+        let mode =
+            Array.map3
+                (fun (value: float) least most -> Math.Clamp(value, least, most))
+                (Objective.pack objective setting)
+                lower
+                upper
+
+        { Objective = objective
+          Setting = Objective.unpack objective setting mode
+          Mode = mode
+          Labels = labels }
+
+    let internal natural (isLog: bool) (value: float) : float = if isLog then exp value else value
+
+    let private standardErrors (free: FreeParameters) : float[] =
+        match Objective.hessian free.Objective free.Setting free.Mode.Length |> Optimum.regularisedFactor 1e-9 with
+        | Some factor ->
+            Dense.inverse factor |> Dense.diagonal |> Array.map (fun v -> if v > 1e6 then infinity else sqrt v)
+        | None -> Array.create free.Mode.Length infinity
+
+    /// Each free parameter with its standard error, from the observed information.
+    let estimates (emulator: Emulator) : ParameterEstimate list =
+        let free = freeParameters ignore emulator
+
+        (free.Labels, free.Mode, standardErrors free)
+        |||> Array.map3 (fun (name, isLog) value error ->
+            { Name = name
+              Value = natural isLog value
+              IsLog = isLog
+              StandardError = error
+              Lower = natural isLog (value - 1.96 * error)
+              Upper = natural isLog (value + 1.96 * error) })
+        |> List.ofArray
+
+    /// `profile`, calling `checkpoint` often. It may raise an exception to stop the work.
+    let profileWith (checkpoint: unit -> unit) (name: string) (count: int) (emulator: Emulator) : (float * float) list =
+        Guard.between "The number of points in a profile" 3 1001 count
+        let free = freeParameters checkpoint emulator
+
+        let k =
+            free.Labels
+            |> Array.tryFindIndex (fun (own, _) -> own.Equals(name, StringComparison.OrdinalIgnoreCase))
+            |> Option.defaultWith (fun () ->
+                Guard.refuse
+                    $"""There is no parameter '{name}'. The parameters are {String.Join(", ", Array.map fst free.Labels)}.""")
+
+        let (lower, upper) = Objective.bounds free.Objective
+        let reach = 3.5 * min 2.0 (standardErrors free).[k]
+        let (first, last) = (max lower[k] (free.Mode[k] - reach), min upper[k] (free.Mode[k] + reach))
+
+        let lowest (least: float) (most: float) =
+            let settings = { Lbfgs.defaults with Tolerance = 1e-6 }
+
+            (Lbfgs.minimise
+                settings
+                (Array.updateAt k least lower)
+                (Array.updateAt k most upper)
+                (Objective.valueAndGradient free.Objective free.Setting)
+                free.Mode)
+                .Value
+
+        let values = Array.init count (fun i -> first + (last - first) * float i / float (count - 1))
+        let heights = values |> Threads.map (fun value -> lowest value value)
+        let best = min (Array.min heights) (lowest lower[k] upper[k])
+        [ for value, height in Array.zip values heights -> natural (snd free.Labels[k]) value, best - height ]
+
+    /// Values of one parameter, each with the log posterior at the best values of the others, less its maximum. The
+    /// values above -1.92 form a 95% interval.
+    let profile (name: string) (count: int) (emulator: Emulator) : (float * float) list =
+        profileWith ignore name count emulator

@@ -1,0 +1,57 @@
+namespace Stokrig.Core
+
+/// The second Gaussian process, that of the log noise variance.
+[<NoComparison; NoEquality>]
+type internal NoiseProcess = { Kernel: Kernel; Variance: float }
+
+[<RequireQualifiedAccess>]
+module internal NoiseProcess =
+    let initial (dimension: int) : NoiseProcess =
+        { Kernel =
+            Kernel.create
+                Correlation.matern52
+                Form.Product
+                (Array.create dimension (Belief.typicalLengthscale dimension))
+          Variance = 2.0 }
+
+    /// Its most probable parameters for estimates of the log noise with known variances, the surface itself being
+    /// integrated out. With `nugget`, one more variance common to all the estimates is found from that start.
+    let estimate
+        (checkpoint: unit -> unit)
+        (warped: bool)
+        (nugget: float option)
+        (xs: float[][])
+        (estimates: (float * float)[])
+        (start: NoiseProcess)
+        : NoiseProcess * float =
+        let (values, variances) = Array.unzip estimates
+        let dimension = xs[0].Length
+
+        let data =
+            { Dimension = dimension
+              Xs = xs
+              Counts = Array.create xs.Length 1.0
+              Means = values
+              Squares = Array.zeroCreate xs.Length }
+
+        let objective =
+            { Data = data
+              Blocks = Training.interleaved data
+              Mean = Mean.Constant
+              Beliefs = Belief.ofNoise dimension warped
+              Floors = variances
+              Regression =
+                nugget
+                |> Option.map (fun _ -> Regression.ofBasis -3.0 dimension Basis.constant (fun _ -> [| None |]) xs)
+              Checkpoint = checkpoint }
+
+        let setting: Setting =
+            { Kernel = start.Kernel
+              Variance = start.Variance
+              Coefficients = Array.map log (Option.toArray nugget) }
+
+        let found = (Optimum.tryClimb objective 25 0.03 None None setting |> Optimum.require setting).Setting
+        { Kernel = found.Kernel; Variance = found.Variance }, Array.sumBy exp found.Coefficients
+
+    let regression (level: float) (data: Training) (noise: NoiseProcess) : Regression =
+        Regression.ofProcess level data.Dimension noise.Kernel noise.Variance data.Counts data.Xs

@@ -1,0 +1,142 @@
+namespace Stokrig.Core
+
+/// One setting of every parameter.
+[<NoComparison; NoEquality>]
+type internal Setting = { Kernel: Kernel; Variance: float; Coefficients: float[] }
+
+/// A log posterior to maximise or sample. The noise at a site is its floor, plus exp of the regression if there is one.
+[<NoComparison; NoEquality>]
+type internal Objective =
+    {
+        Data: Training
+        Blocks: int[][]
+        Mean: Mean
+        Beliefs: Beliefs
+        Floors: float[]
+        Regression: Regression option
+        /// Called before each evaluation; it may raise an exception to stop the work.
+        Checkpoint: unit -> unit
+    }
+
+/// Free parameters are packed as log lengthscales, warps, log variance, then log-noise coefficients.
+[<RequireQualifiedAccess>]
+module internal Objective =
+    let kernelSize (objective: Objective) : int = (Belief.all objective.Beliefs).Length
+
+    let bounds (objective: Objective) : float[] * float[] =
+        let beliefs = Belief.all objective.Beliefs
+
+        let join (own: Belief -> float) (noise: CoefficientPrior -> float[]) =
+            objective.Regression
+            |> Option.fold (fun head regression -> Array.append head (noise regression.Prior)) (Array.map own beliefs)
+
+        join _.Lower _.Lower, join _.Upper _.Upper
+
+    let private keep (beliefs: Belief[]) (values: float[]) : float[] = if beliefs.Length = 0 then [||] else values
+
+    let pack (objective: Objective) (setting: Setting) : float[] =
+        let beliefs = objective.Beliefs
+
+        Array.concat [
+            Array.init beliefs.LogLengthscales.Length (Kernel.lengthscale setting.Kernel >> log)
+            Array.init beliefs.Warps.Length (Kernel.warp setting.Kernel)
+            keep beliefs.LogVariance [| log setting.Variance |]
+            setting.Coefficients
+        ]
+
+    /// The setting of a packed vector. Held parameters come from `held`.
+    let unpack (objective: Objective) (held: Setting) (vector: float[]) : Setting =
+        let beliefs = objective.Beliefs
+        let (scales, warps, size) = (beliefs.LogLengthscales.Length, beliefs.Warps.Length, kernelSize objective)
+
+        let kernel =
+            if scales = 0 then
+                held.Kernel
+            else
+                Kernel.create
+                    (Kernel.correlation held.Kernel)
+                    (Kernel.form held.Kernel)
+                    (Array.map exp vector[.. scales - 1])
+                |> Kernel.withWarps (Kernel.warps held.Kernel)
+
+        { Kernel = if warps = 0 then kernel else Kernel.withWarps (Array.sub vector scales warps) kernel
+          Variance = if beliefs.LogVariance.Length = 0 then held.Variance else exp vector[size - 1]
+          Coefficients = vector[size..] }
+
+    let siteNoise (objective: Objective) (coefficients: float[]) : float[] =
+        match objective.Regression with
+        | None -> objective.Floors
+        | Some regression ->
+            Array.map2
+                (fun floor g -> floor + Noise.boundedExp g)
+                objective.Floors
+                (Regression.atSites regression coefficients)
+
+    /// The negative log posterior and its gradient, with the likelihood behind them where that exists.
+    let evaluate (objective: Objective) (held: Setting) (vector: float[]) : float * float[] * Likelihood option =
+        objective.Checkpoint()
+        let setting = unpack objective held vector
+        let noise = siteNoise objective setting.Coefficients
+
+        match
+            Likelihood.tryEvaluateBlocks
+                objective.Mean
+                setting.Kernel
+                setting.Variance
+                objective.Data
+                objective.Blocks
+                noise
+        with
+        | None -> infinity, Array.zeroCreate vector.Length, None
+        | Some likelihood ->
+            let beliefs = objective.Beliefs
+
+            let (priors, pulls) =
+                Belief.all beliefs |> Array.mapi (fun k belief -> belief.LogDensity vector[k]) |> Array.unzip
+
+            let kernelSlopes =
+                Array.concat [
+                    keep beliefs.LogLengthscales likelihood.LogLengthscales
+                    keep beliefs.Warps likelihood.Warps
+                    keep beliefs.LogVariance [| likelihood.LogVariance |]
+                ]
+
+            let (noisePrior, noiseSlopes) =
+                match objective.Regression with
+                | None -> 0.0, [||]
+                | Some regression ->
+                    let (prior, pull) = regression.Prior.LogDensity setting.Coefficients
+
+                    let slopes =
+                        Array.map3
+                            (fun slope floor r -> slope * (1.0 - floor / r))
+                            likelihood.LogNoise
+                            objective.Floors
+                            noise
+
+                    prior, Dense.plusScaled 1.0 pull (Dense.apply regression.Design slopes)
+
+            -(likelihood.Value + Array.sum priors + noisePrior),
+            Dense.scaled -1.0 (Array.append (Dense.plusScaled 1.0 pulls kernelSlopes) noiseSlopes),
+            Some likelihood
+
+    let valueAndGradient (objective: Objective) (held: Setting) (vector: float[]) : float * float[] =
+        let (value, gradient, _) = evaluate objective held vector
+        value, gradient
+
+    /// The leading `size` rows and columns of the Hessian, from differences of the gradient that stay within bounds.
+    let hessian (objective: Objective) (setting: Setting) (size: int) : Stokrig.Numerics.Matrix =
+        let vector = pack objective setting
+        let upper = snd (bounds objective)
+        let gradientAt (point: float[]) = snd (valueAndGradient objective setting point)
+        let centre = gradientAt vector
+
+        let columns =
+            Array.init size (fun k ->
+                let step = if vector[k] + 1e-3 > upper[k] then -1e-3 else 1e-3
+
+                Dense.scaled
+                    (1.0 / step)
+                    (Dense.plusScaled -1.0 centre (gradientAt (Array.updateAt k (vector[k] + step) vector))))
+
+        Dense.init size size (fun i j -> (columns[i][j] + columns[j][i]) / 2.0)

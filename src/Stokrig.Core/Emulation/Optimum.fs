@@ -1,0 +1,106 @@
+namespace Stokrig.Core
+
+open Stokrig.Numerics
+
+/// A local maximum of an objective.
+[<NoComparison; NoEquality>]
+type internal Optimum = { Setting: Setting; LogPosterior: float; Evidence: Evidence[] }
+
+[<RequireQualifiedAccess>]
+module internal Optimum =
+    let private evidence (objective: Objective) (likelihood: Likelihood) : Evidence[] =
+        Array.init objective.Floors.Length (fun i ->
+            { Count = objective.Data.Counts[i]
+              Squares = objective.Data.Squares[i]
+              Error = likelihood.Errors[i]
+              Spread = likelihood.Spreads[i]
+              Floor = objective.Floors[i] })
+
+    /// The factor of a symmetric matrix, after adding the least multiple of I, from `least` up, that makes it positive.
+    let regularisedFactor (least: float) (matrix: Matrix) : Matrix option =
+        Seq.init 16 (fun k -> least * pown 4.0 k)
+        |> Seq.tryPick (fun ridge ->
+            Dense.init matrix.Rows matrix.Rows (fun i j -> matrix[i, j] + (if i = j then ridge else 0.0))
+            |> Dense.tryFactor)
+
+    /// A block-diagonal guess at the inverse Hessian. The noise block is the Fisher information, without which
+    /// hundreds of latent variables would take hundreds of iterations.
+    let private preconditioner
+        (objective: Objective)
+        (curvature: Matrix option)
+        (known: Evidence[] option)
+        (start: Setting)
+        : float[] -> float[] =
+        let size = Objective.kernelSize objective
+
+        let forKernel =
+            match curvature |> Option.bind (regularisedFactor 0.05) with
+            | Some factor -> Dense.solve factor
+            | None -> Dense.scaled (1.0 / (1.0 + sqrt (float objective.Floors.Length)))
+
+        match objective.Regression with
+        | None -> forKernel
+        | Some regression ->
+            let weights =
+                match known with
+                | Some sites -> Regression.information sites (Regression.atSites regression start.Coefficients)
+                | None -> objective.Data.Counts |> Array.map (fun a -> (a - 0.5) / 2.0)
+
+            let factor = Regression.curvature regression weights
+            fun vector -> Array.append (forKernel vector[.. size - 1]) (Dense.solve factor vector[size..])
+
+    /// Climbs from a start until the gain in log posterior is below the tolerance. `curvature` is a guess at the
+    /// kernel's block of the Hessian, and `known` the evidence at a nearby setting.
+    let tryClimb
+        (objective: Objective)
+        (iterations: int)
+        (tolerance: float)
+        (curvature: Matrix option)
+        (known: Evidence[] option)
+        (start: Setting)
+        : Optimum option =
+        let best = ref None
+
+        let evaluate (vector: float[]) =
+            let (value, gradient, likelihood) = Objective.evaluate objective start vector
+
+            if value < (best.Value |> Option.fold (fun _ (least, _, _) -> least) infinity) then
+                best.Value <- likelihood |> Option.map (fun found -> value, vector, found)
+
+            value, gradient
+
+        let settings: Lbfgs.Settings =
+            { Iterations = iterations
+              Tolerance = tolerance
+              LongestStep = 2.0
+              Precondition = Some(preconditioner objective curvature known start) }
+
+        let (lower, upper) = Objective.bounds objective
+        Lbfgs.minimise settings lower upper evaluate (Objective.pack objective start) |> ignore
+
+        best.Value
+        |> Option.map (fun (value, vector, likelihood) ->
+            { Setting = Objective.unpack objective start vector
+              LogPosterior = -value
+              Evidence = evidence objective likelihood })
+
+    let require (start: Setting) (optimum: Optimum option) : Optimum =
+        optimum
+        |> Option.defaultWith (fun () ->
+            Guard.refuse
+                $"The likelihood cannot be evaluated: either kernel '{Correlation.name (Kernel.correlation start.Kernel)}' \
+                  is not positive definite, or the sites cannot identify the mean's coefficients. Try another kernel or a simpler mean.")
+
+    /// Screens each group of starts by one evaluation apiece, climbs from the best of each, and keeps the highest.
+    let ofStarts (objective: Objective) (tolerance: float) (groups: Setting[][]) : Optimum =
+        let highest (found: Optimum option[]) =
+            found |> Array.choose id |> Array.sortByDescending _.LogPosterior |> Array.tryHead
+
+        groups
+        |> Threads.map (fun starts ->
+            starts
+            |> Array.map (tryClimb objective 0 tolerance None None)
+            |> highest
+            |> Option.bind (fun best -> tryClimb objective 80 tolerance None (Some best.Evidence) best.Setting))
+        |> highest
+        |> require (groups[0][0])

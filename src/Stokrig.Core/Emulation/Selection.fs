@@ -1,0 +1,144 @@
+namespace Stokrig.Core
+
+/// One model that a fit weighed.
+type Candidate =
+    {
+        /// The name of its noise model.
+        Noise: string
+        /// Whether its inputs were warped.
+        IsWarped: bool
+        /// Twice the log density of held-out sites, for each run and without the 2π. Higher is better.
+        Score: float
+        /// Whether it trailed so far that its kernel was never refitted.
+        WasDropped: bool
+    }
+
+/// Choosing the noise model and the warp by held-out-site score.
+[<RequireQualifiedAccess>]
+module internal Selection =
+    [<NoComparison; NoEquality>]
+    type private Entry = { Estimate: Estimate; Scores: float[]; WasDropped: bool }
+
+    let private enter (estimate: Estimate) : Entry =
+        { Estimate = estimate
+          Scores = Estimate.heldOut estimate.Noise estimate.Evidence
+          WasDropped = false }
+
+    let private total (entry: Entry) : float = Array.sum entry.Scores
+
+    /// How far one entry leads another in log density, and the standard error of that from the paired sites.
+    let private lead (first: Entry) (second: Entry) : float * float =
+        let gaps = Dense.plusScaled -1.0 second.Scores first.Scores
+        let mean = Array.average gaps
+        Array.sum gaps, sqrt (gaps |> Array.sumBy (fun gap -> (gap - mean) * (gap - mean)))
+
+    /// A lead within a standard error is a tie. The error is capped: a few sites that a model gets badly wrong make it
+    /// large, and are no reason to keep that model. `optimism` allows for parameters tuned on the same sites.
+    let private beats (optimism: float) (first: Entry) (second: Entry) : bool =
+        let (gap, error) = lead first second
+        gap > optimism + Knob.get "tie" 0.5 * min error 5.0
+
+    /// The noise models worth a try, simplest first. Each needs several runs, and a site, for every coefficient.
+    let private noiseModels (data: Training) : NoiseModel list =
+        let (d, runs, sites) = (data.Dimension, Array.sum data.Counts, data.Xs.Length)
+        let affords (terms: int) = runs >= 5.0 * float terms && sites > terms && terms <= 70
+
+        [ NoiseModel.Basis Basis.constant
+          if affords (d + 1) then
+              NoiseModel.Basis Basis.logLinear
+          if affords ((d + 1) * (d + 2) / 2) then
+              NoiseModel.Basis(Basis.polynomial 2)
+          if runs >= 20.0 then
+              NoiseModel.Latent ]
+
+    /// Every noise model is first fitted with the kernel held, which is cheap; only contenders refit the kernel.
+    let private chooseNoise (fitting: Fitting) (current: Estimate) : Entry * Entry list =
+        let screened =
+            noiseModels fitting.Data
+            |> Array.ofList
+            |> Threads.map (fun model -> enter { current with Noise = Estimation.propose fitting model current })
+
+        let leader = Array.maxBy total screened
+
+        let entries =
+            screened
+            |> Threads.map (fun entry ->
+                let (gap, error) = lead leader entry
+
+                if gap > 3.0 + 2.0 * error then
+                    { entry with WasDropped = true }
+                else
+                    enter (Estimation.settle fitting current entry.Estimate.Noise))
+
+        let contenders = entries |> Array.filter (fun entry -> not entry.WasDropped)
+        let best = Array.maxBy total contenders
+        contenders |> Array.find (fun entry -> not (beats (Knob.get "optimism" 0.5) best entry)), List.ofArray entries
+
+    let private describe (fitting: Fitting) (entry: Entry) : Candidate =
+        { Noise = NoiseModel.name entry.Estimate.Noise.Model
+          IsWarped = Estimate.isWarped entry.Estimate
+          Score = 2.0 * total entry / Array.sum fitting.Data.Counts
+          WasDropped = entry.WasDropped }
+
+    let private explainNoise (fitting: Fitting) (chosen: Entry) (entries: Entry list) : string =
+        let own = describe fitting chosen
+
+        match entries |> List.map (describe fitting) |> List.filter (fun other -> other.Noise <> own.Noise) with
+        | [] -> $"Noise is {own.Noise}: there are too few runs to learn how it varies."
+        | others ->
+            let rival = List.maxBy (fun (other: Candidate) -> other.Score) others
+
+            if rival.Score > own.Score then
+                $"Noise is {own.Noise}: {rival.Noise} scored {rival.Score:G4} on held-out sites against {own.Score:G4}, a tie, and the simpler model wins a tie."
+            else
+                $"Noise is {own.Noise}: it scored {own.Score:G4} on held-out sites, against {rival.Score:G4} for the next best, {rival.Noise}."
+
+    /// The estimate to finish, the candidates that were weighed, and the reasons in words.
+    let choose (fitting: Fitting) : Estimate * Candidate list * string =
+        let model = fitting.Model
+        let first = Estimation.start fitting
+        let isGiven = not model.Parameters.LogNoise.IsEmpty || model.Noise = NoiseModel.Known
+        let isAuto = model.Noise = NoiseModel.Auto && not isGiven
+
+        let fitNoise (current: Estimate) =
+            if isAuto then chooseNoise fitting current
+            elif isGiven || model.Noise = NoiseModel.Basis Basis.constant then enter current, []
+            else enter (Estimation.settle fitting current (Estimation.propose fitting model.Noise current)), []
+
+        let (plain, plainEntries) = fitNoise first
+
+        let triesWarp =
+            model.Warping = Warping.Auto
+            && model.Parameters.Lengthscales.IsEmpty
+            && fitting.Data.Xs.Length >= 5 * fitting.Data.Dimension + 5
+
+        let warped =
+            if triesWarp || model.Warping = Warping.On then
+                Some(enter (Estimation.warp fitting plain.Estimate))
+            else
+                None
+
+        let optimism = Knob.get "warp" 1.0 * float fitting.Data.Dimension
+        let keepsWarp = warped |> Option.exists (fun entry -> model.Warping = Warping.On || beats optimism entry plain)
+
+        // A warp changes the residuals, and so what they say of the noise.
+        let (chosen, entries) = if keepsWarp then fitNoise warped.Value.Estimate else plain, plainEntries
+
+        let reasons =
+            [ if isAuto then
+                  explainNoise fitting chosen entries
+              if triesWarp then
+                  let (after, before) = ((describe fitting warped.Value).Score, (describe fitting plain).Score)
+
+                  if keepsWarp then
+                      $"The inputs are warped, which raised the held-out score from {before:G4} to {after:G4}."
+                  else
+                      $"The inputs are not warped: that scored {after:G4} against {before:G4}, no clear gain." ]
+
+        let weighed =
+            (if plainEntries.IsEmpty then [ plain ] else plainEntries)
+            @ (if keepsWarp && isAuto then entries else Option.toList warped)
+
+        chosen.Estimate,
+        (if reasons.IsEmpty then [] else List.map (describe fitting) weighed),
+        String.concat " " reasons

@@ -1,0 +1,87 @@
+namespace Stokrig.Core
+
+/// Sites laid out for the likelihood.
+[<NoComparison; NoEquality>]
+type internal Training =
+    {
+        Dimension: int
+        Xs: float[][]
+        Counts: float[]
+        /// About their average, unless the mean is zero.
+        Means: float[]
+        Squares: float[]
+    }
+
+[<RequireQualifiedAccess>]
+module internal Training =
+    /// The most sites whose likelihood is cheap enough to search over at length.
+    [<Literal>]
+    let BlockSize = 280
+
+    let ofRuns (mean: Mean) (runs: Runs) : Training =
+        let sites = Runs.siteArray runs
+        let offsets = sites |> Array.map (fun site -> if mean = Mean.Zero then site.Mean else site.Mean - sites[0].Mean)
+        let centre = if mean = Mean.Zero then 0.0 else Array.average offsets
+
+        { Dimension = Space.dimension (Runs.space runs)
+          Xs = Runs.units runs
+          Counts = sites |> Array.map (fun site -> float site.Count)
+          Means = offsets |> Array.map (fun offset -> offset - centre)
+          Squares = sites |> Array.map _.Squares }
+
+    let pick (indices: int[]) (values: 'T[]) : 'T[] = indices |> Array.map (fun i -> values[i])
+
+    let subset (data: Training) (indices: int[]) : Training =
+        { data with
+            Xs = pick indices data.Xs
+            Counts = pick indices data.Counts
+            Means = pick indices data.Means
+            Squares = pick indices data.Squares }
+
+    /// The mean square of a run, with every site weighted alike. Starts, bounds and weak priors are relative to it.
+    let scale (data: Training) : float =
+        Array.map3 (fun mean squares count -> mean * mean + squares / count) data.Means data.Squares data.Counts
+        |> Array.average
+
+    /// The least noise variance. Where some sites repeat exactly and others do not, the log variance would plunge
+    /// without limit and bend the surface everywhere, so the floor is then relative to the noise that is seen.
+    let floor (data: Training) : float =
+        let variances =
+            [| for a, squares in Array.zip data.Counts data.Squares do
+                   if a > 1.0 then
+                       squares / (a - 1.0) |]
+
+        let least = 1e-12 * scale data
+
+        match variances |> Array.partition (fun variance -> variance > least) with
+        | [||], _
+        | _, [||] -> least
+        | noisy, _ -> max least (1e-3 * exp (Array.averageBy log noisy))
+
+    let whole (data: Training) : int[][] = [| Array.init data.Xs.Length id |]
+
+    /// Blocks of neighbours, by halving along the most spread input. They keep what short distances say of the kernel.
+    let neighbourhoods (data: Training) : int[][] =
+        // Rounding to single precision keeps ties as ties under a change of units.
+        let rec split (indices: int[]) =
+            if indices.Length <= BlockSize then
+                [| indices |]
+            else
+                let spread (j: int) =
+                    let values = indices |> Array.map (fun i -> data.Xs[i][j])
+                    let centre = Array.average values
+                    float32 (values |> Array.sumBy (fun value -> (value - centre) * (value - centre)))
+
+                let widest = [ 0 .. data.Dimension - 1 ] |> List.maxBy spread
+
+                indices
+                |> Array.sortBy (fun i -> float32 (data.Xs[i][widest]), i)
+                |> Array.splitInto 2
+                |> Array.collect split
+
+        Array.collect split (whole data)
+
+    /// Blocks that each span the whole space. They keep what long distances say of a faint signal.
+    let interleaved (data: Training) : int[][] =
+        let count = (data.Xs.Length + BlockSize - 1) / BlockSize
+        Array.init count (fun first -> [| first..count .. data.Xs.Length - 1 |])

@@ -1,0 +1,105 @@
+namespace Stokrig.Core
+
+open System
+open System.Numerics.Tensors
+
+/// The integrals w(x,y) = ∫k(x,t)k(y,t)dt over the unit box (Binois et al. lemma 3.1), as a product of integrands: one
+/// for each input if the kernel is separable, and otherwise one for them all.
+[<NoComparison; NoEquality>]
+type internal Overlap =
+    {
+        Integrands: Integrand[]
+        /// How many times the rounding error of one operation an integral may carry.
+        Roundoff: float
+    }
+
+/// w between one point and many, with the factors that its gradient needs.
+[<NoComparison; NoEquality>]
+type internal OverlapRow = { Values: float[]; Factors: float[][] }
+
+/// A point is held as one section an integrand, and a table of points as one array of sections an integrand.
+[<RequireQualifiedAccess>]
+module internal Overlap =
+    let isInside (x: float[]) : bool = x |> Array.forall (fun value -> value >= 0.0 && value <= 1.0)
+
+    let create (inside: bool) (dimension: int) (kernel: Kernel) : Overlap =
+        let integrands =
+            if Kernel.isSeparable dimension kernel then
+                Array.init dimension (fun j -> Integrand.ofAxis inside (Kernel.axis j kernel))
+            else
+                [| Integrand.byQuadrature kernel (Quadrature.box dimension) |]
+
+        // Subtracting the tails loses digits in proportion to the lengthscale.
+        let loss (j: int) (integrand: Integrand) =
+            if integrand.Sign < 0.0 then 1.0 + 2.0 * Kernel.lengthscale kernel j else 1.0
+
+        { Integrands = integrands; Roundoff = integrands |> Array.mapi loss |> Array.sum }
+
+    let sections (overlap: Overlap) (x: float[]) : Section[] =
+        match overlap.Integrands with
+        | [| whole |] -> [| whole.Section x |]
+        | axes -> axes |> Array.mapi (fun j axis -> axis.Section [| x[j] |])
+
+    let table (overlap: Overlap) (points: Section[][]) : Section[][] =
+        Array.init overlap.Integrands.Length (fun f -> points |> Array.map (fun point -> point[f]))
+
+    let row (overlap: Overlap) (point: Section[]) (others: Section[][]) : OverlapRow =
+        let factors = Array.map3 Integrand.row overlap.Integrands point others
+        let values = Array.copy factors[0]
+
+        for f in 1 .. factors.Length - 1 do
+            TensorPrimitives.Multiply(ReadOnlySpan values, ReadOnlySpan factors[f], Span values)
+
+        { Values = values; Factors = factors }
+
+    let private massWithout (skipped: int) (point: Section[]) : float =
+        point |> Array.mapi (fun f section -> if f = skipped then 1.0 else section.Moments[0]) |> Array.fold (*) 1.0
+
+    /// ∫k(x,t)h(t)dt for the first `count` of the terms h = 1, t₁, t₂ and so on.
+    let moments (count: int) (point: Section[]) : float[] =
+        if count <= 1 then
+            Array.create count (massWithout -1 point)
+        else
+            [| massWithout -1 point
+               for f in 0 .. point.Length - 1 do
+                   yield! Dense.scaled (massWithout f point) point[f].Moments[1..] |]
+
+    /// The weights on one integrand's moments that a weighted sum of `moments` implies.
+    let private momentWeights (weights: float[]) (point: Section[]) (f: int) : float[] =
+        let own = Array.zeroCreate point[f].Moments.Length
+
+        if weights.Length > 0 then
+            let rest = massWithout f point
+            own[0] <- weights[0] * rest
+
+            for j in 1 .. weights.Length - 1 do
+                if point.Length = 1 then
+                    own[j] <- weights[j]
+                elif j - 1 = f then
+                    own[1] <- weights[j] * rest
+                elif point[j - 1].Moments[0] <> 0.0 then
+                    own[0] <- own[0] + weights[j] * rest * point[j - 1].Moments[1] / point[j - 1].Moments[0]
+
+        own
+
+    /// The gradient in the point of a weighted sum of its row plus a weighted sum of its moments.
+    let gradient
+        (overlap: Overlap)
+        (point: Section[])
+        (others: Section[][])
+        (row: OverlapRow)
+        (weights: float[])
+        (trend: float[])
+        : float[] =
+        overlap.Integrands
+        |> Array.mapi (fun f integrand ->
+            let factor = row.Factors[f]
+            let scaled = Array.zeroCreate factor.Length
+
+            // A factor that has underflowed has no slope either.
+            for i in 0 .. factor.Length - 1 do
+                if factor[i] <> 0.0 then
+                    scaled[i] <- weights[i] * (row.Values[i] / factor[i])
+
+            Integrand.gradient integrand point[f] others[f] scaled (momentWeights trend point f))
+        |> Array.concat

@@ -1,0 +1,68 @@
+namespace Stokrig.Core
+
+open MathNet.Numerics
+
+/// What one site says about its own log noise variance g, given the prediction of its mean from all the others.
+[<Struct>]
+type internal Evidence =
+    {
+        Count: float
+        Squares: float
+        /// The site's mean less that prediction.
+        Error: float
+        /// The variance of that prediction.
+        Spread: float
+        /// The noise variance is this plus exp g.
+        Floor: float
+    }
+
+[<RequireQualifiedAccess>]
+module internal Evidence =
+    /// The log density of the site's runs without its 2π, its slope in g, and the information about g.
+    let weigh (site: Evidence) (g: float) : struct (float * float * float) =
+        let (a, excess) = (site.Count, Noise.boundedExp g)
+        let r = site.Floor + excess
+        let v = site.Spread + r / a
+        let (share, misfit) = (r / (a * v), site.Error * site.Error / v)
+
+        struct (-((a - 1.0) * log r + site.Squares / r + log (a * v) + misfit) / 2.0,
+                excess / r * (site.Squares / r - (a - 1.0) + share * (misfit - 1.0)) / 2.0,
+                excess / r * (a - 1.0 + share * share) / 2.0)
+
+    /// A normal stand-in about g: the value that a scoring step moves toward, and its variance. The step is capped
+    /// because a chi-square's tail is far heavier than a normal's.
+    let linearise (site: Evidence) (g: float) : float * float =
+        let struct (_, slope, information) = weigh site g
+        let variance = 1.0 / max information 1e-3
+        let cap = max 1.0 (4.0 * sqrt variance)
+        g + System.Math.Clamp(slope * variance, -cap, cap), variance
+
+    /// The log density of the site's runs when g is normal, by Laplace's method from a start near the mode.
+    let predictive (site: Evidence) (mean: float) (variance: float) (start: float) : float =
+        let rec settle (g: float) (steps: int) =
+            let struct (value, slope, information) = weigh site g
+            let move = (slope - (g - mean) / variance) / (max information (abs slope) + 1.0 / variance)
+
+            if steps = 0 || abs move < 1e-3 then
+                value - (g - mean) * (g - mean) / (2.0 * variance) - log (1.0 + variance * information) / 2.0
+            else
+                settle (g + move) (steps - 1)
+
+        settle start 12
+
+    /// An unbiased estimate of a log variance from a mean square with so many degrees of freedom, and its variance
+    /// (thesis (4.15), (4.16)).
+    let correctedLog (meanSquare: float) (freedom: float) : float * float =
+        let half = freedom / 2.0
+
+        // The trigamma function, by its recurrence and its asymptotic series.
+        let rec trigamma (x: float) =
+            if x < 8.0 then
+                1.0 / (x * x) + trigamma (x + 1.0)
+            else
+                (1.0 + (0.5 + (1.0 / 6.0 - (1.0 / 30.0 - 1.0 / (42.0 * x * x)) / (x * x)) / x) / x) / x
+
+        log meanSquare - SpecialFunctions.DiGamma half + log half, trigamma half
+
+    /// The mean square of the site's runs about the prediction from the others.
+    let meanSquare (site: Evidence) : float = site.Squares / site.Count + site.Error * site.Error
