@@ -70,11 +70,22 @@ public sealed record ModelOptions
         Kernel = new(model.Correlation),
         Form = model.Form.IsRadial ? KernelForm.Radial : KernelForm.Product,
         SharedLengthscale = model.SharedLengthscale,
-        Mean = model.Mean.IsZero ? MeanForm.Zero : model.Mean.IsLinear ? MeanForm.Linear : MeanForm.Constant,
+        Mean = From(model.Mean),
         Noise = new(model.Noise),
         Warp = model.Warping.IsOff ? Warping.None : model.Warping.IsOn ? Warping.Always : Warping.Auto,
         Parameters = ModelParameters.From(model.Parameters),
         Priors = Priors.From(model.Priors),
+    };
+
+    internal static MeanForm From(Core.Mean mean) =>
+        mean.IsZero ? MeanForm.Zero : mean.IsLinear ? MeanForm.Linear : MeanForm.Constant;
+
+    internal static Core.Mean ToCore(MeanForm mean) => mean switch
+    {
+        MeanForm.Constant => Core.Mean.Constant,
+        MeanForm.Zero => Core.Mean.Zero,
+        MeanForm.Linear => Core.Mean.Linear,
+        _ => throw Unknown(mean),
     };
 
     internal Core.Model ToCore() => new(
@@ -86,13 +97,7 @@ public sealed record ModelOptions
             _ => throw Unknown(Form),
         },
         SharedLengthscale,
-        Mean switch
-        {
-            MeanForm.Constant => Core.Mean.Constant,
-            MeanForm.Zero => Core.Mean.Zero,
-            MeanForm.Linear => Core.Mean.Linear,
-            _ => throw Unknown(Mean),
-        },
+        ToCore(Mean),
         Noise.Value,
         Warp switch
         {

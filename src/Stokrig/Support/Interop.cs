@@ -37,6 +37,13 @@ internal static class Interop
 
     public static Core.RandomStream Stream(long seed) => Core.RandomStreamModule.ofSeed(seed);
 
+    public static FSharpFunc<Unit, Unit> Checkpoint(CancellationToken cancellation) =>
+        FuncConvert.FromAction(cancellation.ThrowIfCancellationRequested);
+
+    public static Core.Region RegionOf(IReadOnlyList<IReadOnlyList<double>> candidates) => candidates.Count == 0
+        ? Core.Region.Box
+        : Core.Region.NewCandidates(candidates.Select(ToCoreList).ToCoreList());
+
     public static ArgumentException Unknown<T>(T value)
         where T : struct, Enum => new($"{value} is not a {typeof(T).Name}.");
 }

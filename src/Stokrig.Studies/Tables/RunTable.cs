@@ -1,0 +1,160 @@
+using static Stokrig.Interop;
+
+namespace Stokrig.Studies;
+
+/// <summary>Which columns of a table hold what.</summary>
+public sealed record RunTableOptions
+{
+    /// <summary>The inputs. By default, every numeric column without another role, over the range of its values.</summary>
+    public InputSpace? Inputs { get; init; }
+
+    /// <summary>The column of the response, or of site means. By default, the last that has no other role.</summary>
+    public string? Response { get; init; }
+
+    /// <summary>The column of each row's sample variance or known noise variance, if rows are summaries.</summary>
+    public string? Variance { get; init; }
+
+    /// <summary>The column of each row's number of runs. It needs <see cref="Variance"/>.</summary>
+    public string? Count { get; init; }
+
+    /// <summary>Whether to drop rows with an empty, NA, NaN or infinite cell, and not refuse them.</summary>
+    public bool DropMissing { get; init; }
+}
+
+/// <summary>
+/// The runs in a table. Columns named run, seed and status are not inputs, and only rows whose status is "done" count.
+/// </summary>
+public sealed class RunTable
+{
+    private static readonly string[] Bookkeeping = ["run", "seed", "status"];
+
+    private readonly Table table;
+    private readonly RunTableOptions options;
+    private readonly List<string> warnings = [];
+    private readonly string[] inputs;
+    private readonly string response;
+
+    private RunTable(string path, RunTableOptions options)
+    {
+        (table, this.options) = (Table.Open(path), options);
+        if (options is { Count: not null, Variance: null })
+        {
+            throw new ArgumentException("Counts of runs need a column of their variances too.");
+        }
+
+        string?[] taken = [.. Bookkeeping, options.Response, options.Variance, options.Count, .. options.Inputs?.Names ?? []];
+        var others = table.Columns.Except(taken.OfType<string>().Select(table.Find).OfType<string>()).ToList();
+        var numeric = others.Except(table.TextColumns).ToList();
+        response = options.Response is { } named ? table.Find(named) ?? named : numeric.LastOrDefault()
+            ?? throw new InvalidDataException($"{path} has no column of numbers left to be the response.");
+        inputs = [.. options.Inputs?.Names ?? numeric.Where(name => name != response)];
+        if (inputs.Length == 0 || inputs.Contains(response, StringComparer.OrdinalIgnoreCase))
+        {
+            throw new InvalidDataException($"{path} needs columns of inputs besides the response, '{response}'.");
+        }
+
+        if (options.Inputs is null)
+        {
+            warnings.AddRange(others.Intersect(table.TextColumns).Select(name => $"Column '{name}' holds no numbers, so it is not used."));
+        }
+    }
+
+    /// <summary>What was passed over in reading, such as rows that were dropped.</summary>
+    public IReadOnlyList<string> Warnings => Frozen(warnings);
+
+    /// <summary>The runs, grouped into sites.</summary>
+    public Runs Runs { get; private set; } = null!;
+
+    /// <summary>Reads a table in memory that grows with its sites, not with its rows.</summary>
+    /// <exception cref="InvalidDataException">The table has a fault, which the message locates.</exception>
+    public static RunTable Read(string path, RunTableOptions? options = null)
+    {
+        var reading = new RunTable(path, options ?? new());
+        reading.Runs = reading.Group();
+        return reading;
+    }
+
+    /// <summary>Reads each run of a table as it stands, for validating an emulator. Its other columns are ignored.</summary>
+    /// <exception cref="InvalidDataException">The table has a fault, which the message locates.</exception>
+    public static TestRuns ReadTest(string path, Emulator emulator, string? response = null, bool dropMissing = false)
+    {
+        var reading = new RunTable(path, new()
+        {
+            Inputs = Required(emulator).Inputs,
+            Response = response ?? Table.Open(path).Find(emulator.Response),
+            DropMissing = dropMissing,
+        });
+        if (response is null && !reading.response.Equals(emulator.Response, StringComparison.OrdinalIgnoreCase))
+        {
+            reading.warnings.Add($"There is no column '{emulator.Response}', so '{reading.response}' is the response.");
+        }
+
+        var (points, responses) = (new List<IReadOnlyList<double>>(), new List<double>());
+        reading.Stream([], values =>
+        {
+            points.Add(Frozen(values[..^1].ToArray()));
+            responses.Add(values[^1]);
+        });
+        return new(Frozen(points), Frozen(responses), reading.Warnings);
+    }
+
+    private Runs Group()
+    {
+        if (inputs.Length > 1000)
+        {
+            throw new InvalidDataException($"{table.Path} has {inputs.Length} inputs; an emulator takes at most 100.");
+        }
+
+        var builder = options.Inputs is { } space ? new Runs.Builder(space, response) : new Runs.Builder(inputs, response);
+        var d = inputs.Length;
+        Stream([.. new[] { options.Variance, options.Count }.OfType<string>()], values =>
+        {
+            if (options.Variance is null)
+            {
+                builder.Add(values[..d], values[d]);
+                return;
+            }
+
+            var count = options.Count is null ? 1 : values[d + 2];
+            if (!double.IsInteger(count) || count is < 1 or > int.MaxValue)
+            {
+                throw new InvalidDataException($"{table.Path}, column '{options.Count}': {count} is not a count of runs.");
+            }
+
+            builder.AddSummary(values[..d], values[d], values[d + 1], (int)count);
+        });
+        return builder.Build();
+    }
+
+    /// <summary>Streams the inputs, the response and any further columns of the rows that count.</summary>
+    private void Stream(string[] further, RowAction action)
+    {
+        var (all, done) = (0, 0);
+        var status = table.Find("status");
+        if (status is not null && !inputs.Append(response).Contains(status, StringComparer.OrdinalIgnoreCase))
+        {
+            table.Read([], _ => all++);
+            table.Read([], _ => done++, only: (status, "done"));
+        }
+
+        if (done < all)
+        {
+            warnings.Add(done == 0
+                ? $"No row's {status} is 'done', so that column is ignored and every row is used."
+                : $"{all - done} rows whose {status} is not 'done' are passed over.");
+        }
+
+        var dropped = table.Read([.. inputs, response, .. further], action, options.DropMissing, done > 0 ? (status!, "done") : null);
+        if (dropped > 0)
+        {
+            warnings.Add($"{dropped} {(dropped == 1 ? "row" : "rows")} with a missing value dropped.");
+        }
+    }
+}
+
+/// <summary>Runs to validate on.</summary>
+/// <param name="Points">The point of each run.</param>
+/// <param name="Responses">The response of each run.</param>
+/// <param name="Warnings">What was passed over in reading.</param>
+public sealed record TestRuns(
+    IReadOnlyList<IReadOnlyList<double>> Points, IReadOnlyList<double> Responses, IReadOnlyList<string> Warnings);

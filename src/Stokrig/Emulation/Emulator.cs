@@ -1,0 +1,146 @@
+using static Stokrig.Interop;
+using Emulators = Stokrig.Core.EmulatorModule;
+using Posteriors = Stokrig.Core.PosteriorModule;
+
+namespace Stokrig;
+
+/// <summary>
+/// A Gaussian process fitted to the runs of a stochastic simulator. It is immutable and thread-safe, and works in the
+/// user's units throughout. Bad input raises an <see cref="ArgumentException"/>.
+/// </summary>
+public sealed class Emulator
+{
+    internal Emulator(Core.Emulator emulator, string response) =>
+        (Value, Runs) = (emulator, new(emulator.Posterior.Runs, response));
+
+    /// <summary>The runs that it has seen.</summary>
+    public Runs Runs { get; }
+
+    /// <summary>Its inputs.</summary>
+    public InputSpace Inputs => Runs.Inputs;
+
+    /// <summary>The name of its response.</summary>
+    public string Response => Runs.Response;
+
+    /// <summary>The model that was asked for.</summary>
+    public ModelOptions Options => ModelOptions.From(Value.Model);
+
+    /// <summary>What the fit found and chose.</summary>
+    public FitSummary Summary => field ??= new(Value);
+
+    /// <summary>Things to know before trusting it, each with what to try.</summary>
+    public IReadOnlyList<string> Warnings => Frozen(Value.Summary.Warnings);
+
+    internal Core.Emulator Value { get; }
+
+    /// <summary>Fits runs given as one point and one response each, in the smallest space that holds them.</summary>
+    public static Emulator Fit(
+        IEnumerable<IReadOnlyList<double>> points, IEnumerable<double> responses, ModelOptions? options = null) =>
+        Fit(Runs.Create(points, responses), options);
+
+    /// <summary>Fits runs from several starts, choosing whatever the options leave open. The result is deterministic.</summary>
+    public static Emulator Fit(
+        Runs runs, ModelOptions? options = null, IProgress<WorkProgress>? progress = null, CancellationToken cancellation = default)
+    {
+        progress?.Report(new("Fitting", 0, 0));
+        var fitted = Emulators.fitWith(Checkpoint(cancellation), (options ?? new()).ToCore(), Required(runs).Value);
+        return new(fitted, runs.Response);
+    }
+
+    /// <summary>Predicts at one point.</summary>
+    public Prediction Predict(IReadOnlyList<double> point) => Prediction.From(Emulators.predict(Vector(point), Value));
+
+    /// <summary>Predicts at many points, far faster than one at a time.</summary>
+    public IReadOnlyList<Prediction> PredictMany(IEnumerable<IReadOnlyList<double>> points) =>
+        Frozen(Posteriors.predictMany(Rows(points), Value.Posterior).Select(Prediction.From));
+
+    /// <summary>The joint covariance of the mean at the points, without noise, as a new array.</summary>
+    public double[,] Covariance(IEnumerable<IReadOnlyList<double>> points) =>
+        Posteriors.covariance(Rows(points), Value.Posterior);
+
+    /// <summary>Posterior draws of the mean function at the points, one list a draw.</summary>
+    public IReadOnlyList<IReadOnlyList<double>> Draw(IEnumerable<IReadOnlyList<double>> points, int count = 1, long seed = 1) =>
+        FrozenRows(Posteriors.sample(count, Stream(seed), Rows(points), Value.Posterior));
+
+    /// <summary>An emulator that has also seen this run, in O(n²) for n sites. The parameters stay as they are.</summary>
+    public Emulator With(IReadOnlyList<double> point, double response) =>
+        new(Emulators.add(Vector(point), response, Value), Response);
+
+    /// <summary>An emulator with the parameters estimated again, from their present values and under the same choices.</summary>
+    public Emulator Refit(CancellationToken cancellation = default) =>
+        new(Emulators.refitWith(Checkpoint(cancellation), Value), Response);
+
+    /// <summary>Diagnostics from predicting each site from all the others, with the parameters held.</summary>
+    public Diagnostics Validate() => new(Core.Validation.leaveOneOut(Value.Posterior));
+
+    /// <summary>Diagnostics on test runs, given as one point and one response each.</summary>
+    public Diagnostics Validate(IEnumerable<IReadOnlyList<double>> points, IEnumerable<double> responses) =>
+        new(Core.Validation.onRuns(Rows(points), Vector(responses), Value.Posterior));
+
+    /// <summary>The IMSPE now and after further runs. It takes O(n³) to make.</summary>
+    public Forecast Forecast() => new(Core.ForecastModule.ofPosterior(Value.Posterior));
+
+    /// <summary>Where to run next: a new site or a replicate.</summary>
+    public Suggestion SuggestNext(SuggestionOptions? options = null) => Suggest(1, options)[0];
+
+    /// <summary>Several runs to make together. Each is chosen as if those before it had been made.</summary>
+    public IReadOnlyList<Suggestion> Suggest(int count, SuggestionOptions? options = null, CancellationToken cancellation = default)
+    {
+        options ??= new();
+        var decisions = Core.Lookahead.proposeWith(
+            Checkpoint(cancellation),
+            options.Horizon.Value,
+            RegionOf(options.Candidates),
+            Rows(options.Pending).ToCoreList(),
+            count,
+            Stream(options.Seed),
+            Value);
+        return Frozen(decisions.Select(decision => new Suggestion(decision)));
+    }
+
+    /// <summary>Each free parameter with its standard error. A noise process is held at its fitted surface.</summary>
+    public IReadOnlyList<ParameterEstimate> EstimateParameters() =>
+        Frozen(Core.Inference.estimates(Value).Select(estimate => new ParameterEstimate(estimate)));
+
+    /// <summary>The profile of one parameter, named as in <see cref="EstimateParameters"/>.</summary>
+    public IReadOnlyList<ProfilePoint> Profile(string parameter, int points = 21, CancellationToken cancellation = default) =>
+        Frozen(Core.Inference.profileWith(Checkpoint(cancellation), Required(parameter), points, Value)
+            .Select(point => new ProfilePoint(point.Item1, point.Item2)));
+
+    /// <summary>Draws the free parameters from their posterior by Hamiltonian Monte Carlo.</summary>
+    public Ensemble SampleParameters(
+        SamplingOptions? options = null, IProgress<WorkProgress>? progress = null, CancellationToken cancellation = default)
+    {
+        options ??= new();
+        progress?.Report(new("Sampling", 0, 0));
+        return new(Core.EnsembleModule.sampleWith(
+            Checkpoint(cancellation), options.Chains, options.Draws, Stream(options.Seed), Value));
+    }
+
+    /// <summary>Writes a versioned JSON model file, replacing any file at the path whole or not at all.</summary>
+    public void Save(string path) => AtomicFile.Write(path, Save);
+
+    /// <summary>Writes a model file to a stream.</summary>
+    public void Save(Stream stream) => ModelWriter.Write(Required(stream), Value, Response);
+
+    /// <summary>Reads a model file.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="kernel">The user's own kernel, if the model was fitted with one.</param>
+    /// <param name="noise">The user's own noise basis, if the model was fitted with one.</param>
+    /// <exception cref="InvalidDataException">The file is damaged, foreign or from a newer release.</exception>
+    public static Emulator Load(string path, Kernel? kernel = null, NoiseModel? noise = null)
+    {
+        if (!File.Exists(Required(path)))
+        {
+            throw new FileNotFoundException($"There is no model file '{path}'.", path);
+        }
+
+        using var stream = File.OpenRead(path);
+        return new ModelReader($"'{path}'", kernel, noise).Read(stream);
+    }
+
+    /// <summary>Reads a model file from a stream.</summary>
+    /// <exception cref="InvalidDataException">The file is damaged, foreign or from a newer release.</exception>
+    public static Emulator Load(Stream stream, Kernel? kernel = null, NoiseModel? noise = null) =>
+        new ModelReader("The stream", kernel, noise).Read(Required(stream));
+}

@@ -1,0 +1,50 @@
+using static Stokrig.Interop;
+
+namespace Stokrig;
+
+/// <summary>One model that a fit weighed.</summary>
+/// <param name="Noise">The name of its noise model.</param>
+/// <param name="IsWarped">Whether its inputs were warped.</param>
+/// <param name="Score">Twice the log density of held-out sites, for each run and without the 2π. Higher is better.</param>
+/// <param name="WasDropped">Whether it trailed so far that its kernel was never refitted.</param>
+public sealed record CandidateModel(string Noise, bool IsWarped, double Score, bool WasDropped);
+
+/// <summary>What a fit found and chose.</summary>
+public sealed class FitSummary
+{
+    internal FitSummary(Core.Emulator emulator)
+    {
+        var (summary, gp) = (emulator.Summary, emulator.Posterior.Process);
+        (Noise, Reason) = (new(summary.Noise), summary.Reason);
+        Candidates = Frozen(summary.Candidates.Select(c => new CandidateModel(c.Noise, c.IsWarped, c.Score, c.WasDropped)));
+        Warps = Frozen(Core.KernelModule.warps(gp.Kernel));
+        LogLikelihood = Core.PosteriorModule.logLikelihood(emulator.Posterior);
+        Parameters = new()
+        {
+            Lengthscales = Core.KernelModule.lengthscales(gp.Kernel),
+            Variance = gp.Variance,
+            LogNoise = Core.NoiseModule.tryCoefficients(gp.Noise)?.Value.Item2 ?? [],
+        };
+    }
+
+    /// <summary>The noise model in use; never <see cref="NoiseModel.Auto"/>.</summary>
+    public NoiseModel Noise { get; }
+
+    /// <summary>The reasons for each automatic choice, in words. Empty if there were none to make.</summary>
+    public string Reason { get; }
+
+    /// <summary>The models that were weighed.</summary>
+    public IReadOnlyList<CandidateModel> Candidates { get; }
+
+    /// <summary>The parameters in use. Only noise models with a basis have log-noise coefficients.</summary>
+    public ModelParameters Parameters { get; }
+
+    /// <summary>
+    /// For each input that varies, the logarithm of how much faster the response changes at its low end than at its
+    /// high end. Empty if the inputs are not warped.
+    /// </summary>
+    public IReadOnlyList<double> Warps { get; }
+
+    /// <summary>The log density of all the runs, with the mean's coefficients at their estimates.</summary>
+    public double LogLikelihood { get; }
+}

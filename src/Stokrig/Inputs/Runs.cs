@@ -1,0 +1,85 @@
+using static Stokrig.Interop;
+
+namespace Stokrig;
+
+/// <summary>
+/// Runs of a simulator, grouped into at most 10,000 sites. Points within 1e-6 of each input's range of one another are
+/// one site.
+/// </summary>
+public sealed class Runs
+{
+    internal Runs(Core.Runs runs, string response)
+    {
+        (Value, Response) = (runs, response);
+        Inputs = new(Core.RunsModule.space(runs));
+    }
+
+    /// <summary>The inputs.</summary>
+    public InputSpace Inputs { get; }
+
+    /// <summary>The name of the response.</summary>
+    public string Response { get; }
+
+    /// <summary>The number of runs, replicates included.</summary>
+    public long Count => Core.RunsModule.count(Value);
+
+    /// <summary>The sites.</summary>
+    public IReadOnlyList<Site> Sites => field ??= Frozen(Core.RunsModule.sites(Value).Select(site => new Site(site)));
+
+    internal Core.Runs Value { get; }
+
+    /// <summary>Runs from one point and one response each.</summary>
+    /// <param name="points">The points.</param>
+    /// <param name="responses">The responses.</param>
+    /// <param name="inputs">The space; by default the smallest that holds the points, with inputs x1, x2 and so on.</param>
+    /// <param name="response">The name of the response.</param>
+    /// <exception cref="ArgumentException">A value is not finite, or the sizes do not agree.</exception>
+    public static Runs Create(
+        IEnumerable<IReadOnlyList<double>> points, IEnumerable<double> responses, InputSpace? inputs = null, string response = "y")
+    {
+        var (rows, values) = (Rows(points), Vector(responses));
+        var runs = inputs is null ? Core.RunsModule.ofRows(rows, values) : Core.RunsModule.create(inputs.Value, rows, values);
+        return new(runs, Required(response));
+    }
+
+    /// <summary>Collects runs one at a time, in memory that grows with the sites alone. It is not thread-safe.</summary>
+    public sealed class Builder
+    {
+        private readonly string[] names;
+        private readonly string response;
+        private readonly InputSpace? inputs;
+        private readonly Core.Tally tally;
+
+        /// <summary>Collects runs in a given space.</summary>
+        public Builder(InputSpace inputs, string response = "y")
+            : this(Required(inputs).Names, response) => this.inputs = inputs;
+
+        /// <summary>
+        /// Collects runs in the smallest space that holds them. An input seen only at whole numbers is taken to be an
+        /// integer.
+        /// </summary>
+        public Builder(IEnumerable<string> inputNames, string response = "y")
+        {
+            (names, this.response) = ([.. Required(inputNames)], Required(response));
+            tally = new(names.Length);
+        }
+
+        /// <summary>Adds one run.</summary>
+        public void Add(ReadOnlySpan<double> point, double response) => tally.Add(point, response);
+
+        /// <summary>Adds several runs at one point.</summary>
+        /// <param name="point">The point.</param>
+        /// <param name="mean">Their mean.</param>
+        /// <param name="variance">Their sample variance, or for <see cref="NoiseModel.Known"/> the variance of one run.</param>
+        /// <param name="count">Their number.</param>
+        public void AddSummary(ReadOnlySpan<double> point, double mean, double variance, int count) =>
+            tally.AddSite(Core.SiteModule.ofSummary(point.ToArray(), mean, variance, count));
+
+        /// <summary>The runs added so far.</summary>
+        public Runs Build()
+        {
+            var sites = tally.Sites;
+            return new(Core.RunsModule.ofSites(inputs?.Value ?? Core.RunsModule.enclose(names, sites), sites), response);
+        }
+    }
+}

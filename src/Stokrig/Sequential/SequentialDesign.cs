@@ -1,0 +1,92 @@
+using static Stokrig.Interop;
+using Loop = Stokrig.Core.SequentialModule;
+
+namespace Stokrig;
+
+/// <summary>
+/// A sequential study as an immutable ask/tell state: asking changes nothing, and telling gives a new state. It refits
+/// its emulator as the runs grow.
+/// </summary>
+public sealed class SequentialDesign
+{
+    private readonly Core.Sequential state;
+    private readonly string response;
+
+    private SequentialDesign(Core.Sequential state, string response) => (this.state, this.response) = (state, response);
+
+    /// <summary>The runs told so far.</summary>
+    public Runs Runs => field ??= new(Loop.runs(state), response);
+
+    /// <summary>The working emulator, or null until the starting runs are in.</summary>
+    public Emulator? Emulator => field ??= Loop.emulator(state) is { } some ? new(some.Value, response) : null;
+
+    /// <summary>A study with no runs.</summary>
+    /// <exception cref="ArgumentException">The options do not suit the inputs.</exception>
+    public static SequentialDesign Start(InputSpace inputs, SequentialOptions? options = null, string response = "y")
+    {
+        options ??= new();
+        var strategy = new Core.Strategy(
+            options.Model.ToCore(), options.Initial.ToOption(), options.InitialReplicates, options.Horizon.Value, RegionOf(options.Candidates));
+        return new(Loop.start(Required(inputs).Value, strategy, Stream(options.Seed)), Required(response));
+    }
+
+    /// <summary>The whole loop over a simulator in this process.</summary>
+    /// <param name="simulator">The simulator.</param>
+    /// <param name="budget">The number of runs, the starting ones included.</param>
+    /// <param name="options">How to start and to choose.</param>
+    /// <param name="batch">How many runs are chosen, and made in parallel, at a time.</param>
+    /// <param name="progress">Told of the runs made.</param>
+    /// <param name="cancellation">Stops the loop. To keep the runs of a stopped loop, use ask and tell.</param>
+    public static SequentialResult Run(
+        Simulator simulator,
+        int budget,
+        SequentialOptions? options = null,
+        int batch = 1,
+        IProgress<WorkProgress>? progress = null,
+        CancellationToken cancellation = default)
+    {
+        var history = new List<StudyStep>();
+        var start = Start(Required(simulator).Inputs, options, simulator.Response);
+        foreach (var (decisions, after) in Loop.steps(Checkpoint(cancellation), simulator.Value.Draw, budget, batch, start.state))
+        {
+            var (runs, sites) = (checked((int)start.Runs.Count), Core.RunsModule.units(start.Runs.Value).Length);
+            foreach (var decision in decisions)
+            {
+                (runs, sites) = (runs + 1, sites + (decision.Choice.IsExplore ? 1 : 0));
+                history.AddRange(decision.Paths.IsEmpty ? [] : [new(runs, sites, decision.Imspe, decision.Horizon)]);
+            }
+
+            start = new(after, simulator.Response);
+            progress?.Report(new("Running", runs, budget));
+        }
+
+        return new(start.Finish(cancellation), history);
+    }
+
+    /// <summary>The next runs to make.</summary>
+    /// <param name="count">How many. Each is chosen as if those before it had been made.</param>
+    /// <param name="pending">Runs that were asked for and are not yet told.</param>
+    /// <param name="cancellation">Stops the choosing.</param>
+    /// <exception cref="InvalidOperationException">Every site and candidate has failed.</exception>
+    public IReadOnlyList<Suggestion> Ask(
+        int count = 1, IEnumerable<IReadOnlyList<double>>? pending = null, CancellationToken cancellation = default) =>
+        Frozen(Loop.askWith(Checkpoint(cancellation), count, Rows(pending ?? []).ToCoreList(), state)
+            .Select(decision => new Suggestion(decision)));
+
+    /// <summary>The study with one more run, whether or not it was asked for.</summary>
+    public SequentialDesign Tell(IReadOnlyList<double> point, double response, CancellationToken cancellation = default) =>
+        TellMany([point], [response], cancellation);
+
+    /// <summary>The study with several more runs, refitted at most once.</summary>
+    public SequentialDesign TellMany(
+        IEnumerable<IReadOnlyList<double>> points, IEnumerable<double> responses, CancellationToken cancellation = default) =>
+        new(Loop.tellWith(Checkpoint(cancellation), Rows(points), Vector(responses), state), response);
+
+    /// <summary>The study that knows the simulator fails at a point, and never proposes it.</summary>
+    public SequentialDesign TellFailure(IReadOnlyList<double> point) => new(Loop.tellFailure(Vector(point), state), response);
+
+    /// <summary>The emulator chosen and fitted afresh on all the runs.</summary>
+    /// <exception cref="ArgumentException">There are too few sites.</exception>
+    public Emulator Finish(CancellationToken cancellation = default) =>
+        new(Loop.finishWith(Checkpoint(cancellation), state), response);
+}

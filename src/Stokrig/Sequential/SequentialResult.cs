@@ -1,0 +1,21 @@
+namespace Stokrig;
+
+/// <summary>A sequential study just after one of the runs that an emulator chose.</summary>
+/// <param name="Runs">The runs so far.</param>
+/// <param name="Sites">The distinct sites among them.</param>
+/// <param name="Imspe">The IMSPE that was expected after that run.</param>
+/// <param name="Horizon">The horizon with which it was chosen.</param>
+public readonly record struct StudyStep(int Runs, int Sites, double Imspe, int Horizon);
+
+/// <summary>A finished sequential study.</summary>
+public sealed class SequentialResult
+{
+    internal SequentialResult(Emulator emulator, IEnumerable<StudyStep> history) =>
+        (Emulator, History) = (emulator, Interop.Frozen(history));
+
+    /// <summary>The emulator chosen and fitted afresh on all the runs.</summary>
+    public Emulator Emulator { get; }
+
+    /// <summary>One step for each run after the starting ones.</summary>
+    public IReadOnlyList<StudyStep> History { get; }
+}
