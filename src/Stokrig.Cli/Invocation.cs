@@ -25,6 +25,16 @@ internal sealed class Invocation(ParseResult parsed, TextWriter output, TextWrit
 
     public T Require<T>(Argument<T> argument) => parsed.GetRequiredValue(argument);
 
+    /// <summary>Refuses, before any work, an output that cannot be written or would replace one of the inputs.</summary>
+    public static void CheckOutput(string? output, params IEnumerable<string?> inputs)
+    {
+        var target = output is null ? null : AtomicFile.Destination(output);
+        if (inputs.Any(input => File.Exists(input) && AtomicFile.Destination(input) == target))
+        {
+            throw new ArgumentException($"Cannot write '{output}': this command reads that file.");
+        }
+    }
+
     /// <summary>A remark on standard error.</summary>
     public void Note(string text) => error.WriteLine(text);
 

@@ -30,7 +30,7 @@ internal abstract class StokrigCommand : Command
         return argument;
     }
 
-    protected Option<T> AddOption<T>(string name, string description, bool required = false)
+    public Option<T> AddOption<T>(string name, string description, bool required = false)
     {
         var option = new Option<T>(name) { Description = description, Required = required };
         Options.Insert(Options.Count - 2, option);
