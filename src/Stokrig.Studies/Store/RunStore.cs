@@ -8,6 +8,8 @@ namespace Stokrig.Studies;
 /// </summary>
 public sealed class RunStore : IDisposable
 {
+    internal const string ModelFile = "model.json";
+
     private const string DatabaseFile = "study.db";
 
     private readonly Database database;
@@ -72,7 +74,7 @@ public sealed class RunStore : IDisposable
         ArgumentException.ThrowIfNullOrWhiteSpace(folder);
         CheckRunnable(Required(study));
         var path = Path.GetFullPath(Path.Combine(folder, DatabaseFile));
-        string[] taken = ["", RunExport.RunsFile, RunExport.FailuresFile, "model.json"];
+        string[] taken = ["", RunExport.RunsFile, RunExport.FailuresFile, ModelFile];
         var file = taken.Select(name => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
         if (file is not null && !File.Exists(path))
         {
@@ -126,6 +128,15 @@ public sealed class RunStore : IDisposable
         }
 
         return runs;
+    }
+
+    /// <summary>Adds the runs of a table that are not yet stored, all or none. Importing twice is harmless.</summary>
+    /// <param name="table">It has the inputs and the response. If it has a status column, only "done" counts.</param>
+    /// <param name="dropMissing">Whether to drop rows with a missing value, or refuse them.</param>
+    public (int Added, int Dropped) Import(Table table, bool dropMissing = false)
+    {
+        var (runs, dropped) = RunImport.Read(Required(table), Study, Ledger.Runs, dropMissing);
+        return (Ledger.Append(runs).Count, dropped);
     }
 
     /// <summary>Writes runs.csv to the folder, and failures.csv if any attempt has failed.</summary>

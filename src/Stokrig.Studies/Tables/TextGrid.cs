@@ -6,7 +6,7 @@ namespace Stokrig.Studies;
 internal sealed class TextGrid : Grid
 {
     private readonly string name;
-    private readonly TextReader text;
+    private readonly RationedReader text;
     private readonly SepReaderOptions options;
     private readonly List<int>? filled;
     private SepReader? reader;
@@ -16,7 +16,7 @@ internal sealed class TextGrid : Grid
 
     public TextGrid(string name, TextReader text, char separator)
     {
-        (this.name, this.text) = (name, text);
+        (this.name, this.text) = (name, new(text));
         options = new(new Sep(separator)) { HasHeader = false, DisableColCountCheck = true };
         filled = separator == ' ' ? [] : null;
     }
@@ -29,6 +29,7 @@ internal sealed class TextGrid : Grid
     {
         try
         {
+            text.Renew();
             reader ??= options.From(text);
             if (!reader.MoveNext())
             {
@@ -37,7 +38,8 @@ internal sealed class TextGrid : Grid
         }
         catch (NotSupportedException)
         {
-            throw new InvalidDataException($"{name}, row {row + 1}: the row is too long, or a quote is never closed.");
+            throw new InvalidDataException(
+                $"{name}, row {row + 1 + breaks}: the row is too long, or a quote is never closed.");
         }
 
         var cells = reader.Current;
@@ -90,6 +92,33 @@ internal sealed class TextGrid : Grid
             {
                 throw new InvalidDataException($"{name}, row {row}, column {column + 1}: a quote is never closed.");
             }
+        }
+    }
+
+    // Stops a row without end before the parser's buffers grow to hold it.
+    private sealed class RationedReader(TextReader inner) : TextReader
+    {
+        private const int LongestRow = 1 << 20;
+
+        private int left;
+
+        public void Renew() => left = LongestRow;
+
+        public override int Peek() => inner.Peek();
+
+        public override int Read() => inner.Read();
+
+        public override int Read(Span<char> buffer)
+        {
+            var count = left > 0 ? inner.Read(buffer) : throw new NotSupportedException();
+            left -= count;
+            return count;
+        }
+
+        protected override void Dispose(bool disposing)
+        {
+            inner.Dispose();
+            base.Dispose(disposing);
         }
     }
 }

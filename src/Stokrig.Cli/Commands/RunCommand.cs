@@ -1,0 +1,74 @@
+using System.CommandLine;
+using Stokrig.Studies;
+
+namespace Stokrig.Cli;
+
+internal sealed class RunCommand : StokrigCommand
+{
+    private readonly Argument<string> studyPath;
+    private readonly Option<string?> output, import;
+    private readonly Option<int?> budget;
+    private readonly Option<bool> dropMissing;
+    private readonly StoreArguments storeArguments;
+
+    public RunCommand()
+        : base(
+            "run",
+            "Choose and make runs until the budget is spent, then fit an emulator. Resumes if the folder has runs.",
+            "stokrig run queue.toml -o results --budget 200 --jobs 4")
+    {
+        studyPath = AddArgument<string>("STUDY", "The study file, which names the simulator.");
+        output = AddOutput("The folder for the runs and the model.", required: true);
+        budget = AddOption<int?>("--budget", "The successful runs to reach, in place of the study's budget.");
+        import = AddOption<string?>("--import", "A table of earlier runs, which count toward the budget.");
+        dropMissing = AddOption<bool>("--drop-missing", "Drop and count imported rows with a missing value.");
+        storeArguments = new(this);
+    }
+
+    public override void Execute(Invocation call)
+    {
+        var study = Study.Load(call.Require(studyPath));
+        study = study with { Run = study.Run with { Budget = call.Get(budget) ?? study.Run.Budget } };
+        SequentialStudy.Plan(study);
+        var earlier = call.Get(import) is { } path ? Table.Open(path) : null;
+        var folder = call.Require(output);
+        var model = Path.Combine(folder, RunStore.ModelFile);
+        var (result, failed) = storeArguments.Use(call, folder, study, "run", (store, progress) =>
+        {
+            if (earlier is not null)
+            {
+                var (added, dropped) = store.Import(earlier, call.Get(dropMissing));
+                call.Note($"Imported {added} runs that were not yet stored."
+                    + (dropped > 0 ? $" Rows dropped for a missing value: {dropped}." : ""));
+            }
+
+            var finished = SequentialStudy.Run(store, progress, call.Cancellation);
+            finished.Emulator.Save(model);
+            return (finished, store.Runs.Count(run => run.Status == RunStatus.Failed));
+        });
+
+        var emulator = result.Emulator;
+        var validation = emulator.Validate();
+        call.Warn(emulator.Warnings);
+        call.Print(
+            null,
+            () => new()
+            {
+                ["runs"] = emulator.Runs.Count,
+                ["sites"] = emulator.Runs.Sites.Count,
+                ["failed"] = failed,
+                ["noise"] = emulator.Summary.Noise.Name,
+                ["reason"] = emulator.Summary.Reason,
+                ["imspe"] = Json.Number(result.History is [.., var last] ? last.Imspe : null),
+                ["verdict"] = validation.Verdict,
+                ["model"] = model,
+                ["warnings"] = Json.Array(emulator.Warnings),
+            },
+            writer =>
+            {
+                FitCommand.Describe(emulator, writer);
+                writer.WriteLine(validation.Verdict);
+                writer.WriteLine($"The runs are in {Path.Combine(folder, RunExport.RunsFile)}, the model in {model}.");
+            });
+    }
+}

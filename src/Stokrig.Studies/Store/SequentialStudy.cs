@@ -1,0 +1,84 @@
+using static Stokrig.Interop;
+
+namespace Stokrig.Studies;
+
+/// <summary>The sequential loop over a store: choose runs, make them, update the emulator.</summary>
+public static class SequentialStudy
+{
+    /// <summary>Goes on from whatever the store holds until its study's budget of successful runs is reached.</summary>
+    /// <returns>The emulator fitted to all the runs, and the history since the store was made.</returns>
+    /// <exception cref="ArgumentException">The study has no budget, or one too small for its starting runs.</exception>
+    /// <exception cref="InvalidOperationException">Ten runs in a row failed.</exception>
+    public static SequentialResult Run(
+        RunStore store, IProgress<WorkProgress>? progress = null, CancellationToken cancellation = default)
+    {
+        var (study, ledger) = (Required(store).Study, store.Ledger);
+        var (budget, opening) = Plan(study);
+        var batch = study.Run.Batch ?? store.Options.Jobs ?? 1;
+        var design = SequentialDesign.Start(
+            study.RequireInputs(), study.ToSequentialOptions(store.Options.Seed), study.Response);
+        var done = ledger.Runs.Count(run => run.Status == RunStatus.Done);
+        void Report(StoredRun? ended)
+        {
+            done += ended?.Status == RunStatus.Done ? 1 : 0;
+            progress?.Report(new("Running", Math.Min(done, budget), budget));
+        }
+
+        Report(null);
+        for (var latest = ledger.Runs.ToList(); ;)
+        {
+            store.Complete(latest, Report, cancellation);
+            design = Tell(design, latest.ConvertAll(run => ledger[run.Id]), cancellation);
+            if (done >= budget)
+            {
+                break;
+            }
+
+            var count = Math.Min(budget - done, Math.Max(batch, opening - ledger.Runs.Count));
+            latest = ledger.Append(design.Ask(Math.Min(count, 10_000), cancellation: cancellation).Select(choice =>
+                new StoredRun(choice.Point) { Horizon = choice.Horizon, Imspe = choice.Imspe }));
+        }
+
+        progress?.Report(new("Fitting", 0, 0));
+        var emulator = design.Finish(cancellation);
+        return new(emulator, History(ledger.Runs, emulator.Runs.Sites.Count));
+    }
+
+    /// <summary>The budget, and how many of its runs are starting ones, which are made together.</summary>
+    internal static (int Budget, int Opening) Plan(Study study)
+    {
+        var (run, inputs) = (study.Run, study.RequireInputs());
+        var budget = run.Budget
+            ?? throw new ArgumentException("The study has no budget. Give one under [run], or --budget.");
+        var opening = (long)(run.Initial ?? Math.Max(10, 5 * inputs.Varying.Count)) * run.Replicates;
+        if (run.Batch < 1)
+        {
+            throw new ArgumentException($"A batch must have at least 1 run, but has {run.Batch}.");
+        }
+
+        return budget >= opening ? (budget, (int)opening) : throw new ArgumentException(
+            $"The budget of {budget} runs is less than the {opening} starting runs. Raise it, or lower 'initial'.");
+    }
+
+    private static SequentialDesign Tell(SequentialDesign design, List<StoredRun> runs, CancellationToken cancellation)
+    {
+        design = runs.Where(run => run.Status == RunStatus.Failed)
+            .Aggregate(design, (told, run) => told.TellFailure(run.Point));
+        var done = runs.FindAll(run => run.Status == RunStatus.Done);
+        return design.TellMany(done.Select(run => run.Point), done.Select(run => run.Response!.Value), cancellation);
+    }
+
+    private static IEnumerable<StudyStep> History(IEnumerable<StoredRun> runs, int allSites)
+    {
+        // Imported points that differ only by rounding are one site to the emulator.
+        HashSet<string> points = [];
+        foreach (var (index, run) in runs.Where(run => run.Status == RunStatus.Done).Index())
+        {
+            points.Add(run.PointText);
+            if (run is { Imspe: { } imspe, Horizon: { } horizon })
+            {
+                yield return new(index + 1, Math.Min(points.Count, allSites), imspe, horizon);
+            }
+        }
+    }
+}
