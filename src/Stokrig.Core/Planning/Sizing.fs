@@ -1,0 +1,105 @@
+/// The sites and replicates of a plan: estimated from the eigenvalues, then corrected on designs that are built.
+module internal Stokrig.Core.Sizing
+
+/// The least and the average variance of a run, over the process variance. Both are 0 if noise is negligible.
+type NoiseLevels = { Least: float; Average: float }
+
+let noiseLevels (gp: GaussianProcess) : NoiseLevels =
+    let at (x: float[]) = Noise.variance gp.Noise x / gp.Variance
+    let dimension = Space.dimension gp.Space
+    let nodes = Quadrature.box dimension
+    let average = nodes |> Array.sumBy (fun (x, weight) -> weight * at x)
+
+    // From the quietest node, along each input in turn, out to the faces of the box.
+    let descend (x: float[]) (step: int) =
+        Array.init 33 (fun i -> Array.updateAt (step % dimension) (float i / 32.0) x)
+        |> Array.append [| x |]
+        |> Array.minBy at
+
+    if average <= 1e-6 then
+        { Least = 0.0; Average = 0.0 }
+    elif average > 1e12 then
+        Guard.refuse
+            $"The noise variance averages {average:G3} times the process variance, so no plan can learn the mean."
+    else
+        { Least = at (Seq.fold descend (nodes |> Seq.map fst |> Seq.minBy at) (seq { 0 .. 3 * dimension - 1 }))
+          Average = average }
+
+/// What a design is sized for. `Checkpoint` is called before each one is built, and may stop the work.
+[<NoComparison; NoEquality>]
+type Brief =
+    { Process: GaussianProcess
+      Spectrum: Spectrum
+      Noise: float
+      Given: int option
+      Stream: RandomStream
+      Checkpoint: unit -> unit }
+
+/// An exact IMSPE takes time in proportion to sites² × inputs, and to sites³.
+let private mostBuilt (gp: GaussianProcess) : int = min 1500 (int (sqrt (8e6 / float (Space.dimension gp.Space))))
+
+let private fewestBuilt (gp: GaussianProcess) : int = 1 + Mean.size (Space.dimension gp.Space) gp.Mean
+
+/// Integer inputs count as continuous, as they do in the eigenvalues.
+let private build (brief: Brief) (each: int) (sites: int) : PlannedDesign =
+    brief.Checkpoint()
+    let (gp, stream) = (brief.Process, brief.Stream)
+    let dimension = Space.dimension gp.Space
+
+    let rauv =
+        SobolSequence.shifted dimension sites stream
+        |> Array.map (fun x -> { Site.ofRun x 0.0 with Count = each })
+        |> Rauv.ofSites { gp with Space = Space.unitBox dimension }
+
+    { Sites = sites; Replicates = each; Rauv = rauv; IsBuilt = true }
+
+/// The design that spends a budget.
+let forBudget (brief: Brief) (runs: int) : PlannedDesign option =
+    let { Process = gp; Spectrum = spectrum; Noise = noise; Given = given } = brief
+    let error = max 1e-300 (LearningCurve.expected spectrum noise given runs)
+    let usual = min (int (LearningCurve.replicates None noise error)) (max 1 (runs / fewestBuilt gp))
+    let each = defaultArg given usual
+    let sites = runs / each
+
+    if sites > LearningCurve.MostSites then
+        None
+    elif sites >= fewestBuilt gp && sites <= mostBuilt gp then
+        Some(build brief each sites)
+    else
+        let rauv = sqrt (LearningCurve.expected spectrum noise (Some each) (sites * each))
+        Some { Sites = sites; Replicates = each; Rauv = rauv; IsBuilt = false }
+
+/// The design that reaches a target. Each Sobol' design holds the smaller ones, so its RAUV falls with its size, and
+/// bisection finds the fewest sites to within 2%.
+let forTarget (brief: Brief) (target: float) : PlannedDesign option =
+    let { Process = gp; Spectrum = spectrum; Noise = noise; Given = given } = brief
+    let error = target * target
+    let each = int (LearningCurve.replicates given noise error)
+    let sitesFor (aim: float) = LearningCurve.expectedSites spectrum noise each aim |> Option.map (ceil >> int)
+    let estimated (sites: int) = { Sites = sites; Replicates = each; Rauv = target; IsBuilt = false }
+
+    let rec narrow (failing: int) (meeting: PlannedDesign) =
+        if meeting.Sites - failing <= max 1 (meeting.Sites / 50) then
+            meeting
+        else
+            let middle = build brief each ((failing + meeting.Sites) / 2)
+            if middle.Rauv <= target then narrow failing middle else narrow middle.Sites meeting
+
+    let rec widen (failing: int) (sites: int) =
+        let design = build brief each sites
+
+        if design.Rauv <= target then
+            Some(narrow failing design)
+        elif sites < mostBuilt gp then
+            widen sites (min (mostBuilt gp) (sites + 1 + sites / 2))
+        else
+            // The estimate is scaled to agree with the largest design that was built.
+            let flattery = LearningCurve.expected spectrum noise (Some each) (sites * each) / pown design.Rauv 2
+            sitesFor (error * flattery) |> Option.map (max (sites + 1) >> estimated)
+
+    sitesFor error
+    |> Option.bind (fun sites ->
+        if sites > mostBuilt gp then
+            Some(estimated sites)
+        else
+            widen (fewestBuilt gp - 1) (max (fewestBuilt gp) sites))

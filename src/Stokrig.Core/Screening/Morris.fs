@@ -1,0 +1,162 @@
+namespace Stokrig.Core
+
+open MathNet.Numerics.Statistics
+
+/// Morris's elementary effects (thesis §3.1.3) and their sequential form (thesis algorithm 3.1).
+[<RequireQualifiedAccess>]
+module Morris =
+    /// Ten trajectories on 20 levels with an adaptive threshold, as in thesis §3.2.1.1.
+    let standard: MorrisOptions =
+        { Trajectories = 10
+          Levels = 20
+          Step = None
+          Starts = Starts.FarthestFirst
+          Gamma = None
+          Replicates = None
+          IsAdaptive = true }
+
+    /// What stays the same from round to round.
+    [<NoComparison>]
+    type private Setup =
+        { Space: Space
+          Options: MorrisOptions
+          Grid: MorrisGrid
+          Paths: Trajectory[]
+          Stream: RandomStream }
+
+    /// For each input, its effects with the step of each; and every response so far.
+    [<NoComparison>]
+    type private Evidence = { Found: (float * float)[][]; Responses: float option[]; Used: int }
+
+    let private length (paths: Trajectory[]) : int = paths.Length * (paths[0].Moves.Length + 1)
+
+    let private pointOf (paths: Trajectory[]) (i: int) : float[] =
+        let size = paths[0].Moves.Length + 1
+        Trajectory.point paths[i / size] (i % size)
+
+    /// Adds the effect of every move whose two runs both succeeded. The paths' responses come first.
+    let private absorb (paths: Trajectory[]) (responses: float option[]) (evidence: Evidence) : Evidence =
+        let found = evidence.Found |> Array.map (fun effects -> ResizeArray effects)
+
+        for t in 0 .. paths.Length - 1 do
+            let moves = paths[t].Moves
+
+            for m in 0 .. moves.Length - 1 do
+                let i = t * (moves.Length + 1) + m
+
+                (responses[i], responses[i + 1])
+                ||> Option.map2 (fun before after -> (after - before) / moves[m].Step, moves[m].Step)
+                |> Option.iter found[moves[m].Axis].Add
+
+        { Found = found |> Array.map _.ToArray()
+          Responses = Array.append evidence.Responses responses
+          Used = evidence.Used + paths.Length }
+
+    /// The threshold on sigma. The steps of an integer input differ, so 1/Δ² is averaged.
+    let private threshold (setup: Setup) (tolerance: Tolerance) (effects: (float * float)[]) : float option =
+        if effects.Length < 2 then
+            None
+        else
+            let step = 1.0 / sqrt (effects |> Array.averageBy (fun (_, step) -> 1.0 / (step * step)))
+            let count = if setup.Options.IsAdaptive then effects.Length else setup.Paths.Length
+            Some(sqrt (Tolerance.threshold tolerance step count))
+
+    let private sigma (values: float[]) : float = ArrayStatistics.StandardDeviation values
+
+    let private isNonlinear (setup: Setup) (tolerance: Tolerance) (effects: (float * float)[]) : bool =
+        threshold setup tolerance effects |> Option.exists (fun limit -> sigma (Array.map fst effects) > limit)
+
+    let private summarise (setup: Setup) (tolerance: Tolerance) (evidence: Evidence) : MorrisResult =
+        let inputs = Array.ofList (Space.varying setup.Space)
+        let remarks = Inquiry.remarks setup.Space evidence.Responses
+
+        let describe (j: int) : InputEffects =
+            let effects = evidence.Found[j]
+            let stream = setup.Stream |> RandomStream.child 2 |> RandomStream.child j
+
+            let estimate (least: int) (statistic: float[] -> float) =
+                if effects.Length < least then
+                    None
+                else
+                    Some(Bootstrap.estimate stream statistic (Array.map fst effects))
+
+            { Name = inputs[j].Name
+              Count = effects.Length
+              Mu = estimate 1 Array.average
+              MuStar = estimate 1 (Array.averageBy abs)
+              Sigma = estimate 2 sigma
+              Threshold = threshold setup tolerance effects
+              IsNonlinear = isNonlinear setup tolerance effects }
+
+        let effects = List.ofArray (Threads.init inputs.Length describe)
+
+        { Effects = effects
+          Runs = evidence.Responses.Length
+          Failed = Inquiry.failures evidence.Responses
+          Trajectories = evidence.Used
+          Step = setup.Grid.Step
+          Gamma = tolerance.Gamma
+          GammaSource = tolerance.Source
+          Warnings =
+            remarks
+            @ [ for input in effects do
+                    if input.Count < 2 then
+                        $"Failed runs leave input '{input.Name}' with {input.Count} effects; sigma needs two." ] }
+
+    /// Runs the next trajectory on the inputs still taken for linear, until none of them or no trajectory is left.
+    let rec private proceed (setup: Setup) (tolerance: Tolerance) (evidence: Evidence) : Round<MorrisResult> =
+        let settled = evidence.Found |> Array.map (isNonlinear setup tolerance)
+
+        if evidence.Used = setup.Paths.Length || Array.forall id settled then
+            Round.Done(summarise setup tolerance evidence)
+        else
+            let path = setup.Paths[evidence.Used]
+            let paths = [| { path with Moves = path.Moves |> Array.filter (fun move -> not settled[move.Axis]) } |]
+            Round.Ask(length paths, pointOf paths, fun told -> proceed setup tolerance (absorb paths told evidence))
+
+    let private prepare (options: MorrisOptions) (stream: RandomStream) (space: Space) : Setup =
+        Guard.between "The number of trajectories" 2 1000 options.Trajectories
+        Inquiry.checkSize space (float options.Trajectories * float (Space.dimension space + 1))
+
+        for gamma in Option.toList options.Gamma do
+            if not (gamma >= 0.0 && gamma <= 1e140) then
+                Guard.refuse $"Gamma is a variance and must be from 0 to 1e140, but is {gamma}."
+
+        for replicates in Option.toList options.Replicates do
+            if replicates <> 0 then
+                Guard.between "The number of replicates, unless it is 0," 2 1000 replicates
+
+        let grid = Trajectory.grid options.Levels options.Step
+
+        { Space = space
+          Options = options
+          Grid = grid
+          Paths = Trajectory.create space grid options.Starts options.Trajectories (RandomStream.child 0 stream)
+          Stream = stream }
+
+    /// The first round: whole trajectories, then any replicates that gamma needs.
+    let private start (whole: int) (usualReplicates: int) (setup: Setup) : Inquiry<MorrisResult> =
+        let paths = Array.take whole setup.Paths
+        let replicates = if setup.Options.Gamma.IsSome then 0 else defaultArg setup.Options.Replicates usualReplicates
+        let size = length paths
+
+        let point (i: int) = if i < size then pointOf paths i else Array.copy setup.Paths[(i - size) / replicates].Start
+
+        let next (told: float option[]) =
+            let groups = told[size..] |> Array.chunkBySize (max 1 replicates) |> Array.map (Array.choose id)
+
+            { Found = Array.create (Space.dimension setup.Space) [||]; Responses = [||]; Used = 0 }
+            |> absorb paths told
+            |> proceed setup (Tolerance.find setup.Options.Gamma groups (Array.choose id told))
+
+        Inquiry.start setup.Space (Round.Ask(size + replicates * min 3 setup.Paths.Length, point, next))
+
+    /// Every input on every trajectory, in one round of trajectories × (inputs + 1) runs.
+    let batch (options: MorrisOptions) (stream: RandomStream) (space: Space) : Inquiry<MorrisResult> =
+        let setup = prepare options stream space
+        let paths = Trajectory.spread space (RandomStream.child 1 stream) setup.Paths
+        start paths.Length 0 { setup with Paths = paths }
+
+    /// Two whole trajectories, then one a round that moves only the inputs not yet found nonlinear.
+    let sequential (options: MorrisOptions) (stream: RandomStream) (space: Space) : Inquiry<MorrisResult> =
+        start 2 4 (prepare options stream space)

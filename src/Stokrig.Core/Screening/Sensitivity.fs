@@ -1,0 +1,120 @@
+namespace Stokrig.Core
+
+open MathNet.Numerics.Distributions
+open Stokrig.Numerics
+
+/// What an input's lengthscale says of it (thesis §3.1.1).
+type InputRelevance =
+    {
+        /// The input's name.
+        Name: string
+        /// Its lengthscale on the unit range.
+        Lengthscale: float
+        /// Its share of Σ 1/lengthscale², which is its share of the process's mean squared slope.
+        Share: float
+    }
+
+/// Which inputs matter to a fitted model. Nothing here runs the simulator.
+[<RequireQualifiedAccess>]
+module Sensitivity =
+    [<Literal>]
+    let private Draws = 200
+
+    /// Joint draws of the mean's error at unit points, one row a draw. Each is exact at 384 evenly spread anchors and
+    /// is the conditional mean elsewhere, so the cost is linear in the number of points.
+    let private errors (posterior: Posterior) (stream: RandomStream) : float[][] -> Matrix =
+        let gp = posterior.Process
+        let dimension = Space.dimension gp.Space
+
+        let whiten (xs: float[][]) =
+            let points = Kernel.embedAll gp.Kernel dimension xs
+            let cross = Kernel.matrix gp.Kernel posterior.Points points
+            let terms = Dense.ofColumns (Mean.size dimension gp.Mean) (Array.map (Mean.terms gp.Mean) xs)
+            points, cross, Kriging.whiten posterior.System cross terms
+
+        let covariance (left: PointSet, u: Matrix, g: Matrix) (right: PointSet, v: Matrix, h: Matrix) =
+            let result = Kernel.matrix gp.Kernel left right
+            Dense.algebra.Multiply(-1.0, u.Transposed, v, result)
+            Dense.algebra.Multiply(1.0, g.Transposed, h, result)
+            result
+
+        let anchors = whiten (Quadrature.spread dimension 384)
+        let own = covariance anchors anchors
+        let jitter = 1e-9 + 1e-6 * Array.max (Dense.diagonal own)
+        let steadied = Dense.init own.Rows own.Rows (fun i j -> own[i, j] + (if i = j then jitter else 0.0))
+
+        let factor =
+            Dense.tryFactor steadied
+            |> Option.defaultWith (fun () -> Guard.refuse "The model's kernel is not positive definite.")
+
+        let random = RandomStream.generator stream
+        let weights = Dense.init own.Rows Draws (fun _ _ -> Normal.Sample(random, 0.0, sqrt gp.Variance))
+        Dense.algebra.Backward(factor, weights)
+        fun xs -> Dense.multiply weights.Transposed (covariance anchors (whiten xs))
+
+    let private design (samples: int) (stream: RandomStream) (posterior: Posterior) : float[][] =
+        let space = posterior.Process.Space
+        Guard.between "The number of base samples" 8 (250_000 / (Space.dimension space + 2)) samples
+        let rows = PickFreeze.rows space samples (RandomStream.child 0 stream)
+        Array.init (PickFreeze.size rows) (PickFreeze.unitPoint rows)
+
+    let private ofValues (samples: int) (stream: RandomStream) (space: Space) (values: float[]) : InputIndices list =
+        PickFreeze.terms samples values None |> Sobol.bootstrap space samples (RandomStream.child 1 stream) |> fst
+
+    /// `ofMean`, telling `report` how many steps are done out of how many. It may raise an exception to stop the work.
+    let ofMeanWith
+        (report: int -> int -> unit)
+        (samples: int)
+        (stream: RandomStream)
+        (posterior: Posterior)
+        : InputIndices list =
+        let space = posterior.Process.Space
+        let xs = design samples stream posterior
+
+        if Emulator.isConstant posterior.Runs then
+            ofValues samples stream space (Array.zeroCreate xs.Length)
+        else
+            let means = Posterior.meansAtUnits xs posterior
+            let errorsAt = errors posterior (RandomStream.child 2 stream)
+            let parts = Array.chunkBySize 384 xs |> Array.chunkBySize 8
+
+            let batches =
+                [| for i in 0 .. parts.Length - 1 do
+                       report i parts.Length
+                       yield! Threads.map errorsAt parts[i] |]
+
+            let draw (k: int) =
+                let values = Dense.plusScaled 1.0 (batches |> Array.collect (fun batch -> Dense.row batch k)) means
+                PickFreeze.terms samples values None |> Sobol.resample samples (RandomStream.child 1 stream) k
+
+            let found = PickFreeze.shares (PickFreeze.terms samples means None) (Array.create samples 1.0)
+            Sobol.indices space found (Threads.init Draws draw)
+
+    /// The Sobol' indices of the predicted mean, from `samples` base samples. The limits hold the model's own
+    /// uncertainty, through draws from the posterior, as well as the sampling error.
+    let ofMean (samples: int) (stream: RandomStream) (posterior: Posterior) : InputIndices list =
+        ofMeanWith (fun _ _ -> ()) samples stream posterior
+
+    /// The Sobol' indices of the log noise variance. The limits hold the sampling error alone.
+    let ofNoise (samples: int) (stream: RandomStream) (posterior: Posterior) : InputIndices list =
+        let logNoise =
+            if Emulator.isConstant posterior.Runs then
+                (fun _ -> 0.0)
+            else
+                Noise.variance posterior.Process.Noise >> log
+
+        design samples stream posterior |> Array.map logNoise |> ofValues samples stream posterior.Process.Space
+
+    /// Relevance from the lengthscales. What a linear mean explains does not show here.
+    let relevance (posterior: Posterior) : InputRelevance list =
+        let gp = posterior.Process
+        let scales = List.init (Space.dimension gp.Space) (Kernel.lengthscale gp.Kernel)
+
+        let sum =
+            if Emulator.isConstant posterior.Runs then
+                infinity
+            else
+                scales |> List.sumBy (fun scale -> pown scale -2)
+
+        (Space.varying gp.Space, scales)
+        ||> List.map2 (fun input scale -> { Name = input.Name; Lengthscale = scale; Share = pown scale -2 / sum })
