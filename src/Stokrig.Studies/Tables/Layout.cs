@@ -73,7 +73,8 @@ internal sealed partial class Layout
         string[] names = [.. header.Cells.Select(Name)];
         for (var column = 0; column < names.Length; column++)
         {
-            var isIndex = column == 0 && !columns[0].Any(cell => cell.AsSpan().ContainsAny('.', ','));
+            var isIndex = (column == 0 || header.Cells[column] != "")
+                && !columns[0].Any(cell => cell.AsSpan().ContainsAny('.', ','));
             if (names[column] == "" && !isIndex && columns[column].Any(cell => Cell.IsNumber(cell)))
             {
                 return Refuse($", row {header.Row}: column {column + 1} holds numbers but has no name.");
@@ -86,7 +87,7 @@ internal sealed partial class Layout
             IsNumeric = [.. columns.Select(cells =>
                 cells.Any(cell => Cell.IsNumber(cell)) || cells.All(cell => Cell.IsMissing(cell)))],
             HeaderEnd = end,
-            Score = data.Sum(line => line.Numbers - (0.001 * line.Words)),
+            Score = data.Sum(line => line.Cells.Length > names.Length ? 0 : line.Numbers - (0.001 * line.Words)),
             IsRectangular = data.All(line => line.Numbers == 0 || line.Cells.Length == names.Length),
         };
     }

@@ -35,13 +35,27 @@ public sealed class Table
     /// <summary>The table's own spelling of a column's name, letter case aside, or null if it has none such.</summary>
     public string? Find(string column) => Columns.FirstOrDefault(name => Same(name, Required(column)));
 
+    /// <summary>Streams the rows of some columns, and refuses a missing value in them.</summary>
+    public void Read(IReadOnlyList<string> columns, RowAction action) => Read(columns, action, false, null);
+
     /// <summary>Streams the rows of some columns. The others may hold anything.</summary>
     /// <param name="columns">Their names, letter case aside.</param>
     /// <param name="action">What to do with each row.</param>
     /// <param name="dropMissing">Whether to drop rows with an empty, NA, NaN or infinite cell, or refuse them.</param>
-    /// <param name="only">A column and a text: rows that hold another text there are passed over.</param>
     /// <returns>The number of rows dropped for a missing value.</returns>
-    public int Read(
+    public int Read(IReadOnlyList<string> columns, RowAction action, bool dropMissing) =>
+        Read(columns, action, dropMissing, null);
+
+    /// <summary>The points of a space, a row each, from the columns that bear its inputs' names.</summary>
+    public IReadOnlyList<IReadOnlyList<double>> ReadPoints(InputSpace inputs)
+    {
+        List<IReadOnlyList<double>> points = [];
+        Read(Required(inputs).Names, values => points.Add(values.ToArray()));
+        return points;
+    }
+
+    /// <summary>As the public forms, but may pass over the rows that lack a given text in a given column.</summary>
+    internal int Read(
         IReadOnlyList<string> columns,
         RowAction action,
         bool dropMissing = false,
@@ -94,14 +108,6 @@ public sealed class Table
         }
 
         return dropped;
-    }
-
-    /// <summary>The points of a space, a row each, from the columns that bear its inputs' names.</summary>
-    public IReadOnlyList<IReadOnlyList<double>> ReadPoints(InputSpace inputs)
-    {
-        List<IReadOnlyList<double>> points = [];
-        Read(Required(inputs).Names, values => points.Add(values.ToArray()));
-        return points;
     }
 
     private static bool Same(ReadOnlySpan<char> name, ReadOnlySpan<char> other) =>

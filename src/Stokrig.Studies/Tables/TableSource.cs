@@ -140,5 +140,5 @@ internal sealed record TableSource(Func<Grid> Open, Layout Layout, char? Separat
 
     // Rules out readings that split nothing but a header's spaces, or that take "1,2" for one number.
     private bool IsPlausible() => Layout.Problem is not null
-        || (Separator == ' ' ? Layout.IsRectangular : Layout.Names is not [var only] || !only.Contains(','));
+        || (Layout.Names is [var only] ? !only.Contains(',') : Separator != ' ' || Layout.IsRectangular);
 }

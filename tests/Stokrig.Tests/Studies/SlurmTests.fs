@@ -1,0 +1,101 @@
+/// Against the private Slurm that .ci/slurm starts, whose arrays hold six tasks. Never against a real cluster.
+module Stokrig.Tests.Studies.SlurmTests
+
+open System
+open Expecto
+open Stokrig.Tests
+open Stokrig.Tests.Studies.Fixtures
+
+let slurm = "[simulator.slurm]\npartition = \"main\"\n"
+
+let slurmTest (name: string) (body: Folder -> unit) =
+    test name {
+        if
+            not (lines (Environment.GetEnvironmentVariable "SLURM_CONF") |> List.contains "ClusterName=stokrig-tests")
+        then
+            skiptest "There is no Slurm from .ci/slurm."
+
+        use folder = new Folder()
+        body folder
+    }
+
+let noteTask = "echo ${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID >> tasks; "
+
+/// The first task of a study waits for ever; later ones answer.
+let firstHangs = noteTask + "if mkdir first; then while [ -e study.toml ]; do sleep 1; done; fi; echo $1"
+
+/// Acts on that task, and returns the error that is recorded before the retry succeeds.
+let interfere (folder: Folder) (words: string -> string list) =
+    let study = studyFile folder (shell firstHangs) slurm
+    let child = start [] (stokrig @ simulate folder study 1)
+    await "the task" (fun () -> child.HasExited || not (lines (folder.Path "tasks")).IsEmpty)
+    Expect.equal (execute (words (lines (folder.Path "tasks")).Head)).Error "" "the interference"
+    Expect.equal (finish child).Code 0 "the exit code"
+    Expect.equal (ProgramTests.responses folder) [ 1.0 ] "the response"
+    List.exactlyOne (ProgramTests.errors folder)
+
+[<Tests>]
+let tests =
+    testList "Studies.Slurm" [
+        slurmTest "a batch is split into arrays that carry the study's options" (fun folder ->
+            let script = noteTask + "squeue -h -j $SLURM_JOB_ID -o '%P %l %m %a %C %k' > asked; echo $1"
+            let options = "time = 7\nmemory = \"50M\"\naccount = \"queues\"\ncpus = 2\noptions = [\"--comment=hello\"]"
+            Command.succeed (simulate folder (studyFile folder (shell script) (slurm + options)) 8) |> ignore
+            Expect.equal (ProgramTests.responses folder) [ 1.0 .. 8.0 ] "the responses"
+            let arrays = lines (folder.Path "tasks") |> List.countBy (fun task -> task.Split('_')[0])
+            Expect.equal (List.map snd arrays |> List.sort) [ 2; 6 ] "the arrays"
+            Expect.contains (lines (folder.Path "asked")) "main 7:00 50M queues 2 hello" "the request")
+
+        slurmTest "after a kill it attaches to the jobs that it had submitted" (fun folder ->
+            let words = simulate folder (studyFile folder (shell CrashTests.gated) slurm) 4
+            let child = start [] (stokrig @ words)
+            await "the tasks" (fun () -> child.HasExited || (lines (folder.Path "started")).Length = 4)
+            child.Kill()
+            finish child |> ignore
+
+            // As if the kill had come before sbatch answered.
+            StoreTests.alter (folder.Path "out") "UPDATE runs SET slurm_job = NULL WHERE id = 4"
+            let second = start [] (stokrig @ words)
+            Expect.isFalse (second.WaitForExit 3000) "finished while its tasks were still running"
+            folder.Write("go", "") |> ignore
+            Expect.equal (finish second).Code 0 "the exit code"
+            Expect.equal (ProgramTests.responses folder) [ 1.0 .. 4.0 ] "the responses"
+            Expect.hasLength (lines (folder.Path "started")) 4 "the tasks started")
+
+        slurmTest "a run that never reached sbatch is submitted, and is no failure" (fun folder ->
+            let words = simulate folder (studyFile folder (shell "echo $1") slurm) 1
+            Command.succeed words |> ignore
+
+            StoreTests.alter
+                (folder.Path "out")
+                "UPDATE runs SET status = 'pending', response = NULL, slurm_name = 'stokrig-lost', slurm_task = 0"
+
+            Command.succeed words |> ignore
+            Expect.equal (ProgramTests.responses folder, ProgramTests.errors folder) ([ 1.0 ], []) "the run")
+
+        slurmTest "a cancelled task is recorded and retried" (fun folder ->
+            Expect.isMatch (interfere folder (fun task -> [ "scancel"; task ])) "CANCELLED|code 143" "the error")
+
+        slurmTest "a task that reaches Slurm's time limit is recorded and retried" (fun folder ->
+            let error = interfere folder (fun task -> [ "scontrol"; "update"; $"JobId={task}"; "EndTime=now+2" ])
+            Expect.isMatch error "TIMEOUT|TIME LIMIT" "the error")
+
+        slurmTest "the study's own timeout holds on a node" (fun folder ->
+            Command.succeed (simulate folder (studyFile folder (shell firstHangs) $"timeout = 3\n{slurm}") 1) |> ignore
+            Expect.stringContains (ProgramTests.errors folder).Head "timeout of 3 s" "the error")
+
+        slurmTest "a request that Slurm rejects is bad input, and can be mended" (fun folder ->
+            let words table = simulate folder (studyFile folder (shell "echo $1") table) 1
+            Command.refuses [ "partition"; "[simulator.slurm]" ] (words (slurm.Replace("main", "absent")))
+            Command.succeed (words slurm) |> ignore)
+
+        slurmTest "hostile names stay text in job scripts" (fun folder -> simulateHostile folder slurm)
+
+        slurmTest "a Python simulator that fails a tenth of the time reaches its budget" (fun _ ->
+            RunCommandTests.reachesBudgetDespiteFailures slurm)
+
+        slurmTest "the queue example runs" (fun folder ->
+            python () |> ignore
+            let result = Command.json (RunCommandTests.run folder (example "queue-slurm.toml") [ "--budget"; "14" ])
+            Expect.equal (RunCommandTests.count "runs" result) 14 "the runs")
+    ]
