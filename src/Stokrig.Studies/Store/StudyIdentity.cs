@@ -20,14 +20,16 @@ internal static class StudyIdentity
         var stored = database.Query("SELECT name, value FROM study", row => (row.GetString(0), row.GetString(1)))
             .ToDictionary();
         var changed = stored.Keys.Where(name => now.GetValueOrDefault(name) != stored[name]).ToList();
-        if (stored.Count > 0 && changed is [])
+        var hasWork = database.Query(
+            "SELECT EXISTS (SELECT 1 FROM runs WHERE status = 'done' OR slurm_name IS NOT NULL)",
+            row => row.GetBoolean(0))[0];
+
+        // A file that has appeared since runs were made is the simulator's output, not a part of it.
+        if (changed is [] && (hasWork || stored.Count == now.Count))
         {
             return [];
         }
 
-        var hasWork = database.Query(
-            "SELECT EXISTS (SELECT 1 FROM runs WHERE status = 'done' OR slurm_name IS NOT NULL)",
-            row => row.GetBoolean(0))[0];
         string Change(string name) => name.StartsWith(FilePrefix, StringComparison.Ordinal)
             ? $"The {name} {(now.ContainsKey(name) ? "has changed" : "is gone from the command or the disk")}."
             : $"The {name} was {stored[name]} and is now {now.GetValueOrDefault(name)}.";

@@ -27,5 +27,8 @@ internal abstract class Grid : IDisposable
     /// <summary>The value of a cell that is stored as a number and so needs no parsing.</summary>
     public virtual double? Stored(int column) => null;
 
+    /// <summary>The quick way to read cells that are all bare numbers with decimal points. It may decline.</summary>
+    public virtual bool TryReadPlain(int[] columns, double[] values) => false;
+
     public abstract void Dispose();
 }

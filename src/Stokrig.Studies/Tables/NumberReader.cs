@@ -10,6 +10,22 @@ internal sealed class NumberReader(TableSource source)
 
     private char Mark => mark == default ? mark = FindMark() : mark;
 
+    public bool TryRead(Grid grid, int[] columns, double[] values)
+    {
+        if (mark == '.' && grid.TryReadPlain(columns, values))
+        {
+            return true;
+        }
+
+        var isComplete = true;
+        for (var k = 0; k < columns.Length; k++)
+        {
+            isComplete &= TryRead(grid, columns[k], out values[k]);
+        }
+
+        return isComplete;
+    }
+
     public bool TryRead(Grid grid, int column, out double value)
     {
         if (grid.Stored(column) is { } stored)
@@ -32,7 +48,7 @@ internal sealed class NumberReader(TableSource source)
         return number is not null;
     }
 
-    /// <summary>Why <see cref="TryRead"/> refused a cell that is not missing.</summary>
+    /// <summary>Why a cell that is not missing could not be read.</summary>
     public string Explain(ReadOnlySpan<char> text) => $"'{Cell.Excerpt(text)}' " + (
         !Cell.IsNumber(text) ? "is not a number."
         : Mark == Unknown ? "could hold a decimal mark or a thousands separator, and no other cell tells which. "

@@ -79,12 +79,7 @@ public sealed class Table
                 continue;
             }
 
-            var isComplete = true;
-            for (var k = 0; k < chosen.Length; k++)
-            {
-                isComplete &= numbers.TryRead(grid, chosen[k], out values[k]);
-            }
-
+            var isComplete = numbers.TryRead(grid, chosen, values);
             if (!isComplete && IsRemark(grid))
             {
                 continue;

@@ -9,6 +9,7 @@ internal sealed class TextGrid : Grid
     private readonly RationedReader text;
     private readonly SepReaderOptions options;
     private readonly List<int>? filled;
+    private readonly bool isSplitAtCommas;
     private SepReader? reader;
     private int row;
     private int width;
@@ -19,6 +20,7 @@ internal sealed class TextGrid : Grid
         (this.name, this.text) = (name, new(text));
         options = new(new Sep(separator)) { HasHeader = false, DisableColCountCheck = true };
         filled = separator == ' ' ? [] : null;
+        isSplitAtCommas = separator == ',';
     }
 
     public override int Row => row;
@@ -73,6 +75,21 @@ internal sealed class TextGrid : Grid
         return cell is ['"', .. var inner, '"']
             ? (inner.Contains('"') ? inner.ToString().Replace("\"\"", "\"") : inner).Trim()
             : cell;
+    }
+
+    public override bool TryReadPlain(int[] columns, double[] values)
+    {
+        // Sep would pass over a comma, and read 1,5 as 15. Between commas such a cell has quotes, which it declines.
+        var cells = reader!.Current;
+        var isPlain = isSplitAtCommas || !cells.Span.Contains(',');
+        for (var k = 0; isPlain && k < columns.Length; k++)
+        {
+            var column = columns[k];
+            isPlain = column < width && cells[filled?[column] ?? column].TryParse(out values[k])
+                && double.IsFinite(values[k]);
+        }
+
+        return isPlain;
     }
 
     public override void Dispose()

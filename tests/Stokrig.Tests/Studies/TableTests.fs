@@ -83,6 +83,10 @@ let faults =
       "an ambiguous comma", "x\ty\n1\t1,234\n", [ "row 2"; "thousands" ]
       "an ambiguous point", "x;y\n1;1.234\n", [ "row 2"; "thousands" ]
       "mixed decimal marks", "x;y\n0,5;1,5\n2;0.25\n", [ "row 3"; "decimal mark" ]
+      "a comma among points", "x;y\n0.5;1.5\n0.5;2,5\n", [ "row 3"; "decimal mark" ]
+      "a quoted comma among points", "x,y\n0.5,1.5\n0.5,\"2,5\"\n", [ "row 3"; "decimal mark" ]
+      "a typing slip", "x,y\n0.5,1.5\n0.5,2.5.1\n", [ "row 3"; "'2.5.1' is not a number" ]
+      "a late infinity", "x,y\n0.5,1.5\n0.5,Infinity\n", [ "row 3"; "missing" ]
       "bare decimal commas", "x,y\n1,2\n1,2,5\n", [ "row 3"; "3 cells" ]
       "a stray quote", "x,y,pipe\n1,2,5\" wide\n3,4,6\" wide\n5,6,none\n", [ "row 2"; "quote" ]
       "no header", "1,2\n3,4\n", [ "row 1"; "header" ]
@@ -175,6 +179,15 @@ let tests =
 
         property "a damaged workbook is read or cleanly refused" 100 (damaged (workbook [ sheet ])) (fun bytes ->
             readsOrRefuses [ "x"; "y" ] bytes)
+
+        property "written numbers read back exactly" 20 (Gen.choose (0, 1_000_000)) (fun seed ->
+            let random = Random seed
+            let draw i = if i % 2 = 0 then random.NextDouble() else BitConverter.Int64BitsToDouble(random.NextInt64())
+            let values = List.init 2000 draw |> List.filter Double.IsFinite
+            use text = new StringWriter()
+            let csv = CsvWriter(text, [ "y" ])
+            values |> List.iter (fun value -> csv.WriteRow [ value ])
+            Expect.sequenceEqual (List.concat (readText [ "y" ] (string text))) values "the numbers")
 
         test "reads the one sheet that holds a table" {
             let bytes = workbook [ [ [ "Notes" ] ]; sheet ]
