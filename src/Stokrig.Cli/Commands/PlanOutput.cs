@@ -96,7 +96,8 @@ internal sealed class PlanOutput(Plan plan, PlanOptions asked, double? ofDesign,
             yield return $"On the held-out runs, the model's empirical RAUV is {empirical:G3}.";
         }
 
-        var scales = string.Join(", ", plan.Lengthscales.Select(scale => Invariant($"{scale:G3}")));
+        var shown = plan.Lengthscales.Distinct().Count() == 1 ? plan.Lengthscales.Take(1) : plan.Lengthscales;
+        var scales = string.Join(", ", shown.Select(scale => Invariant($"{scale:G3}")));
         yield return $"Assumed: lengthscales {scales}, and {(plan.IsNoisy ? "the model's" : "no")} noise.";
     }
 }

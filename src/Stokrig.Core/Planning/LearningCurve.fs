@@ -87,7 +87,7 @@ let private solve (excess: float -> float) : float option =
 let replicates (given: int option) (noise: float) (error: float) : float =
     match given with
     | Some count -> float count
-    | None -> 1.0 + min 1e6 (noise / (4.0 * error))
+    | None -> 1.0 + min 1e5 (noise / (4.0 * error))
 
 /// The error ε expected of N runs spread evenly, with a at each site. It solves ε = Σ λₖ / (1 + κλₖ) with
 /// κ = N / (τ + aε): what is still unexplained acts as more noise, and replicates do not average that part out.

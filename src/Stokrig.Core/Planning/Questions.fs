@@ -108,6 +108,9 @@ let answer
           Stream = RandomStream.child 0 stream
           Checkpoint = checkpoint }
 
+    if not isNoisy then
+        Option.iter (Guard.between "Without noise, the number of runs" 1 LearningCurve.MostSites) options.Runs
+
     let (least, design) =
         match options.Runs with
         | Some runs -> runs, Sizing.forBudget brief runs

@@ -38,7 +38,7 @@ type Brief =
 /// An exact IMSPE takes time in proportion to sites² × inputs, and to sites³.
 let private mostBuilt (gp: GaussianProcess) : int = min 1500 (int (sqrt (8e6 / float (Space.dimension gp.Space))))
 
-let private fewestBuilt (gp: GaussianProcess) : int = 1 + Mean.size (Space.dimension gp.Space) gp.Mean
+let private fewestBuilt (gp: GaussianProcess) : int = if gp.Mean = Mean.Linear then Space.dimension gp.Space + 2 else 1
 
 /// Integer inputs count as continuous, as they do in the eigenvalues.
 let private build (brief: Brief) (each: int) (sites: int) : PlannedDesign =
@@ -53,6 +53,12 @@ let private build (brief: Brief) (each: int) (sites: int) : PlannedDesign =
 
     { Sites = sites; Replicates = each; Rauv = rauv; IsBuilt = true }
 
+/// The estimated error of a built design over its true one. Estimates for larger designs are corrected by it.
+let private flattery (brief: Brief) (design: PlannedDesign) : float =
+    let runs = design.Sites * design.Replicates
+    let estimate = LearningCurve.expected brief.Spectrum brief.Noise (Some design.Replicates) runs
+    max 1e-300 estimate / max 1e-300 (design.Rauv * design.Rauv)
+
 /// The design that spends a budget.
 let forBudget (brief: Brief) (runs: int) : PlannedDesign option =
     let { Process = gp; Spectrum = spectrum; Noise = noise; Given = given } = brief
@@ -66,7 +72,9 @@ let forBudget (brief: Brief) (runs: int) : PlannedDesign option =
     elif sites >= fewestBuilt gp && sites <= mostBuilt gp then
         Some(build brief each sites)
     else
-        let rauv = sqrt (LearningCurve.expected spectrum noise (Some each) (sites * each))
+        let estimate = LearningCurve.expected spectrum noise (Some each) (sites * each)
+        let correction = if sites > mostBuilt gp then flattery brief (build brief each (mostBuilt gp)) else 1.0
+        let rauv = sqrt (estimate / correction)
         Some { Sites = sites; Replicates = each; Rauv = rauv; IsBuilt = false }
 
 /// The design that reaches a target. Each Sobol' design holds the smaller ones, so its RAUV falls with its size, and
@@ -88,18 +96,8 @@ let forTarget (brief: Brief) (target: float) : PlannedDesign option =
     let rec widen (failing: int) (sites: int) =
         let design = build brief each sites
 
-        if design.Rauv <= target then
-            Some(narrow failing design)
-        elif sites < mostBuilt gp then
-            widen sites (min (mostBuilt gp) (sites + 1 + sites / 2))
-        else
-            // The estimate is scaled to agree with the largest design that was built.
-            let flattery = LearningCurve.expected spectrum noise (Some each) (sites * each) / pown design.Rauv 2
-            sitesFor (error * flattery) |> Option.map (max (sites + 1) >> estimated)
+        if design.Rauv <= target then Some(narrow failing design)
+        elif sites < mostBuilt gp then widen sites (min (mostBuilt gp) (sites + 1 + sites / 2))
+        else sitesFor (error * flattery brief design) |> Option.map (max (sites + 1) >> estimated)
 
-    sitesFor error
-    |> Option.bind (fun sites ->
-        if sites > mostBuilt gp then
-            Some(estimated sites)
-        else
-            widen (fewestBuilt gp - 1) (max (fewestBuilt gp) sites))
+    sitesFor error |> Option.bind (max (fewestBuilt gp) >> min (mostBuilt gp) >> widen (fewestBuilt gp - 1))

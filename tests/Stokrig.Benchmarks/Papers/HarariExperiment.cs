@@ -26,13 +26,11 @@ internal sealed class HarariExperiment() : Experiment("papers/harari", "The pist
         var fitted = new ModelOptions { Kernel = Kernel.Gaussian, Noise = NoiseModel.Constant, Warp = Warping.None };
         double[] thetas = [1, 0.4, 0.4, 1, 3];
         var assumed = fitted with { Parameters = new() { Lengthscales = [.. thetas.Select(t => Math.Sqrt(t / 2))] } };
-        var interpolating = assumed with
-        {
-            Mean = MeanForm.Zero,
-            Parameters = assumed.Parameters with { Variance = ProcessVariance, LogNoise = [-30] },
-        };
 
-        Header("Runs", "Bound, paper", "Bound", "ERAUV, paper", "ERAUV, assumed θ", "ERAUV, fitted θ", "Repetitions");
+        // The paper's emulator: an interpolator about a zero mean, fitted by maximum likelihood.
+        var plain = fitted with { Mean = MeanForm.Zero, Priors = Priors.Flat, Parameters = new() { LogNoise = [-25] } };
+
+        Header("Runs", "Bound, paper", "Bound", "ERAUV, paper", "ERAUV, zero mean", "ERAUV, our fit", "Repetitions");
         foreach (var (runs, bound, empirical) in Published)
         {
             var designs = Enumerable.Range(0, repetitions).Select(_ => Simulate(Hypercube(5, runs, random))).ToList();
@@ -45,8 +43,8 @@ internal sealed class HarariExperiment() : Experiment("papers/harari", "The pist
             }
 
             var ours = Plan.For(Five, assumed, new() { Runs = runs }).LeastRauv;
-            var (whenAssumed, whenFitted) = (Empirical(interpolating), Empirical(fitted));
-            Row($"{runs}", bound, $"{ours:F4}", empirical, whenAssumed, whenFitted, $"{repetitions}");
+            var (whenPlain, whenFitted) = (Empirical(plain), Empirical(fitted));
+            Row($"{runs}", bound, $"{ours:F4}", empirical, whenPlain, whenFitted, $"{repetitions}");
         }
     }
 

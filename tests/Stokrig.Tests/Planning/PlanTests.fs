@@ -74,6 +74,17 @@ let private noisy =
                 within 0.85 1.15 $"the ratio in {dimension} inputs" (expected / found.Rauv)
         }
 
+        test "a design too large to build in the plan has the RAUV estimated for it" {
+            let assumed = model Correlation.gaussian [ 2.5 ] |> withNoise [ -4.0 ]
+            let design = Option.get (plan 26 (target 0.1) assumed).Design
+            Expect.isFalse design.IsBuilt "an estimate"
+
+            SobolSequence.shifted 26 design.Sites stream
+            |> Array.collect (Array.replicate design.Replicates)
+            |> Rauv.ofDesign (Plan.assume (Space.unitBox 26) assumed)
+            |> within 0.093 0.107 "its RAUV"
+        }
+
         test "a flat response is planned as the mean of its runs" {
             // With one eigenvalue, RAUV² = τ / (τ + N).
             let flat = model Correlation.gaussian [ 1e6 ] |> withNoise [ log 8.0 ]
@@ -97,6 +108,7 @@ let private refusals =
             refusal "target" (target 1.0) matern
             refusal "target" (target nan) matern
             refusal "runs" (budget 0) matern
+            refusal "Without noise" (budget 2_000_000) matern
             refusal "replicates" { budget 5 with Replicates = Some 6 } matern
             refusal "confidence" { Plan.standard with Confidence = 95.0 } matern
             refusal "lengthscales" Plan.standard (gaussian [])
