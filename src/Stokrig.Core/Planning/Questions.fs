@@ -78,13 +78,17 @@ let private curve
         let expected = LearningCurve.expected spectrum noise.Average options.Replicates runs
         { Runs = runs; Bound = sqrt bound; Expected = sqrt (max bound expected) })
 
-let private unreachable (options: PlanOptions) (noise: Sizing.NoiseLevels) (spectrum: Spectrum) : 'T =
+let private unreachable (options: PlanOptions) (noise: Sizing.NoiseLevels) (brief: Sizing.Brief) : 'T =
     let each = int (LearningCurve.replicates options.Replicates noise.Average (pown (targetOf options) 2))
     let runs = int (min (float LearningCurve.MostRuns) (float LearningCurve.MostSites * float each))
 
+    let reachable =
+        match (if noise.Average = 0.0 then None else Sizing.forBudget { brief with Given = Some each } runs) with
+        | Some design -> design.Rauv
+        | None -> sqrt (LearningCurve.bound brief.Spectrum noise.Least runs)
+
     Guard.refuse
-        $"A RAUV of {targetOf options} is out of reach: even {runs} runs would reach only \
-          {accuracy { options with Replicates = Some each } noise runs spectrum:G3}. \
+        $"A RAUV of {targetOf options} is out of reach: even {runs} runs would reach only {reachable:G3}. \
           Raise the target, or screen out some inputs."
 
 /// The plan for known parameters, which carries the shortest lengthscale if that was asked for.
@@ -117,7 +121,7 @@ let answer
         | None ->
             match LearningCurve.leastRuns spectrum noise.Least (pown (targetOf options) 2) with
             | Some runs -> runs, Sizing.forTarget brief (targetOf options)
-            | None -> unreachable options noise spectrum
+            | None -> unreachable options noise brief
 
     let bound = sqrt (LearningCurve.bound spectrum noise.Least least)
 
@@ -126,7 +130,7 @@ let answer
         | _ when not isNoisy -> least, bound
         | Some design, budget -> defaultArg budget (design.Sites * design.Replicates), design.Rauv
         | None, Some budget -> budget, accuracy options noise budget spectrum
-        | None, None -> unreachable options noise spectrum
+        | None, None -> unreachable options noise brief
 
     { IsNoisy = isNoisy
       Runs = runs

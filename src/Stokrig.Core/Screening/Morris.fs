@@ -36,7 +36,7 @@ module Morris =
 
     /// Adds the effect of every move whose two runs both succeeded. The paths' responses come first.
     let private absorb (paths: Trajectory[]) (responses: float option[]) (evidence: Evidence) : Evidence =
-        let found = evidence.Found |> Array.map (fun effects -> ResizeArray effects)
+        let found = evidence.Found |> Array.map ResizeArray<float * float>
 
         for t in 0 .. paths.Length - 1 do
             let moves = paths[t].Moves
@@ -112,7 +112,8 @@ module Morris =
         else
             let path = setup.Paths[evidence.Used]
             let paths = [| { path with Moves = path.Moves |> Array.filter (fun move -> not settled[move.Axis]) } |]
-            Round.Ask(length paths, pointOf paths, fun told -> proceed setup tolerance (absorb paths told evidence))
+            let next (told: float option[]) = proceed setup tolerance (absorb paths told evidence)
+            Round.Ask(length paths, pointOf paths, next)
 
     let private prepare (options: MorrisOptions) (stream: RandomStream) (space: Space) : Setup =
         Guard.between "The number of trajectories" 2 1000 options.Trajectories

@@ -30,7 +30,8 @@ let tests =
             let before = start ()
             let asked = Inquiry.ask before
             let after = Inquiry.tell 3 (Some 1.0) before
-            Array.fill (snd (Inquiry.ask before |> Array.head)) 0 3 99.0
+            let (_, point) = Array.head (Inquiry.ask before)
+            point[0] <- 99.0
             Expect.equal (Inquiry.ask before) asked "the earlier state"
             Expect.equal (Inquiry.ask after |> Array.map fst) [| 1; 2; 4; 5; 6; 7; 8 |] "what is still awaited"
         }
