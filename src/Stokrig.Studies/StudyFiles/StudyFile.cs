@@ -36,7 +36,12 @@ internal static class StudyFile
             Model = ModelSection.Read(root.Child("model")),
             Run = ReadRun(root.Child("run"), inputs, folder),
         };
-        study = simulator.Text("response") is { } response ? study with { Response = response } : study;
+        study = simulator.Text("response") switch
+        {
+            null => study,
+            var name when string.IsNullOrWhiteSpace(name) => throw simulator.Fault("response", "is empty."),
+            var name => study with { Response = name },
+        };
         return inputs is null ? study : root.Checked("simulator", study.Checked);
     }
 
@@ -62,7 +67,9 @@ internal static class StudyFile
         }
         catch (TomlException failure)
         {
-            throw new InvalidDataException($"{path} is not valid TOML: {failure.Message.Trim()}", failure);
+            // Later errors mostly follow from the first.
+            var first = failure.Message.Trim().Split('\n')[0].Trim();
+            throw new InvalidDataException($"{path} is not valid TOML: {first}", failure);
         }
     }
 

@@ -32,6 +32,7 @@ let faults =
       "a command in one string", x + "[simulator]\ncommand = \"sim {x}\"", [ "list of words" ]
       "a misspelt place", x + "[simulator]\ncommand = [\"sim\", \"{sead}\"]", [ "{sead}"; "{seed}" ]
       "a timeout of zero", "[simulator]\ncommand = [\"sim\"]\ntimeout = 0", [ "'simulator.timeout'" ]
+      "a nameless response", "[simulator]\nresponse = \"\"", [ "'simulator.response' is empty" ]
       "two simulators", "[simulator]\nbuiltin = \"sir\"\ncommand = [\"sim\"]", [ "does not go with 'builtin'" ]
       "inputs that a builtin lacks", x + "[simulator]\nbuiltin = \"sir\"", [ "only narrow those of 'sir'" ] ]
 
