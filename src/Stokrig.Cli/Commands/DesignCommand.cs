@@ -57,7 +57,8 @@ internal sealed class DesignCommand : DesignStudyCommand
         var measure = Criterion(call, study, kind);
         var design = measure is null ? Fill(call, study.RequireInputs(), kind) : Search(call, study, measure, search);
         var value = measure?.Evaluate(design);
-        call.Note($"{design.Runs.Count} runs at {design.Sites.Count} sites{(value is null ? "" : $"; {Word(kind)} {value:G6}")}.");
+        var worth = value is null ? "" : $"; {Word(kind)} {value:G6}";
+        call.Note($"{design.Runs.Count} runs at {design.Sites.Count} sites{worth}.");
         call.Print(path, () => Describe(design, kind, value), writer =>
         {
             var csv = new CsvWriter(writer, design.Inputs.Names);
@@ -108,7 +109,8 @@ internal sealed class DesignCommand : DesignStudyCommand
         Check(optimality, usesFisher, "the fisher and compound criteria");
         Check(withMean, usesFisher, "the fisher and compound criteria");
         Check(weight, kind is Kind.Compound, "the compound criterion");
-        Check(restarts, isOptimal && search is DesignMethod.Exchange or DesignMethod.Annealing, "exchange and annealing");
+        var isRandom = search is DesignMethod.Exchange or DesignMethod.Annealing;
+        Check(restarts, isOptimal && isRandom, "exchange and annealing");
         Check(iterations, search is DesignMethod.Annealing, "annealing");
     }
 

@@ -24,7 +24,7 @@ internal abstract class DesignStudyCommand : StokrigCommand
         var words = Enum.GetValues<T>().ToDictionary(Word, StringComparer.OrdinalIgnoreCase);
         return words.TryGetValue(word, out var choice)
             ? choice
-            : throw new ArgumentException($"{option} cannot be '{word}'. It is one of {string.Join(", ", words.Keys)}.");
+            : throw new ArgumentException($"{option} cannot be '{word}'. Choose from {string.Join(", ", words.Keys)}.");
     }
 
     protected static string Word<T>(T choice)

@@ -26,7 +26,7 @@ type DesignOutcome =
         PredictedLdm: float option
         /// The spread of the estimates, if there are at least three for each parameter.
         Dispersion: Dispersion option
-        /// How far the Fisher score ranks it against the other designs contrary to the LDM (Boukouvalas et al. 2014 (7)).
+        /// How far the Fisher score ranks it against the others contrary to the LDM (Boukouvalas et al. 2014 (7)).
         Violation: float option
         /// The relative errors of the lengthscales (pMAE), if the truth has as many.
         LengthscaleError: MeasureSummary option
@@ -70,13 +70,13 @@ module Comparison =
         Guard.between "The number of test points" 2 3000 settings.TestPoints
         Guard.between "The number of reference sites" 10 3000 settings.ReferenceSites
         Emulator.checkModel model space
+        let needed = Emulator.sitesNeeded model space
 
         for k, design in Array.indexed designs do
             Design.checkSpace space design
 
-            if design.SitePoints.Length < Emulator.sitesNeeded model space then
-                Guard.refuse
-                    $"Design {k + 1} has {design.SitePoints.Length} sites, and a fit needs {Emulator.sitesNeeded model space}."
+            if design.SitePoints.Length < needed then
+                Guard.refuse $"Design {k + 1} has {design.SitePoints.Length} sites, and a fit needs {needed}."
 
         let work (design: Design) =
             5.0 * float design.SitePoints.Length ** 3.0
@@ -126,7 +126,7 @@ module Comparison =
         let violation = MeasureSummary.violation (List.choose ranked outcomes)
         [ for outcome in outcomes -> { outcome with Violation = Option.map violation (ranked outcome) } ]
 
-    /// `watch` is told, from any thread, the repetitions just finished and their number. It may raise, to stop the work.
+    /// `watch` is told, from any thread, the repetitions just finished and their number. It may raise, to stop.
     let internal runWatched
         (watch: int -> int -> unit)
         (settings: ComparisonSettings)
@@ -191,7 +191,7 @@ module Comparison =
             |> List.ofArray
             |> withViolations }
 
-    /// Simulates each design from the truth and estimates the assumed model's parameters afresh, many times in parallel.
+    /// Simulates each design from the truth and estimates the assumed model's parameters afresh, many times over.
     let run
         (settings: ComparisonSettings)
         (truth: Truth)

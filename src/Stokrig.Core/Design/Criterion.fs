@@ -42,8 +42,8 @@ module Criterion =
                 let lost = String.Join(", ", information.Unidentified)
 
                 Guard.refuse
-                    $"A design of {Design.count design} runs at {design.SitePoints.Length} sites cannot identify {lost}. \
-                      Add runs, vary every input, put sites within a lengthscale of one another, or simplify the model."
+                    $"A design of {Design.count design} runs at {design.SitePoints.Length} sites cannot identify \
+                      {lost}. Add runs, vary every input, bring some sites closer together, or simplify the model."
 
             match optimality with
             | Optimality.D -> information.FisherScore

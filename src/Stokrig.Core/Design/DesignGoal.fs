@@ -14,7 +14,7 @@ type Goal =
         Offer: float[][] -> Additions
         /// The value, and its gradient in the coordinates of the sites from an index on.
         Differentiate: int -> Allocation -> float * float[]
-        /// Roughly the nanoseconds for a number of sites and of candidates. Efforts are counted in these, not by a clock.
+        /// Roughly the nanoseconds for a number of sites and of candidates. Effort is counted so, not by a clock.
         Cost: int -> int -> float
         /// The same for one gradient.
         GradientCost: int -> float

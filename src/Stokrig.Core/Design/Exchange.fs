@@ -14,12 +14,9 @@ let private SitePrice = 1e-5
 [<Literal>]
 let private Budget = 5e9
 
-/// The scatterings in a row that may fail before a restart ends.
+/// The scatterings in a row that may fail before a restart ends; a quarter as many once they cost a tenth of its work.
 [<Literal>]
 let private Patience = 16
-
-[<Literal>]
-let MostOpeningSites = 240
 
 /// One restart's generator and its account of work.
 [<NoComparison; NoEquality>]
@@ -93,7 +90,7 @@ let private refine (walker: Walker) (current: Allocation * float) : Allocation *
             max (walker.Left()) (Budget / 4.0) / task.Goal.GradientCost (whole task (fst current)).Counts.Length
 
         let refined =
-            Refinement.refine task (int (min 150.0 (affordable / 4.0))) walker.Spend (fst current) |> priced walker
+            Refinement.refine task (int (Math.Clamp(affordable / 4.0, 5.0, 150.0))) walker.Spend (fst current) |> priced walker
 
         if snd refined < snd current then refined else current
     else
@@ -128,10 +125,12 @@ let private scatter (walker: Walker) (offer: Offer) (placed: Allocation) : Alloc
     |> Array.fold (fun rest (x, groups) -> Allocation.add x (-groups * task.GroupSize) rest) placed
     |> restore total
 
-/// A Latin hypercube with about two, one, three or four groups at each site, by turns.
+/// A Latin hypercube with about two, one, three or four groups at each site, by turns. A large design opens with fewer
+/// sites than that, so that the work allowed can improve it.
 let private opening (task: Placement) (restart: int) (random: Random) : Allocation =
     let share = [| 2; 1; 3; 4 |][restart % 4]
-    let sites = if task.Distinct then task.Groups else Math.Clamp(task.Groups / share, 1, MostOpeningSites / share)
+    let isAffordable (sites: int) = sites = 1 || task.Goal.Cost sites 0 <= Budget / 50.0 / float (pown share 3)
+    let sites = if task.Distinct then task.Groups else List.find isAffordable [ max 1 (task.Groups / share) .. -1 .. 1 ]
 
     LatinHypercube.randomUnits task.Territory.Continuous.Length sites random
     |> Array.mapi (fun i x -> x, (task.Groups + i) / sites * task.GroupSize)
@@ -152,22 +151,31 @@ let private walk (task: Placement) (restart: int) (poll: unit -> unit) (random: 
     let locally = repeat 1e-2 (sweep walker near) >> refine walker
     let descend = repeat 1e-3 (sweep walker far >> locally)
 
-    let rec explore (failures: int) (best: Allocation * float) =
-        if failures = Patience || left.Value <= 0.0 then
+    let rec explore (failures: int) (leftAtSuccess: float) (best: Allocation * float) =
+        let patience = if leftAtSuccess - left.Value > Budget / 10.0 then Patience / 4 else Patience
+
+        if failures >= patience || left.Value <= 0.0 then
             best
         else
             match scatter walker far (fst best) |> priced walker |> locally with
-            | trial when snd trial < snd best - 1e-3 -> explore 0 (descend trial)
-            | trial -> explore (failures + 1) (List.minBy snd [ best; trial ])
+            | trial when snd trial < snd best - 1e-3 -> resume (descend trial)
+            | trial -> explore (failures + 1) leftAtSuccess (List.minBy snd [ best; trial ])
+
+    and resume (best: Allocation * float) = explore 0 left.Value best
 
     opening task restart random
     |> priced walker
     |> locally
     |> descend
-    |> explore 0
+    |> resume
     |> repeat SitePrice (sweep walker near)
 
 let search (restarts: int) (stream: RandomStream) (task: Placement) : Allocation =
+    let fewest = task.Existing.Counts.Length + (if task.Distinct then task.Groups else 1)
+
+    float restarts * (Budget + 40.0 * task.Goal.Cost fewest 0)
+    |> checkEffort "This exchange" "Use fewer sites, restarts or samples from the priors."
+
     Threads.init restarts (fun restart ->
         let random = RandomStream.generator (RandomStream.child restart stream)
         let best = walk task restart (fun () -> task.Watch 0 restarts) random

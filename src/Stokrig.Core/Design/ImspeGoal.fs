@@ -1,6 +1,6 @@
-/// IMSPE as the optimisers see it (Binois et al. §3.1), in units of the process variance. Vectors hold an entry for each
-/// site and then for each trend term. With B the inverse of [K H; Hᵀ -εI] the IMSPE is 1 - tr(BW), and a further runs
-/// at x lower it by (w(x,x) - 2λᵀw + λᵀWλ) / (1 - λᵀk + ν/a), where λ = Bk.
+/// IMSPE as the optimisers see it (Binois et al. §3.1), in units of the process variance. Vectors hold an entry for
+/// each site and then for each trend term. With B the inverse of [K H; Hᵀ -εI] the IMSPE is 1 - tr(BW), and a further
+/// runs at x lower it by (w(x,x) - 2λᵀw + λᵀWλ) / (1 - λᵀk + ν/a), where λ = Bk.
 module internal Stokrig.Core.ImspeGoal
 
 open Stokrig.Numerics
@@ -182,7 +182,7 @@ let create (gp: GaussianProcess) : Goal =
 
     let cost (sites: int) (candidates: int) =
         float (candidates + sites + 4) * (4.0 * pair + float sites * (pair + 0.15 * float sites))
-        + float (sites + min candidates 40) * (20.0 * pair + 12.0 * float features)
+        + float (sites + min candidates 40) * (20.0 * pair + 40.0 * float features)
 
     { Evaluate = withState (fun () -> infinity) (fun _ state -> gp.Variance * state.Imspe)
       Offer = offer

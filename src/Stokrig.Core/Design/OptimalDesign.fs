@@ -69,7 +69,7 @@ module OptimalDesign =
         | Optimiser.Annealing(restarts, iterations) -> Annealing.search iterations (several restarts) stream task
         | Optimiser.Enumeration -> Enumeration.search task
 
-    /// `watch` is told, from any thread, the steps just finished and the steps in all. It may raise, to stop the search.
+    /// `watch` is told, from any thread, the steps just finished and the steps in all. It may raise, to stop.
     let internal findWatched
         (watch: int -> int -> unit)
         (search: DesignSearch)
@@ -89,12 +89,9 @@ module OptimalDesign =
               Distinct = search.DistinctSites
               Watch = watch }
 
-        let isCapped = not search.DistinctSites && search.Optimiser.IsExchange
-
-        criterion.Admit(
-            task.Existing.Counts.Length + (if isCapped then min Exchange.MostOpeningSites task.Groups else task.Groups)
-        )
-
+        // Exchange adds only the sites that it can afford.
+        let mayShare = not search.DistinctSites && search.Optimiser.IsExchange
+        criterion.Admit(task.Existing.Counts.Length + (if mayShare then 1 else task.Groups))
         let placed = optimise search.Optimiser stream task
 
         let point (x: float[]) =

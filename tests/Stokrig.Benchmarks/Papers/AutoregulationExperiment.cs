@@ -11,14 +11,17 @@ internal sealed class AutoregulationExperiment()
         var simulator = WithoutTrend(Simulator.Builtin("autoregulation"));
         var inputs = simulator.Inputs;
         var model = Model(NineKnots(0.2, 0.8), 0.04, 0.36, [2, .. new double[8]]);
-        var greedy = new OptimalDesignOptions { Levels = 32, Replicates = 2, Method = DesignMethod.Greedy };
+        var pairs = new OptimalDesignOptions { Levels = 32, Replicates = 2 };
         var criterion = DesignCriterion.Fisher(inputs, model);
         (string Name, Design Design, string[] Paper)[] rows =
         [
-            ("Exchange, 2 replicates", Design.Optimal(criterion, 30, greedy with { Method = DesignMethod.Exchange }), ["-", "-", "-", "-"]),
-            ("Greedy, 2 replicates", Design.Optimal(criterion, 30, greedy), ["1.23 ± 2.49", "0.96 ± 2.74", "0.28 ± 0.37", "6194 ± 1018"]),
-            ("Replicate grid", SquareGrid(inputs, 15).Replicate(2), ["1.78 ± 7.54", "1.03 ± 2.95", "0.23 ± 0.30", "6324 ± 1238"]),
-            ("Replicate maximin", Design.Maximin(inputs, 15).Replicate(2), ["1.39 ± 4.89", "1.13 ± 3.16", "0.26 ± 0.38", "7903 ± 6045"]),
+            ("Exchange, 2 replicates", Design.Optimal(criterion, 30, pairs), ["-", "-", "-", "-"]),
+            ("Greedy, 2 replicates", Design.Optimal(criterion, 30, pairs with { Method = DesignMethod.Greedy }),
+                ["1.23 ± 2.49", "0.96 ± 2.74", "0.28 ± 0.37", "6194 ± 1018"]),
+            ("Replicate grid", SquareGrid(inputs, 15).Replicate(2),
+                ["1.78 ± 7.54", "1.03 ± 2.95", "0.23 ± 0.30", "6324 ± 1238"]),
+            ("Replicate maximin", Design.Maximin(inputs, 15).Replicate(2),
+                ["1.39 ± 4.89", "1.13 ± 3.16", "0.26 ± 0.38", "7903 ± 6045"]),
         ];
         var options = new ComparisonOptions
         {
@@ -32,10 +35,14 @@ internal sealed class AutoregulationExperiment()
         Console.WriteLine(
             $"Median ± interquartile range of {options.Repetitions} repetitions (paper: 500). The reference fit has "
             + $"lengthscale {truth.Lengthscales[0]:G2} and variance {truth.Variance:G2}.\n");
-        Header("Design", "Fisher score", "LDM", "pMAE λ", "Paper", "pMAE σ²", "Paper", "pMAE β", "Paper", "Dawid", "Paper", "sMSE");
+        Header(
+            "Design", "Fisher score", "LDM",
+            "pMAE λ", "Paper", "pMAE σ²", "Paper", "pMAE β", "Paper", "Dawid", "Paper", "sMSE");
         foreach (var ((name, _, paper), ours) in rows.Zip(comparison.Outcomes))
         {
-            double[] noise = [.. ours.Estimates.SelectMany(fit => AtKnots(fit).Zip(AtKnots(truth), (a, b) => Math.Abs((a / b) - 1)))];
+            var noise = ours.Estimates
+                .SelectMany(fit => AtKnots(fit).Zip(AtKnots(truth), (found, exact) => Math.Abs((found / exact) - 1)))
+                .ToArray();
             Row(
                 name,
                 $"{ours.FisherScore:F1}",
@@ -60,7 +67,8 @@ internal sealed class AutoregulationExperiment()
     private static Simulator WithoutTrend(Simulator simulator)
     {
         double[][] points = [.. Design.Factorial(simulator.Inputs, 32).Runs.Select(run => run.ToArray())];
-        var plane = Fit.MultiDim(points, [.. points.Select((point, seed) => simulator.Run(point, seed))], intercept: true);
+        double[] responses = [.. points.Select((point, seed) => simulator.Run(point, seed))];
+        var plane = Fit.MultiDim(points, responses, intercept: true);
         return new(
             simulator.Inputs,
             (x, random) => simulator.Run(x, random.Next()) - plane[0] - (plane[1] * x[0]) - (plane[2] * x[1]));

@@ -16,14 +16,16 @@ internal abstract class BoukouvalasExperiment(string name, string description) :
         };
 
     /// <summary>
-    /// Matérn 5/2 interpolation of the log variance between nine knots on a grid, as wide as their spacing. The weights
-    /// are scaled to sum to one, so the intercept is the first knot's value and a coefficient is another's difference.
+    /// Matérn 5/2 interpolation of the log variance between nine knots on a grid, as wide as their spacing. The
+    /// weights are scaled to sum to one, so the intercept is the first knot's value and a coefficient is another's
+    /// difference from it.
     /// </summary>
     protected static NoiseModel NineKnots(double least, double greatest)
     {
         var spacing = (greatest - least) / 2;
-        double[][] knots = [.. Enumerable.Range(0, 9).Select(k => new[] { k % 3, k / 3 }.Select(i => least + (i * spacing)).ToArray())];
-        double Correlation(IReadOnlyList<double> x, double[] knot)
+        var box = new InputSpace(new Input("x1", least, greatest), new Input("x2", least, greatest));
+        var knots = Design.Factorial(box, 3).Runs;
+        double Correlation(IReadOnlyList<double> x, IReadOnlyList<double> knot)
         {
             var s = Math.Sqrt(5) * double.Hypot(x[0] - knot[0], x[1] - knot[1]) / spacing;
             return (1 + s + (s * s / 3)) * Math.Exp(-s);
@@ -37,17 +39,19 @@ internal abstract class BoukouvalasExperiment(string name, string description) :
         });
     }
 
-    /// <summary>The papers' grid in two inputs: the largest square one, with the other sites placed at random.</summary>
+    /// <summary>The papers' grid in two inputs: the largest square one, with the other sites at random.</summary>
     protected static Design SquareGrid(InputSpace inputs, int sites)
     {
         var (grid, random) = (Design.Factorial(inputs, (int)Math.Sqrt(sites)).Runs, new Random(1));
-        var rest = Enumerable.Range(0, sites - grid.Count).Select(_ => inputs.FromUnit([random.NextDouble(), random.NextDouble()]));
+        var rest = Enumerable.Range(0, sites - grid.Count)
+            .Select(_ => inputs.FromUnit([random.NextDouble(), random.NextDouble()]));
         return new(inputs, [.. grid, .. rest]);
     }
 
     protected static string Interquartile(MeasureSummary? measure, string format = "F2") => measure is null
         ? "-"
-        : $"{measure.Median.ToString(format, null)} ± {(measure.UpperQuartile - measure.LowerQuartile).ToString(format, null)}";
+        : measure.Median.ToString(format, null) + " ± "
+            + (measure.UpperQuartile - measure.LowerQuartile).ToString(format, null);
 
     protected static string Limits(Dispersion? ldm) =>
         ldm is null ? "-" : $"{ldm.Value:F1} ({ldm.Lower:F1} to {ldm.Upper:F1})";

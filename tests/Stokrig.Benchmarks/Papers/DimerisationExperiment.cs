@@ -40,8 +40,8 @@ internal sealed class DimerisationExperiment() : BoukouvalasExperiment("papers/d
         var truth = comparison.TrueParameters;
         Console.WriteLine(
             $"Mean ± standard deviation of {options.Repetitions} repetitions (thesis: 1000); the Mahalanobis error "
-            + $"should be 2025. The reference fit has lengthscale {truth.Lengthscales[0]:G2} (thesis: 3.8) and log noise "
-            + $"{string.Join(", ", truth.LogNoise.Select(value => $"{value:F2}"))} (3.9, -0.99, 0.99).\n");
+            + $"should be 2025. The reference fit has lengthscale {truth.Lengthscales[0]:G2} (thesis: 3.8) and "
+            + $"log noise {string.Join(", ", truth.LogNoise.Select(value => $"{value:F2}"))} (3.9, -0.99, 0.99).\n");
         Header("Design", "Sites", "Fisher score", "LDM", "Mahalanobis", "Median", "Thesis", "RMSE", "Thesis");
         foreach (var ((name, design, mahalanobis, rmse), ours) in rows.Zip(comparison.Outcomes))
         {

@@ -9,6 +9,7 @@ internal sealed class EnumerationExperiment()
         var criterion = DesignCriterion.Fisher(inputs, Model(NoiseModel.LogLinear, 0.5, 0.7, 0.1, -10));
         Func<Design> By(DesignMethod method) =>
             () => Design.Optimal(criterion, 9, new() { Method = method, Levels = 29, DistinctSites = true });
+        var grid = Design.Grid(inputs, 9).Runs.Select(run => new[] { Math.Round(28 * run[0]) / 28 });
         (string Name, Func<Design> Make, string Paper)[] rows =
         [
             ("Enumeration", By(DesignMethod.Enumeration), "the optimum, near the boundaries"),
@@ -16,7 +17,7 @@ internal sealed class EnumerationExperiment()
             ("Annealing", By(DesignMethod.Annealing), "recovers the optimum"),
             ("Greedy, from the centroid", By(DesignMethod.Greedy), "very close to the optimum"),
             ("Greedy, from the best pair", By(DesignMethod.GreedyPair), "-"),
-            ("Grid", () => new(inputs, Design.Grid(inputs, 9).Runs.Select(x => new[] { Math.Round(28 * x[0]) / 28 })), "significantly worse"),
+            ("Grid", () => new(inputs, grid), "significantly worse"),
         ];
         Header("Design", "Fisher score", "Sites, of 0 to 28", "Seconds", "Paper");
         foreach (var (name, make, paper) in rows)

@@ -15,18 +15,27 @@ internal sealed class LocalDesignExperiment()
         (string Name, Design Design, string[] Paper)[] rows =
         [
             ("Exchange (default)", Search(grid), ["-", "-", "-", "-"]),
-            ("Greedy, 2 replicates", Search(greedy with { Replicates = 2 }), ["0.21 ± 0.25", "0.19 ± 0.33", "-4170 ± 296", "0.8"]),
-            ("Annealing", Search(grid with { Method = DesignMethod.Annealing }), ["0.18 ± 0.23", "0.26 ± 0.47", "-4134 ± 333", "0.9"]),
-            ("Greedy, no replicates", Search(greedy with { DistinctSites = true }), ["0.17 ± 0.22", "0.96 ± 2.16", "-3391 ± 4001", "0.8"]),
-            ("Replicate grid", SquareGrid(inputs, 15).Replicate(2), ["0.32 ± 0.50", "0.31 ± 0.56", "-3918 ± 990", "0.4"]),
-            ("Replicate maximin", Design.Maximin(inputs, 15).Replicate(2), ["0.26 ± 0.31", "0.34 ± 0.61", "-4065 ± 462", "0.4"]),
-            ("Grid", SquareGrid(inputs, 30), ["0.18 ± 0.26", "1.18 ± 2.05", "21800 ± 87493", "0.2"]),
-            ("Maximin", Design.Maximin(inputs, 30), ["0.19 ± 0.26", "1.22 ± 2.61", "8195 ± 62011", "0.2"]),
+            ("Greedy, 2 replicates", Search(greedy with { Replicates = 2 }),
+                ["0.21 ± 0.25", "0.19 ± 0.33", "-4170 ± 296", "0.8"]),
+            ("Annealing", Search(grid with { Method = DesignMethod.Annealing }),
+                ["0.18 ± 0.23", "0.26 ± 0.47", "-4134 ± 333", "0.9"]),
+            ("Greedy, no replicates", Search(greedy with { DistinctSites = true }),
+                ["0.17 ± 0.22", "0.96 ± 2.16", "-3391 ± 4001", "0.8"]),
+            ("Replicate grid", SquareGrid(inputs, 15).Replicate(2),
+                ["0.32 ± 0.50", "0.31 ± 0.56", "-3918 ± 990", "0.4"]),
+            ("Replicate maximin", Design.Maximin(inputs, 15).Replicate(2),
+                ["0.26 ± 0.31", "0.34 ± 0.61", "-4065 ± 462", "0.4"]),
+            ("Grid", SquareGrid(inputs, 30),
+                ["0.18 ± 0.26", "1.18 ± 2.05", "21800 ± 87493", "0.2"]),
+            ("Maximin", Design.Maximin(inputs, 30),
+                ["0.19 ± 0.26", "1.22 ± 2.61", "8195 ± 62011", "0.2"]),
         ];
         var options = new ComparisonOptions { Repetitions = settings.Repetitions(500), TestPoints = 1024 };
         var outcomes = DesignComparison.Run(rows.Select(row => row.Design), Process, options).Outcomes;
         Console.WriteLine($"Median ± interquartile range of {options.Repetitions} repetitions (paper: 500).\n");
-        Header("Design", "Fisher score", "LDM", "pMAE λ", "Paper", "pMAE β", "Paper", "Dawid", "Paper", "Mean sMSE", "Paper");
+        Header(
+            "Design", "Fisher score", "LDM",
+            "pMAE λ", "Paper", "pMAE β", "Paper", "Dawid", "Paper", "Mean sMSE", "Paper");
         foreach (var ((name, _, paper), ours) in rows.Zip(outcomes))
         {
             Row(

@@ -23,7 +23,7 @@ internal sealed class DesignExperiment() : Experiment("speed/design", "One-shot 
                 LogNoise = [-4, 1, -1, 0.5, -0.5, 1, 0, 0.3, -0.3],
             },
         };
-        var (eight, imspe) = (DesignCriterion.Fisher(InputSpace.UnitBox(8), wide), DesignCriterion.Imspe(InputSpace.UnitBox(8), wide));
+        var eight = DesignCriterion.Fisher(InputSpace.UnitBox(8), wide);
         var grid = new OptimalDesignOptions { Levels = 32 };
         var greedy = new OptimalDesignOptions { Method = DesignMethod.Greedy, Replicates = 2 };
         (string Name, DesignCriterion Criterion, int Runs, OptimalDesignOptions Options)[] jobs =
@@ -35,15 +35,17 @@ internal sealed class DesignExperiment() : Experiment("speed/design", "One-shot 
             ("2 inputs, IMSPE of a radial kernel", DesignCriterion.Imspe(square, model), 30, new()),
             ("8 inputs, greedy in pairs", eight, 100, greedy),
             ("8 inputs, default", eight, 100, new()),
-            ("8 inputs, IMSPE", imspe, 100, new()),
+            ("8 inputs, IMSPE", DesignCriterion.Imspe(eight.Inputs, wide), 100, new()),
         ];
         Header("Job", "Runs", "Sites", "Criterion", "Seconds", "CPU seconds", "Peak MB so far");
-        foreach (var (name, criterion, runs, options) in jobs.Where(job => job.Name.Contains(settings.Text("--only") ?? "", StringComparison.Ordinal)))
+        var chosen = jobs.Where(job => job.Name.Contains(settings.Text("--only") ?? "", StringComparison.Ordinal));
+        foreach (var (name, criterion, runs, options) in chosen)
         {
             var before = Environment.CpuUsage.TotalTime;
             var (design, seconds) = Timed(() => Design.Optimal(criterion, runs, options));
             var used = (Environment.CpuUsage.TotalTime - before).TotalSeconds;
-            Row(name, $"{runs}", $"{design.Sites.Count}", $"{criterion.Evaluate(design):G5}", $"{seconds:F3}", $"{used:F3}", $"{PeakMegabytes:F0}");
+            var (sites, value) = (design.Sites.Count, criterion.Evaluate(design));
+            Row(name, $"{runs}", $"{sites}", $"{value:G5}", $"{seconds:F2}", $"{used:F2}", $"{PeakMegabytes:F0}");
         }
     }
 }

@@ -43,7 +43,9 @@ let private designs =
                   "the table")
 
       inStudy "a design's value is its score, and beats a hypercube's" (fun folder study ->
-          for criterion, key in [ "fisher", "fisher_score"; "fisher --optimality a", "fisher_trace"; "imspe", "imspe" ] do
+          let keys = [ "fisher", "fisher_score"; "fisher --optimality a", "fisher_trace"; "imspe", "imspe" ]
+
+          for criterion, key in keys do
               let options = $"--runs 12 --levels 5 --restarts 1 --criterion {criterion}"
               let score name options = number key (Command.json [ "score"; study; design folder study name options ])
               let found = score "best.csv" options

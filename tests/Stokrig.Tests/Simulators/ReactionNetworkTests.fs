@@ -17,7 +17,11 @@ let private hasMoments (mean: float) (variance: float) (values: float[]) =
 /// The same for a birth and death chain from 0 to `most`, given the odds of each state's successor against itself.
 let private isBalanced (most: int) (odds: int -> float) (response: int -> float) =
     let weights = List.scan (fun weight state -> weight * odds state) 1.0 [ 0 .. most - 1 ]
-    let moment power = (weights |> List.mapi (fun state weight -> weight * pown (response state) power) |> List.sum) / List.sum weights
+
+    let moment power =
+        (weights |> List.mapi (fun state weight -> weight * pown (response state) power) |> List.sum)
+        / List.sum weights
+
     hasMoments (moment 1) (moment 2 - moment 1 * moment 1)
 
 let private birthAndDeath =
