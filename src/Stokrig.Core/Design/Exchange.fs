@@ -90,7 +90,8 @@ let private refine (walker: Walker) (current: Allocation * float) : Allocation *
             max (walker.Left()) (Budget / 4.0) / task.Goal.GradientCost (whole task (fst current)).Counts.Length
 
         let refined =
-            Refinement.refine task (int (Math.Clamp(affordable / 4.0, 5.0, 150.0))) walker.Spend (fst current) |> priced walker
+            Refinement.refine task (int (Math.Clamp(affordable / 4.0, 5.0, 150.0))) walker.Spend (fst current)
+            |> priced walker
 
         if snd refined < snd current then refined else current
     else
@@ -130,7 +131,12 @@ let private scatter (walker: Walker) (offer: Offer) (placed: Allocation) : Alloc
 let private opening (task: Placement) (restart: int) (random: Random) : Allocation =
     let share = [| 2; 1; 3; 4 |][restart % 4]
     let isAffordable (sites: int) = sites = 1 || task.Goal.Cost sites 0 <= Budget / 50.0 / float (pown share 3)
-    let sites = if task.Distinct then task.Groups else List.find isAffordable [ max 1 (task.Groups / share) .. -1 .. 1 ]
+
+    let sites =
+        if task.Distinct then
+            task.Groups
+        else
+            List.find isAffordable [ max 1 (task.Groups / share) .. -1 .. 1 ]
 
     LatinHypercube.randomUnits task.Territory.Continuous.Length sites random
     |> Array.mapi (fun i x -> x, (task.Groups + i) / sites * task.GroupSize)

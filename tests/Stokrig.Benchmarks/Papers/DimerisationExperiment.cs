@@ -17,8 +17,9 @@ internal sealed class DimerisationExperiment() : BoukouvalasExperiment("papers/d
         var criterion = DesignCriterion.Fisher(inputs, model);
         Design Search(OptimalDesignOptions options) => Design.Optimal(criterion, 30, options with { Levels = 45 });
 
-        // Each perturbation builds 24 matrices, so there are two restarts in place of the thesis's eight.
-        var annealing = new OptimalDesignOptions { Method = DesignMethod.Annealing, Restarts = 2 };
+        // Each perturbation builds 24 matrices, so there is one restart by default in place of the thesis's eight.
+        var restarts = settings.Number("--restarts", 1);
+        var annealing = new OptimalDesignOptions { Method = DesignMethod.Annealing, Restarts = restarts };
         (string Name, Design Design, string Mahalanobis, string Rmse)[] rows =
         [
             ("Exchange (default)", Search(new()), "-", "-"),
@@ -32,7 +33,7 @@ internal sealed class DimerisationExperiment() : BoukouvalasExperiment("papers/d
         var options = new ComparisonOptions
         {
             Simulator = simulator,
-            Repetitions = settings.Repetitions(200),
+            Repetitions = settings.Repetitions(100),
             TestPoints = 2025,
             ReferenceSites = 2025,
         };
