@@ -28,7 +28,9 @@ internal abstract class Algebra
     /// <summary>y += alpha x, over the length of x.</summary>
     public abstract void AddScaled(double alpha, ReadOnlySpan<double> x, Span<double> y);
 
-    /// <summary>y += alpha A x, where A or its transpose has contiguous rows. x and y may be longer than needed.</summary>
+    /// <summary>
+    /// y += alpha A x, where A or its transpose has contiguous rows. x and y may be longer than needed.
+    /// </summary>
     public abstract void Apply(double alpha, Matrix a, ReadOnlySpan<double> x, Span<double> y);
 
     /// <summary>C += alpha A B.</summary>
@@ -55,7 +57,9 @@ internal abstract class Algebra
     /// <summary>Replaces U by the upper triangle of (UᵀU)⁻¹.</summary>
     public abstract void Invert(Matrix u);
 
-    /// <summary>The profile between each point of <paramref name="rows"/> and each of <paramref name="columns"/>.</summary>
+    /// <summary>
+    /// The profile between each point of <paramref name="rows"/> and each of <paramref name="columns"/>.
+    /// </summary>
     public abstract void FillPairs(Profile f, PointSet rows, PointSet columns, Matrix target);
 
     /// <summary>The upper triangle of the profile among the points.</summary>
@@ -65,8 +69,11 @@ internal abstract class Algebra
     public abstract void FillRow(Profile f, ReadOnlySpan<double> x, PointSet points, Span<double> target);
 
     /// <summary>The gradient in x of Σ weightᵢ f(x, zᵢ).</summary>
-    public abstract double[] RowGradient(Profile f, ReadOnlySpan<double> x, PointSet points, ReadOnlySpan<double> weights);
+    public abstract double[] RowGradient(
+        Profile f, ReadOnlySpan<double> x, PointSet points, ReadOnlySpan<double> weights);
 
-    /// <summary>Σ wᵢⱼ f(zᵢ, zⱼ) over i &lt; j, and its gradient in every coordinate (row) of every point (column).</summary>
+    /// <summary>
+    /// Σ wᵢⱼ f(zᵢ, zⱼ) over i &lt; j, and its gradient in every coordinate (row) of every point (column).
+    /// </summary>
     public abstract (double Sum, Matrix Gradient) Contract(Profile f, PointSet points, Matrix weights);
 }

@@ -34,7 +34,8 @@ internal sealed unsafe class Algebra<TV, TS>(int threads) : Algebra
             }
             else
             {
-                Vectors<TV, TS>.ApplyTransposed(alpha, data + a.Offset, a.ColumnStride, a.Columns, a.Rows, source, target);
+                Vectors<TV, TS>.ApplyTransposed(
+                    alpha, data + a.Offset, a.ColumnStride, a.Columns, a.Rows, source, target);
             }
         }
     }
@@ -80,7 +81,8 @@ internal sealed unsafe class Algebra<TV, TS>(int threads) : Algebra
     public override void FillRow(Profile f, ReadOnlySpan<double> x, PointSet points, Span<double> target) =>
         Pairs<TV, TS>.Row(f, x, points, target);
 
-    public override double[] RowGradient(Profile f, ReadOnlySpan<double> x, PointSet points, ReadOnlySpan<double> weights) =>
+    public override double[] RowGradient(
+        Profile f, ReadOnlySpan<double> x, PointSet points, ReadOnlySpan<double> weights) =>
         Pairs<TV, TS>.RowGradient(f, x, points, weights);
 
     public override (double Sum, Matrix Gradient) Contract(Profile f, PointSet points, Matrix weights) =>

@@ -75,7 +75,8 @@ internal static unsafe class PairRows<TV, TS>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Product(Profile f, double* x, double* z, int d, nint stride, int n, double* values, double* factors)
+    private static void Product(
+        Profile f, double* x, double* z, int d, nint stride, int n, double* values, double* factors)
     {
         TV one = TS.Splat(1), rate = TS.Splat(f.Rate), p1 = TS.Splat(f.Linear), p2 = TS.Splat(f.Quadratic);
         var limit = TS.Splat(LargestExponent);
@@ -101,7 +102,8 @@ internal static unsafe class PairRows<TV, TS>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Euclidean(Profile f, double* x, double* z, int d, nint stride, int n, double* values, double* factors)
+    private static void Euclidean(
+        Profile f, double* x, double* z, int d, nint stride, int n, double* values, double* factors)
     {
         TV one = TS.Splat(1), rate = TS.Splat(f.Rate), p1 = TS.Splat(f.Linear), p2 = TS.Splat(f.Quadratic);
         TV q0 = TS.Splat(f.Linear - 1), q1 = TS.Splat((2 * f.Quadratic) - f.Linear), smallest = TS.Splat(Smallest);
@@ -140,7 +142,8 @@ internal static unsafe class PairRows<TV, TS>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static TV Decay(TV s) => TS.Exp(TS.Subtract(default, TS.Min(s, TS.Splat(LargestExponent))));
 
-    private static void Custom(Profile f, double* x, double* z, int d, nint stride, int n, double* values, double* factors)
+    private static void Custom(
+        Profile f, double* x, double* z, int d, nint stride, int n, double* values, double* factors)
     {
         for (var i = 0; i < n; i++)
         {

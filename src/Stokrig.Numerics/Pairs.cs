@@ -41,7 +41,8 @@ internal static unsafe class Pairs<TV, TS>
         }
     }
 
-    public static double[] RowGradient(Profile f, ReadOnlySpan<double> point, PointSet set, ReadOnlySpan<double> weights)
+    public static double[] RowGradient(
+        Profile f, ReadOnlySpan<double> point, PointSet set, ReadOnlySpan<double> weights)
     {
         Matrix.Require(point.Length == set.Dimension && weights.Length >= set.Count);
         using var scratch = new Scratch(2, set.Count + PointSet.Padding);
@@ -101,7 +102,8 @@ internal static unsafe class Pairs<TV, TS>
     }
 
     /// <summary>Leaves weight × shared factor in the second row of the scratch, and returns Σ weight f.</summary>
-    private static double Weigh(Profile f, double* x, PointSet set, int start, ReadOnlySpan<double> weights, Matrix scratch)
+    private static double Weigh(
+        Profile f, double* x, PointSet set, int start, ReadOnlySpan<double> weights, Matrix scratch)
     {
         var n = weights.Length;
         fixed (double* z = set.Coordinates.Data, values = scratch.Row(0), factors = scratch.Row(1), w = weights)

@@ -108,7 +108,8 @@ internal static unsafe class Vectors<TV, TS>
 
     /// <summary>y += alpha Aᵀ x, four rows at a time.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void ApplyTransposed(double alpha, double* a, nint stride, int rows, int columns, double* x, double* y)
+    public static void ApplyTransposed(
+        double alpha, double* a, nint stride, int rows, int columns, double* x, double* y)
     {
         var i = 0;
         for (; i + 4 <= rows; i += 4, a += 4 * stride)

@@ -112,18 +112,11 @@ module Emulator =
         let estimate = Estimation.finish fitting rough
         let space = Runs.space runs
 
-        let gp =
-            { Space = space
-              Kernel = estimate.Kernel
-              Variance = estimate.Variance
-              Mean = fitting.Model.Mean
-              Noise = NoiseFit.surface fitting estimate.Noise estimate.Evidence }
-
         { Noise = estimate.Noise.Model
           Reason = reason
           Candidates = candidates
           Warnings = FitWarnings.ofEstimate fitting space estimate }
-        |> assemble fitting.Model runs gp estimate.Noise.Process
+        |> assemble fitting.Model runs (Allowance.processOf fitting space estimate) estimate.Noise.Process
 
     /// Whether every run gave the same response, to the last few bits.
     let internal isConstant (runs: Runs) : bool =
@@ -188,16 +181,7 @@ module Emulator =
                         fitting.Data
                         (defaultArg noise (NoiseProcess.initial fitting.Data.Dimension))
 
-                let targets = Array.map (Noise.exponent gp.Noise) fitting.Data.Xs
-                let weights = Array.create targets.Length 1e3
-
-                regression,
-                Regression.smooth
-                    regression
-                    (Regression.curvature regression weights)
-                    (Array.average targets)
-                    weights
-                    targets
+                regression, Regression.project regression 1e3 (Array.map (Noise.exponent gp.Noise) fitting.Data.Xs)
 
         { Kernel = gp.Kernel
           Variance = gp.Variance

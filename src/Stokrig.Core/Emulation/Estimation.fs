@@ -68,13 +68,13 @@ let settle (fitting: Fitting) (estimate: Estimate) (noise: FittedNoise) : Estima
         let moved =
             Array.map2 (fun a b -> abs (a - b)) (Estimate.logNoise current.Noise) (Estimate.logNoise climbed.Noise)
 
-        if rounds <= 1 || Array.average moved < Knob.get "moved" 0.05 then
+        if rounds <= 1 || Array.average moved < 0.05 then
             climbed
         else
             alternate (rounds - 1) climbed (propose fitting noise.Model climbed)
 
     match noise.Model with
-    | NoiseModel.Latent -> alternate (int (Knob.get "rounds" 4.0)) estimate noise
+    | NoiseModel.Latent -> alternate 4 estimate noise
     | NoiseModel.Kersting
     | NoiseModel.Coupled -> alternate 15 estimate noise
     | _ -> alternate 1 estimate noise
@@ -98,9 +98,4 @@ let finish (fitting: Fitting) (estimate: Estimate) : Estimate =
         let size = Objective.kernelSize objective
         let curvature = if size <= 40 then Some(Objective.hessian objective setting size) else None
 
-        Estimate.climb
-            { fitting with Blocks = Training.whole fitting.Data }
-            40
-            (Knob.get "finish" 0.1)
-            curvature
-            estimate
+        Estimate.climb { fitting with Blocks = Training.whole fitting.Data } 40 0.1 curvature estimate

@@ -24,10 +24,14 @@ let ofEstimate (fitting: Fitting) (space: Space) (estimate: Estimate) : string l
     let names = Space.varying space |> List.map _.Name
     let centre = Array.average means
 
-    // The error of the plain average, also with each site left out.
+    // The error of the plain average, also with each site left out. A tuned kernel beats it a little by chance.
     let baseline = (means |> Array.sumBy (fun mean -> pown (mean - centre) 2)) * pown (n / (n - 1.0)) 2
 
-    [ if n > 2.0 && (estimate.Evidence |> Array.sumBy (fun site -> site.Error * site.Error)) > 0.98 * baseline then
+    [ if
+          n > 2.0
+          && (estimate.Evidence |> Array.sumBy (fun site -> site.Error * site.Error)) >
+              min 0.98 (exp (-5.0 / n)) * baseline
+      then
           "The emulator predicts held-out sites no better than their average. The response may not depend on these \
            inputs; if it should, add sites, replicate to average out the noise, or narrow the ranges."
 

@@ -59,12 +59,16 @@ module Inference =
 
         let (lower, upper) = Objective.bounds objective
 
+        let settings = { Lbfgs.defaults with Iterations = 30; Tolerance = 1e-5 }
+        // The stored parameters stop a little short of the mode, and an automatic fit raises its noise above it.
         let mode =
-            Array.map3
-                (fun (value: float) least most -> Math.Clamp(value, least, most))
-                (Objective.pack objective setting)
+            (Lbfgs.minimise
+                settings
                 lower
                 upper
+                (Objective.valueAndGradient objective setting)
+                (Objective.pack objective setting))
+                .Point
 
         { Objective = objective
           Setting = Objective.unpack objective setting mode

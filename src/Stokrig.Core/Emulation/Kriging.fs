@@ -65,7 +65,7 @@ module internal Kriging =
                     (Dense.plusScaled -1.0 (Array.sub vector n p) (Dense.apply system.Trend vector))
 
             Dense.algebra.Apply(-1.0, system.Trend.Transposed, ReadOnlySpan multipliers, Span vector)
-            Array.blit multipliers 0 vector n p
+            multipliers.CopyTo(vector, n)
 
         Dense.algebra.Backward(system.Factor, Span vector)
 

@@ -113,8 +113,8 @@ module internal Likelihood =
             let total (field: Likelihood -> float[]) = parts |> Array.map field |> Array.reduce (Dense.plusScaled 1.0)
 
             let gather (field: Likelihood -> float[]) =
-                let values = Array.zeroCreate noise.Length
-                Array.iter2 (fun block part -> Array.iter2 (Array.set values) block (field part)) blocks parts
+                let (indices, values) = (Array.concat blocks, Array.collect field parts)
+                System.Array.Sort(indices, values)
                 values
 
             if parts.Length < blocks.Length then

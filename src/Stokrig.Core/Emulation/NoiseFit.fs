@@ -87,7 +87,7 @@ module internal NoiseFit =
 
     /// For a single run whose noise is known, that estimate is log((χ²₁ + 1)/2) too high, which has this mean.
     [<Literal>]
-    let private SingleRunBias = -0.1597
+    let SingleRunBias = -0.1597
 
     /// Replicated sites give corrected log sample variances. Single runs give Kersting's estimate, with the largest
     /// variance of any replicated site, as thesis §4.4.2 suggests.
@@ -144,21 +144,3 @@ module internal NoiseFit =
                 (logNoise[i] / variance + own / spread) / (1.0 / variance + 1.0 / spread)
             else
                 logNoise[i])
-
-    /// The surface to predict with. A latent fit finds the mode of an uncertain log variance, which is too low as an
-    /// estimate of the variance: it is raised by half its posterior variance, as in thesis §4.3.3.
-    let surface (fitting: Fitting) (noise: FittedNoise) (evidence: Evidence[]) : Noise =
-        let coefficients =
-            if noise.Model = NoiseModel.Latent then
-                let weights = Regression.information evidence (Estimate.logNoise noise)
-                let factor = Regression.curvature noise.Regression weights
-                let variances = Regression.variances noise.Regression factor |> Array.map (min 2.0)
-
-                Dense.plusScaled
-                    (Knob.get "lift" 0.5)
-                    (Regression.smooth noise.Regression factor (Array.average variances) weights variances)
-                    noise.Coefficients
-            else
-                noise.Coefficients
-
-        noise.Regression.Surface coefficients fitting.Floor

@@ -6,10 +6,11 @@ type internal NoiseProcess = { Kernel: Kernel; Variance: float }
 
 [<RequireQualifiedAccess>]
 module internal NoiseProcess =
+    /// Noise often changes abruptly, as at a threshold, so its kernel is rougher than the mean's.
     let initial (dimension: int) : NoiseProcess =
         { Kernel =
             Kernel.create
-                Correlation.matern52
+                Correlation.matern32
                 Form.Product
                 (Array.create dimension (Belief.typicalLengthscale dimension))
           Variance = 2.0 }

@@ -40,7 +40,7 @@ module Posterior =
         match Kriging.tryCreate gp.Mean (Space.dimension gp.Space) (Runs.units runs) factor with
         | None ->
             Guard.refuse
-                $"These {sites.Length} sites cannot identify the mean's coefficients. Vary every input, or use a simpler mean."
+                $"The sites ({sites.Length}) cannot identify the mean's coefficients. Vary every input, or use a simpler mean."
         | Some system ->
             let centre = if gp.Mean = Mean.Zero then 0.0 else sites[0].Mean
             system, centre, Kriging.solve system (sites |> Array.map (fun site -> site.Mean - centre))

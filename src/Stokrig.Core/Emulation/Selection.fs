@@ -36,12 +36,12 @@ module internal Selection =
     /// large, and are no reason to keep that model. `optimism` allows for parameters tuned on the same sites.
     let private beats (optimism: float) (first: Entry) (second: Entry) : bool =
         let (gap, error) = lead first second
-        gap > optimism + Knob.get "tie" 0.5 * min error 5.0
+        gap > optimism + 0.5 * min error 5.0
 
-    /// The noise models worth a try, simplest first. Each needs several runs, and a site, for every coefficient.
+    /// The noise models worth a try, simplest first. Each needs ten runs, and a site, for every coefficient.
     let private noiseModels (data: Training) : NoiseModel list =
         let (d, runs, sites) = (data.Dimension, Array.sum data.Counts, data.Xs.Length)
-        let affords (terms: int) = runs >= 5.0 * float terms && sites > terms && terms <= 70
+        let affords (terms: int) = runs >= 10.0 * float terms && sites > terms && terms <= 70
 
         [ NoiseModel.Basis Basis.constant
           if affords (d + 1) then
@@ -72,7 +72,7 @@ module internal Selection =
 
         let contenders = entries |> Array.filter (fun entry -> not entry.WasDropped)
         let best = Array.maxBy total contenders
-        contenders |> Array.find (fun entry -> not (beats (Knob.get "optimism" 0.5) best entry)), List.ofArray entries
+        contenders |> Array.find (fun entry -> not (beats 0.5 best entry)), List.ofArray entries
 
     let private describe (fitting: Fitting) (entry: Entry) : Candidate =
         { Noise = NoiseModel.name entry.Estimate.Noise.Model
@@ -118,7 +118,7 @@ module internal Selection =
             else
                 None
 
-        let optimism = Knob.get "warp" 1.0 * float fitting.Data.Dimension
+        let optimism = 0.25 * float fitting.Data.Dimension
         let keepsWarp = warped |> Option.exists (fun entry -> model.Warping = Warping.On || beats optimism entry plain)
 
         // A warp changes the residuals, and so what they say of the noise.

@@ -23,6 +23,14 @@ let scaled (scale: float) (x: float[]) : float[] =
     accumulate scale x result
     result
 
+let squaredDistance (x: float[]) (y: float[]) : float =
+    let mutable sum = 0.0
+
+    for j in 0 .. x.Length - 1 do
+        sum <- sum + (x[j] - y[j]) * (x[j] - y[j])
+
+    sum
+
 let apply (a: Matrix) (x: float[]) : float[] =
     let y = Array.zeroCreate a.Rows
     algebra.Apply(1.0, a, ReadOnlySpan x, Span y)

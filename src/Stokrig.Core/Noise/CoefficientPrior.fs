@@ -9,27 +9,30 @@ type internal CoefficientPrior =
         LogDensity: float[] -> float * float[]
         /// Its curvature, positive definite.
         Precision: Matrix
-        /// The intercept that it expects.
-        Level: float
         Lower: float[]
         Upper: float[]
     }
 
 [<RequireQualifiedAccess>]
 module internal CoefficientPrior =
-    /// The prior variance of the average log noise: wide enough to reach a deterministic simulator's.
-    [<Literal>]
-    let private LevelVariance = 36.0
+    /// Normal about zero with the given precision, times a prior on the average log noise, which is `averages` times
+    /// the coefficients. That prior is hyperbolic: firm enough that a few runs are not interpolated, with a tail long
+    /// enough to reach a deterministic simulator.
+    let private about (level: float) (averages: float[]) (precision: Matrix) : CoefficientPrior =
+        let (weight, width) = (1.2, 2.0)
 
-    let private normal (level: float) (precision: Matrix) : CoefficientPrior =
         let logDensity (coefficients: float[]) =
-            let offset = Array.updateAt 0 (coefficients[0] - level) coefficients
-            let pull = Dense.apply precision offset
-            -Dense.dot offset pull / 2.0, Dense.scaled -1.0 pull
+            let pull = Dense.apply precision coefficients
+            let z = (Dense.dot averages coefficients - level) / width
+            let root = sqrt (1.0 + z * z)
+
+            -Dense.dot coefficients pull / 2.0 - weight * root,
+            Dense.plusScaled (weight * z / (root * width)) averages pull |> Dense.scaled -1.0
 
         { LogDensity = logDensity
-          Precision = precision
-          Level = level
+          Precision =
+            Dense.init precision.Rows precision.Rows (fun i j ->
+                precision[i, j] + averages[i] * averages[j] * weight / (2.0 * width * width))
           Lower = Array.create precision.Rows -infinity
           Upper = Array.create precision.Rows infinity }
 
@@ -38,10 +41,11 @@ module internal CoefficientPrior =
 
     /// Standard normal coefficients after a vague intercept.
     let whitened (level: float) (size: int) : CoefficientPrior =
-        normal level (independent size (fun i -> if i = 0 then 1.0 / LevelVariance else 1.0))
+        independent size (fun i -> if i = 0 then 0.0 else 1.0)
+        |> about level (Array.init size (fun i -> if i = 0 then 1.0 else 0.0))
 
     /// A weak prior on the surface and not on its coefficients, so that it suits any basis: the log noise is vague in
-    /// its average over the box, and varies about that by a few units.
+    /// its average over the box, and varies about that by a unit or two.
     let private weak (level: float) (dimension: int) (terms: Terms) : CoefficientPrior =
         let nodes = Quadrature.spread dimension (if terms.Count = 1 then 1 else 128 + 2 * terms.Count)
         let values = Dense.ofColumns terms.Count (Array.map terms.Values nodes)
@@ -49,13 +53,12 @@ module internal CoefficientPrior =
         let means = Dense.apply values (Array.create nodes.Length share)
         let centred = Dense.init terms.Count nodes.Length (fun k q -> values[k, q] - means[k])
         let products = Dense.multiply centred centred.Transposed
-        let tightness = share * sqrt (float terms.Count) / 4.0
+        let tightness = share * float (terms.Count - 1) / 2.0
 
+        // The ridge settles terms that repeat one another.
         Dense.init terms.Count terms.Count (fun i j ->
-            tightness * products[i, j] * (if i = j then 1.0 + 1e-9 else 1.0)
-            + means[i] * means[j] / LevelVariance
-            + (if i = j then 1e-12 else 0.0))
-        |> normal level
+            tightness * products[i, j] + (if i = j && i > 0 then 1e-9 * (1.0 + products[i, i]) else 0.0))
+        |> about level means
 
     /// The user's priors, or the weak one about an expected log noise if there are none.
     let ofPriors (level: float) (dimension: int) (terms: Terms) (priors: Prior option[]) : CoefficientPrior =
@@ -84,6 +87,5 @@ module internal CoefficientPrior =
                     let (values, slopes) = Array.map2 Prior.logDensity each coefficients |> Array.unzip
                     Array.sum values, slopes
               Precision = independent each.Length curvature
-              Level = level
               Lower = lower
               Upper = upper }

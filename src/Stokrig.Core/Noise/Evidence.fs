@@ -44,7 +44,8 @@ module internal Evidence =
             let move = (slope - (g - mean) / variance) / (max information (abs slope) + 1.0 / variance)
 
             if steps = 0 || abs move < 1e-3 then
-                value - (g - mean) * (g - mean) / (2.0 * variance) - log (1.0 + variance * information) / 2.0
+                let curvature = max 0.0 (information + slope)
+                value - (g - mean) * (g - mean) / (2.0 * variance) - log (1.0 + variance * curvature) / 2.0
             else
                 settle (g + move) (steps - 1)
 

@@ -104,6 +104,11 @@ module internal Regression =
 
         Array.updateAt 0 (coefficients[0] + level) coefficients
 
+    /// The coefficients that follow targets at the sites, each with the same weight against the prior.
+    let project (regression: Regression) (weight: float) (targets: float[]) : float[] =
+        let weights = Array.create targets.Length weight
+        smooth regression (curvature regression weights) (Array.average targets) weights targets
+
     let information (evidence: Evidence[]) (logNoise: float[]) : float[] =
         (evidence, logNoise)
         ||> Array.map2 (fun site g ->

@@ -41,7 +41,7 @@ let private profit (targets: float[]) (random: Random) : float =
         while queue.Count > 0 && queue.Peek() <= now do
             queue.Dequeue() |> ignore
 
-        float queue.Count < Math.Round targets[item - 1]
+        float queue.Count < round targets[item - 1]
 
     // A unit earns its item number, and saves its holding cost of 2 while it is out of stock.
     let take (now: float) (item: int) =
@@ -75,7 +75,7 @@ let private profit (targets: float[]) (random: Random) : float =
             else
                 serve now earned
 
-    serve 0.0 0.0 / Window - 2.0 * Array.sumBy (fun (target: float) -> Math.Round target) targets
+    serve 0.0 0.0 / Window - 2.0 * Array.sumBy round targets
 
 let ato: Simulator =
     { Name = "ato"

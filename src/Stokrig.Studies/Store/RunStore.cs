@@ -9,6 +9,7 @@ namespace Stokrig.Studies;
 public sealed class RunStore : IDisposable
 {
     internal const string ModelFile = "model.json";
+    internal const string ReportFile = "report.html";
 
     private const string DatabaseFile = "study.db";
 
@@ -74,7 +75,7 @@ public sealed class RunStore : IDisposable
         ArgumentException.ThrowIfNullOrWhiteSpace(folder);
         CheckRunnable(Required(study));
         var path = Path.GetFullPath(Path.Combine(folder, DatabaseFile));
-        string[] taken = ["", RunExport.RunsFile, RunExport.FailuresFile, ModelFile];
+        string[] taken = ["", RunExport.RunsFile, RunExport.FailuresFile, ModelFile, ReportFile];
         var file = taken.Select(name => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
         if (file is not null && !File.Exists(path))
         {

@@ -5,7 +5,9 @@ namespace Stokrig.Studies;
 /// <summary>Which columns of a table hold what.</summary>
 public sealed record RunTableOptions
 {
-    /// <summary>The inputs. By default, every numeric column without another role, over the range of its values.</summary>
+    /// <summary>
+    /// The inputs. By default, every numeric column without another role, over the range of its values.
+    /// </summary>
     public InputSpace? Inputs { get; init; }
 
     /// <summary>The column of the response, or of site means. By default, the last that has no other role.</summary>
@@ -42,7 +44,8 @@ public sealed class RunTable
             throw new ArgumentException("Counts of runs need a column of their variances too.");
         }
 
-        string?[] taken = [.. Bookkeeping, options.Response, options.Variance, options.Count, .. options.Inputs?.Names ?? []];
+        string?[] taken =
+            [.. Bookkeeping, options.Response, options.Variance, options.Count, .. options.Inputs?.Names ?? []];
         var others = table.Columns.Except(taken.OfType<string>().Select(table.Find).OfType<string>()).ToList();
         var numeric = others.Except(table.TextColumns).ToList();
         response = options.Response is { } named ? table.Find(named) ?? named : numeric.LastOrDefault()
@@ -55,7 +58,8 @@ public sealed class RunTable
 
         if (options.Inputs is null)
         {
-            warnings.AddRange(others.Intersect(table.TextColumns).Select(name => $"Column '{name}' holds no numbers, so it is not used."));
+            warnings.AddRange(others.Intersect(table.TextColumns)
+                .Select(name => $"Column '{name}' holds no numbers, so it is not used."));
         }
     }
 
@@ -74,7 +78,9 @@ public sealed class RunTable
         return reading;
     }
 
-    /// <summary>Reads each run of a table as it stands, for validating an emulator. Its other columns are ignored.</summary>
+    /// <summary>
+    /// Reads each run of a table as it stands, for validating an emulator. Its other columns are ignored.
+    /// </summary>
     /// <exception cref="InvalidDataException">The table has a fault, which the message locates.</exception>
     public static TestRuns ReadTest(string path, Emulator emulator, string? response = null, bool dropMissing = false)
     {
@@ -105,7 +111,9 @@ public sealed class RunTable
             throw new InvalidDataException($"{table.Path} has {inputs.Length} inputs; an emulator takes at most 100.");
         }
 
-        var builder = options.Inputs is { } space ? new Runs.Builder(space, response) : new Runs.Builder(inputs, response);
+        var builder = options.Inputs is { } space
+            ? new Runs.Builder(space, response)
+            : new Runs.Builder(inputs, response);
         var d = inputs.Length;
         Stream([.. new[] { options.Variance, options.Count }.OfType<string>()], values =>
         {
@@ -118,7 +126,8 @@ public sealed class RunTable
             var count = options.Count is null ? 1 : values[d + 2];
             if (!double.IsInteger(count) || count is < 1 or > int.MaxValue)
             {
-                throw new InvalidDataException($"{table.Path}, column '{options.Count}': {count} is not a count of runs.");
+                throw new InvalidDataException(
+                    $"{table.Path}, column '{options.Count}': {count} is not a count of runs.");
             }
 
             builder.AddSummary(values[..d], values[d], values[d + 1], (int)count);
@@ -144,7 +153,8 @@ public sealed class RunTable
                 : $"{all - done} rows whose {status} is not 'done' are passed over.");
         }
 
-        var dropped = table.Read([.. inputs, response, .. further], action, options.DropMissing, done > 0 ? (status!, "done") : null);
+        var dropped = table.Read(
+            [.. inputs, response, .. further], action, options.DropMissing, done > 0 ? (status!, "done") : null);
         if (dropped > 0)
         {
             warnings.Add($"{dropped} {(dropped == 1 ? "row" : "rows")} with a missing value dropped.");

@@ -2,12 +2,6 @@ using static Stokrig.Interop;
 
 namespace Stokrig;
 
-/// <summary>The log determinant of the covariance of parameter estimates (LDM); lower is better.</summary>
-/// <param name="Value">The log determinant, of which the Fisher score is the large-sample approximation.</param>
-/// <param name="Lower">Its lower 95% bootstrap limit.</param>
-/// <param name="Upper">Its upper limit.</param>
-public sealed record Dispersion(double Value, double Lower, double Upper);
-
 /// <summary>How one design fared in a comparison.</summary>
 public sealed class DesignOutcome
 {
@@ -15,7 +9,7 @@ public sealed class DesignOutcome
     {
         (Design, Failures) = (design, outcome.Failures);
         (FisherScore, Violation) = (outcome.PredictedLdm.ToNullable(), outcome.Violation.ToNullable());
-        Ldm = outcome.Dispersion?.Value is { } ldm ? new(ldm.Ldm, ldm.LdmLower, ldm.LdmUpper) : null;
+        Ldm = IntervalEstimate.From(outcome.Dispersion);
         LengthscaleError = outcome.LengthscaleError?.Value is { } lengthscales ? new(lengthscales) : null;
         VarianceError = outcome.VarianceError?.Value is { } variance ? new(variance) : null;
         NoiseError = outcome.NoiseError?.Value is { } noise ? new(noise) : null;
@@ -33,8 +27,11 @@ public sealed class DesignOutcome
     /// </summary>
     public double? FisherScore { get; }
 
-    /// <summary>The spread of the estimates, if there are at least three for each parameter.</summary>
-    public Dispersion? Ldm { get; }
+    /// <summary>
+    /// The log determinant of the covariance of the estimates, which the Fisher score approximates; lower is better.
+    /// It needs three repetitions for each parameter.
+    /// </summary>
+    public IntervalEstimate? Ldm { get; }
 
     /// <summary>How far the Fisher score ranks it against the others contrary to the LDM; 0 if they agree.</summary>
     public double? Violation { get; }

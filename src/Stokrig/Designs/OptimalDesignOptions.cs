@@ -65,9 +65,9 @@ public sealed record OptimalDesignOptions
         },
         (Levels, Candidates) switch
         {
-            (null, []) => Core.SiteRegion.Anywhere,
-            ({ } levels, []) => Core.SiteRegion.NewLevels(levels),
-            (null, _) => Core.SiteRegion.NewAmong(Candidates.Select(point => point.ToCoreList()).ToCoreList()),
+            (null, []) => Core.Region.Anywhere,
+            ({ } levels, []) => Core.Region.NewLevels(levels),
+            (null, _) => Core.Region.NewAmong(Candidates.Select(point => point.ToCoreList()).ToCoreList()),
             _ => throw new ArgumentException("Give either levels or candidate points, not both."),
         },
         Replicates,

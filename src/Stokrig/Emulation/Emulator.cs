@@ -38,9 +38,14 @@ public sealed class Emulator
         IEnumerable<IReadOnlyList<double>> points, IEnumerable<double> responses, ModelOptions? options = null) =>
         Fit(Runs.Create(points, responses), options);
 
-    /// <summary>Fits runs from several starts, choosing whatever the options leave open. The result is deterministic.</summary>
+    /// <summary>
+    /// Fits runs from several starts, choosing whatever the options leave open. The result is deterministic.
+    /// </summary>
     public static Emulator Fit(
-        Runs runs, ModelOptions? options = null, IProgress<WorkProgress>? progress = null, CancellationToken cancellation = default)
+        Runs runs,
+        ModelOptions? options = null,
+        IProgress<WorkProgress>? progress = null,
+        CancellationToken cancellation = default)
     {
         progress?.Report(new("Fitting", 0, 0));
         var fitted = Emulators.fitWith(Checkpoint(cancellation), (options ?? new()).ToCore(), Required(runs).Value);
@@ -59,14 +64,19 @@ public sealed class Emulator
         Posteriors.covariance(Rows(points), Value.Posterior);
 
     /// <summary>Posterior draws of the mean function at the points, one list a draw.</summary>
-    public IReadOnlyList<IReadOnlyList<double>> Draw(IEnumerable<IReadOnlyList<double>> points, int count = 1, long seed = 1) =>
+    public IReadOnlyList<IReadOnlyList<double>> Draw(
+        IEnumerable<IReadOnlyList<double>> points, int count = 1, long seed = 1) =>
         FrozenRows(Posteriors.sample(count, Stream(seed), Rows(points), Value.Posterior));
 
-    /// <summary>An emulator that has also seen this run, in O(n²) for n sites. The parameters stay as they are.</summary>
+    /// <summary>
+    /// An emulator that has also seen this run, in O(n²) for n sites. The parameters stay as they are.
+    /// </summary>
     public Emulator With(IReadOnlyList<double> point, double response) =>
         new(Emulators.add(Vector(point), response, Value), Response);
 
-    /// <summary>An emulator with the parameters estimated again, from their present values and under the same choices.</summary>
+    /// <summary>
+    /// An emulator with the parameters estimated again, from their present values and under the same choices.
+    /// </summary>
     public Emulator Refit(CancellationToken cancellation = default) =>
         new(Emulators.refitWith(Checkpoint(cancellation), Value), Response);
 
@@ -84,7 +94,8 @@ public sealed class Emulator
     public Suggestion SuggestNext(SuggestionOptions? options = null) => Suggest(1, options)[0];
 
     /// <summary>Several runs to make together. Each is chosen as if those before it had been made.</summary>
-    public IReadOnlyList<Suggestion> Suggest(int count, SuggestionOptions? options = null, CancellationToken cancellation = default)
+    public IReadOnlyList<Suggestion> Suggest(
+        int count, SuggestionOptions? options = null, CancellationToken cancellation = default)
     {
         options ??= new();
         var decisions = Core.Lookahead.proposeWith(
@@ -103,13 +114,16 @@ public sealed class Emulator
         Frozen(Core.Inference.estimates(Value).Select(estimate => new ParameterEstimate(estimate)));
 
     /// <summary>The profile of one parameter, named as in <see cref="EstimateParameters"/>.</summary>
-    public IReadOnlyList<ProfilePoint> Profile(string parameter, int points = 21, CancellationToken cancellation = default) =>
+    public IReadOnlyList<ProfilePoint> Profile(
+        string parameter, int points = 21, CancellationToken cancellation = default) =>
         Frozen(Core.Inference.profileWith(Checkpoint(cancellation), Required(parameter), points, Value)
             .Select(point => new ProfilePoint(point.Item1, point.Item2)));
 
     /// <summary>Draws the free parameters from their posterior by Hamiltonian Monte Carlo.</summary>
     public Ensemble SampleParameters(
-        SamplingOptions? options = null, IProgress<WorkProgress>? progress = null, CancellationToken cancellation = default)
+        SamplingOptions? options = null,
+        IProgress<WorkProgress>? progress = null,
+        CancellationToken cancellation = default)
     {
         options ??= new();
         progress?.Report(new("Sampling", 0, 0));

@@ -5,7 +5,9 @@ namespace Stokrig;
 /// <summary>One model that a fit weighed.</summary>
 /// <param name="Noise">The name of its noise model.</param>
 /// <param name="IsWarped">Whether its inputs were warped.</param>
-/// <param name="Score">Twice the log density of held-out sites, for each run and without the 2π. Higher is better.</param>
+/// <param name="Score">
+/// Twice the log density of held-out sites, for each run and without the 2π. Higher is better.
+/// </param>
 /// <param name="WasDropped">Whether it trailed so far that its kernel was never refitted.</param>
 public sealed record CandidateModel(string Noise, bool IsWarped, double Score, bool WasDropped);
 
@@ -16,7 +18,8 @@ public sealed class FitSummary
     {
         var (summary, gp) = (emulator.Summary, emulator.Posterior.Process);
         (Noise, Reason) = (new(summary.Noise), summary.Reason);
-        Candidates = Frozen(summary.Candidates.Select(c => new CandidateModel(c.Noise, c.IsWarped, c.Score, c.WasDropped)));
+        Candidates =
+            Frozen(summary.Candidates.Select(c => new CandidateModel(c.Noise, c.IsWarped, c.Score, c.WasDropped)));
         Warps = Frozen(Core.KernelModule.warps(gp.Kernel));
         LogLikelihood = Core.PosteriorModule.logLikelihood(emulator.Posterior);
         Parameters = new()

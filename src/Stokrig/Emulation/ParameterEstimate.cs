@@ -20,7 +20,9 @@ public sealed class ParameterEstimate
     /// <summary>Its value, on its natural scale.</summary>
     public double Value => estimate.Value;
 
-    /// <summary>Whether the standard error is that of its logarithm, as it is for lengthscales and the variance.</summary>
+    /// <summary>
+    /// Whether the standard error is that of its logarithm, as it is for lengthscales and the variance.
+    /// </summary>
     public bool IsLog => estimate.IsLog;
 
     /// <summary>Its standard error, or infinity if the runs do not determine it.</summary>

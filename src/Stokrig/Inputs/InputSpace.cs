@@ -29,7 +29,9 @@ public sealed class InputSpace : IReadOnlyList<Input>
     /// <summary>The names of the inputs.</summary>
     public IReadOnlyList<string> Names { get; }
 
-    /// <summary>The inputs that are not constant. Lengthscales and unit points have one value for each of these.</summary>
+    /// <summary>
+    /// The inputs that are not constant. Lengthscales and unit points have one value for each of these.
+    /// </summary>
     public IReadOnlyList<Input> Varying { get; }
 
     internal Core.Space Value { get; }

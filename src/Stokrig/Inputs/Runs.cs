@@ -31,18 +31,27 @@ public sealed class Runs
     /// <summary>Runs from one point and one response each.</summary>
     /// <param name="points">The points.</param>
     /// <param name="responses">The responses.</param>
-    /// <param name="inputs">The space; by default the smallest that holds the points, with inputs x1, x2 and so on.</param>
+    /// <param name="inputs">
+    /// The space; by default the smallest that holds the points, with inputs x1, x2 and so on.
+    /// </param>
     /// <param name="response">The name of the response.</param>
     /// <exception cref="ArgumentException">A value is not finite, or the sizes do not agree.</exception>
     public static Runs Create(
-        IEnumerable<IReadOnlyList<double>> points, IEnumerable<double> responses, InputSpace? inputs = null, string response = "y")
+        IEnumerable<IReadOnlyList<double>> points,
+        IEnumerable<double> responses,
+        InputSpace? inputs = null,
+        string response = "y")
     {
         var (rows, values) = (Rows(points), Vector(responses));
-        var runs = inputs is null ? Core.RunsModule.ofRows(rows, values) : Core.RunsModule.create(inputs.Value, rows, values);
+        var runs = inputs is null
+            ? Core.RunsModule.ofRows(rows, values)
+            : Core.RunsModule.create(inputs.Value, rows, values);
         return new(runs, Required(response));
     }
 
-    /// <summary>Collects runs one at a time, in memory that grows with the sites alone. It is not thread-safe.</summary>
+    /// <summary>
+    /// Collects runs one at a time, in memory that grows with the sites alone. It is not thread-safe.
+    /// </summary>
     public sealed class Builder
     {
         private readonly string[] names;
@@ -70,7 +79,9 @@ public sealed class Runs
         /// <summary>Adds several runs at one point.</summary>
         /// <param name="point">The point.</param>
         /// <param name="mean">Their mean.</param>
-        /// <param name="variance">Their sample variance, or for <see cref="NoiseModel.Known"/> the variance of one run.</param>
+        /// <param name="variance">
+        /// Their sample variance, or for <see cref="NoiseModel.Known"/> the variance of one run.
+        /// </param>
         /// <param name="count">Their number.</param>
         public void AddSummary(ReadOnlySpan<double> point, double mean, double variance, int count) =>
             tally.AddSite(Core.SiteModule.ofSummary(point.ToArray(), mean, variance, count));
@@ -79,7 +90,8 @@ public sealed class Runs
         public Runs Build()
         {
             var sites = tally.Sites;
-            return new(Core.RunsModule.ofSites(inputs?.Value ?? Core.RunsModule.enclose(names, sites), sites), response);
+            return new(
+                Core.RunsModule.ofSites(inputs?.Value ?? Core.RunsModule.enclose(names, sites), sites), response);
         }
     }
 }

@@ -5,7 +5,9 @@ namespace Stokrig;
 /// <summary>Parameters that a fit holds fixed, and that designs and plans assume.</summary>
 public sealed record ModelParameters
 {
-    /// <summary>On inputs scaled to [0,1]: one for each input that varies, or one to share. Empty if not given.</summary>
+    /// <summary>
+    /// On inputs scaled to [0,1]: one for each input that varies, or one to share. Empty if not given.
+    /// </summary>
     public IReadOnlyList<double> Lengthscales { get; init => field = Frozen(value); } = [];
 
     /// <summary>The process variance, in response units squared.</summary>

@@ -26,7 +26,9 @@ public sealed class NoiseModel
     /// <summary>Latent log variances under a second Gaussian process, as in hetGP.</summary>
     public static NoiseModel Latent { get; } = new(Core.NoiseModel.Latent);
 
-    /// <summary>A second process on bias-corrected log sample variances, for any mix of single and replicated runs.</summary>
+    /// <summary>
+    /// A second process on bias-corrected log sample variances, for any mix of single and replicated runs.
+    /// </summary>
     public static NoiseModel Coupled { get; } = new(Core.NoiseModel.Coupled);
 
     /// <summary>A second process on leave-one-out residuals.</summary>

@@ -14,7 +14,9 @@ public sealed class Horizon
 
     internal Core.Horizon Value { get; }
 
-    /// <summary>A fixed number of runs, up to 30. At 0 the choice is greedy; at -1 it always seeks a new site.</summary>
+    /// <summary>
+    /// A fixed number of runs, up to 30. At 0 the choice is greedy; at -1 it always seeks a new site.
+    /// </summary>
     public static Horizon Fixed(int runs) => new(Core.Horizon.NewFixed(runs));
 
     /// <summary>Raised and lowered to steer the ratio of sites to runs toward a value above 0 and at most 1.</summary>

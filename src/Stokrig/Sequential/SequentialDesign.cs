@@ -26,7 +26,11 @@ public sealed class SequentialDesign
     {
         options ??= new();
         var strategy = new Core.Strategy(
-            options.Model.ToCore(), options.Initial.ToOption(), options.InitialReplicates, options.Horizon.Value, RegionOf(options.Candidates));
+            options.Model.ToCore(),
+            options.Initial.ToOption(),
+            options.InitialReplicates,
+            options.Horizon.Value,
+            RegionOf(options.Candidates));
         return new(Loop.start(Required(inputs).Value, strategy, Stream(options.Seed)), Required(response));
     }
 
@@ -45,22 +49,25 @@ public sealed class SequentialDesign
         IProgress<WorkProgress>? progress = null,
         CancellationToken cancellation = default)
     {
-        var history = new List<StudyStep>();
-        var start = Start(Required(simulator).Inputs, options, simulator.Response);
-        foreach (var (decisions, after) in Loop.steps(Checkpoint(cancellation), simulator.Value.Draw, budget, batch, start.state))
+        var (history, runs, sites) = (new List<StudyStep>(), 0, 0);
+        var state = Start(Required(simulator).Inputs, options, simulator.Response).state;
+        var steps = Loop.steps(Checkpoint(cancellation), simulator.Value.Draw, budget, batch, state);
+        foreach (var (decisions, after) in steps)
         {
-            var (runs, sites) = (checked((int)start.Runs.Count), Core.RunsModule.units(start.Runs.Value).Length);
-            foreach (var decision in decisions)
+            foreach (var run in decisions.Select(decision => new Suggestion(decision)))
             {
-                (runs, sites) = (runs + 1, sites + (decision.Choice.IsExplore ? 1 : 0));
-                history.AddRange(decision.Paths.IsEmpty ? [] : [new(runs, sites, decision.Imspe, decision.Horizon)]);
+                (runs, sites) = (runs + 1, sites + (run.IsReplicate ? 0 : 1));
+                if (run is { Imspe: { } imspe, Horizon: { } horizon })
+                {
+                    history.Add(new(runs, sites, imspe, horizon));
+                }
             }
 
-            start = new(after, simulator.Response);
+            state = after;
             progress?.Report(new("Running", runs, budget));
         }
 
-        return new(start.Finish(cancellation), history);
+        return new(new SequentialDesign(state, simulator.Response).Finish(cancellation), history);
     }
 
     /// <summary>The next runs to make.</summary>
@@ -74,16 +81,20 @@ public sealed class SequentialDesign
             .Select(decision => new Suggestion(decision)));
 
     /// <summary>The study with one more run, whether or not it was asked for.</summary>
-    public SequentialDesign Tell(IReadOnlyList<double> point, double response, CancellationToken cancellation = default) =>
+    public SequentialDesign Tell(
+        IReadOnlyList<double> point, double response, CancellationToken cancellation = default) =>
         TellMany([point], [response], cancellation);
 
     /// <summary>The study with several more runs, refitted at most once.</summary>
     public SequentialDesign TellMany(
-        IEnumerable<IReadOnlyList<double>> points, IEnumerable<double> responses, CancellationToken cancellation = default) =>
+        IEnumerable<IReadOnlyList<double>> points,
+        IEnumerable<double> responses,
+        CancellationToken cancellation = default) =>
         new(Loop.tellWith(Checkpoint(cancellation), Rows(points), Vector(responses), state), response);
 
     /// <summary>The study that knows the simulator fails at a point, and never proposes it.</summary>
-    public SequentialDesign TellFailure(IReadOnlyList<double> point) => new(Loop.tellFailure(Vector(point), state), response);
+    public SequentialDesign TellFailure(IReadOnlyList<double> point) =>
+        new(Loop.tellFailure(Vector(point), state), response);
 
     /// <summary>The emulator chosen and fitted afresh on all the runs.</summary>
     /// <exception cref="ArgumentException">There are too few sites.</exception>

@@ -8,7 +8,9 @@ public sealed record SequentialOptions
     /// <summary>The model to fit.</summary>
     public ModelOptions Model { get; init => field = Required(value); } = new();
 
-    /// <summary>The sites of the maximin Latin hypercube that starts the study; by default 5 an input, at least 10.</summary>
+    /// <summary>
+    /// The sites of the maximin Latin hypercube that starts the study; by default 5 an input, at least 10.
+    /// </summary>
     public int? Initial { get; init; }
 
     /// <summary>The runs at each of those sites.</summary>

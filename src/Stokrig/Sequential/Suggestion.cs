@@ -44,7 +44,9 @@ public sealed class Suggestion
     /// <summary>The IMSPE expected after the run; null for a starting run.</summary>
     public double? Imspe => decision.Paths.IsEmpty ? null : decision.Imspe;
 
-    /// <summary>The paths that were weighed: the first explores at once, and each later one replicates once more first.</summary>
+    /// <summary>
+    /// The paths that were weighed: the first explores at once, and each later one replicates once more first.
+    /// </summary>
     public IReadOnlyList<IReadOnlyList<PathStep>> Paths => field ??= Frozen(decision.Paths.Select(path =>
         Frozen(path.Choices.Zip(path.Imspe, (choice, imspe) =>
             new PathStep(Frozen(Core.ChoiceModule.point(choice)), choice.IsReplicate, imspe)))));

@@ -12,7 +12,10 @@ public sealed class Simulator
     /// <param name="response">The name of its response.</param>
     public Simulator(InputSpace inputs, Func<IReadOnlyList<double>, Random, double> run, string response = "y")
         : this(new Core.Simulator(
-            "custom", Required(inputs).Value, Required(response), FuncConvert.FromFunc<double[], Random, double>(Required(run))))
+            "custom",
+            Required(inputs).Value,
+            Required(response),
+            FuncConvert.FromFunc<double[], Random, double>(Required(run))))
     {
     }
 

@@ -35,15 +35,18 @@ internal sealed record StoredPriors(StoredPrior[] Lengthscales, StoredPrior? Var
 
 internal sealed record StoredPrior(string Family, double[] Numbers);
 
-internal sealed record StoredProcess(double[] Lengthscales, double[] Warps, double Variance, MeanForm Mean, StoredNoise Noise);
+internal sealed record StoredProcess(
+    double[] Lengthscales, double[] Warps, double Variance, MeanForm Mean, StoredNoise Noise);
 
 /// <summary>Without a process, the weights are on the basis that the fit names.</summary>
 internal sealed record StoredNoise(double Floor, double[] Weights, StoredNoiseProcess? Process);
 
 /// <summary>Its knots are unit points.</summary>
-internal sealed record StoredNoiseProcess(string Kernel, double[] Lengthscales, double[] Warps, double Variance, double[][] Knots);
+internal sealed record StoredNoiseProcess(
+    string Kernel, double[] Lengthscales, double[] Warps, double Variance, double[][] Knots);
 
-internal sealed record StoredFit(string Noise, string Reason, StoredCandidate[] Candidates, string[] Warnings, int[] ChangedSites);
+internal sealed record StoredFit(
+    string Noise, string Reason, StoredCandidate[] Candidates, string[] Warnings, int[] ChangedSites);
 
 internal sealed record StoredCandidate(string Noise, bool Warped, double Score, bool Dropped);
 

@@ -13,9 +13,18 @@ internal static class ModelWriter
             ModelFile.FormatName,
             ModelFile.CurrentVersion,
             response,
-            [.. Core.SpaceModule.inputs(gp.Space).Select(i => new StoredInput(i.Name, i.Min, i.Max, i.IsInteger, i.IsLog))],
+            [
+                .. Core
+                    .SpaceModule.inputs(gp.Space)
+                    .Select(i => new StoredInput(i.Name, i.Min, i.Max, i.IsInteger, i.IsLog)),
+            ],
             Store(ModelOptions.From(emulator.Model)),
-            new([.. lengthscales(gp.Kernel)], [.. warps(gp.Kernel)], gp.Variance, ModelOptions.From(gp.Mean), StoreNoise(emulator)),
+            new(
+                [.. lengthscales(gp.Kernel)],
+                [.. warps(gp.Kernel)],
+                gp.Variance,
+                ModelOptions.From(gp.Mean),
+                StoreNoise(emulator)),
             new(
                 Core.NoiseModelModule.name(summary.Noise),
                 summary.Reason,
@@ -29,18 +38,19 @@ internal static class ModelWriter
     private static StoredSite Store(Core.Site site) =>
         new([.. site.Point], site.Count, site.Mean, site.Squares, site.StatedVariance.ToNullable());
 
-    private static StoredModel Store(ModelOptions model) => new(
-        model.Kernel.Name,
-        model.Form,
-        model.SharedLengthscale,
-        model.Mean,
-        model.Noise.Name,
-        model.Warp,
-        new([.. model.Parameters.Lengthscales], model.Parameters.Variance, [.. model.Parameters.LogNoise]),
+    private static StoredModel Store(ModelOptions model) =>
         new(
-            [.. model.Priors.Lengthscales.Select(Store)],
-            model.Priors.Variance is { } variance ? Store(variance) : null,
-            [.. model.Priors.LogNoise.Select(Store)]));
+            model.Kernel.Name,
+            model.Form,
+            model.SharedLengthscale,
+            model.Mean,
+            model.Noise.Name,
+            model.Warp,
+            new([.. model.Parameters.Lengthscales], model.Parameters.Variance, [.. model.Parameters.LogNoise]),
+            new(
+                [.. model.Priors.Lengthscales.Select(Store)],
+                model.Priors.Variance is { } variance ? Store(variance) : null,
+                [.. model.Priors.LogNoise.Select(Store)]));
 
     private static StoredPrior Store(Prior prior)
     {
@@ -51,7 +61,8 @@ internal static class ModelWriter
     private static StoredNoise StoreNoise(Core.Emulator emulator)
     {
         var noise = emulator.Posterior.Process.Noise;
-        var process = (noise.Support, emulator.NoiseProcess) is (Core.Support.Knots { kernel: var kernel } support, { } own)
+        var process = (noise.Support, emulator.NoiseProcess)
+            is (Core.Support.Knots { kernel: var kernel } support, { } own)
             ? new StoredNoiseProcess(
                 Core.CorrelationModule.name(correlation(kernel)),
                 [.. lengthscales(kernel)],

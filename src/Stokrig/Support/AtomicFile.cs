@@ -39,7 +39,9 @@ internal static class AtomicFile
         write(writer);
     });
 
-    /// <summary>The file that a path names, links followed. Call it before long work to refuse a bad path early.</summary>
+    /// <summary>
+    /// The file that a path names, links followed. Call it before long work to refuse a bad path early.
+    /// </summary>
     public static string Destination(string path)
     {
         var file = new FileInfo(path);

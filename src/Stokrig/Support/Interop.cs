@@ -41,8 +41,8 @@ internal static class Interop
         FuncConvert.FromAction(cancellation.ThrowIfCancellationRequested);
 
     public static Core.Region RegionOf(IReadOnlyList<IReadOnlyList<double>> candidates) => candidates.Count == 0
-        ? Core.Region.Box
-        : Core.Region.NewCandidates(candidates.Select(ToCoreList).ToCoreList());
+        ? Core.Region.Anywhere
+        : Core.Region.NewAmong(candidates.Select(ToCoreList).ToCoreList());
 
     public static ArgumentException Unknown<T>(T value)
         where T : struct, Enum => new($"{value} is not a {typeof(T).Name}.");

@@ -24,7 +24,9 @@ public enum Calibration
 /// <param name="Standardised">The error of its mean, in predicted standard deviations.</param>
 public sealed record Residual(Site Site, Prediction Prediction, double Standardised);
 
-/// <summary>How well an emulator predicts runs that it has not seen. Joint measures cover at most 2,000 sites.</summary>
+/// <summary>
+/// How well an emulator predicts runs that it has not seen. Joint measures cover at most 2,000 sites.
+/// </summary>
 public sealed class Diagnostics
 {
     private readonly Core.Diagnostics found;
@@ -49,7 +51,9 @@ public sealed class Diagnostics
     /// <summary>The share of runs inside their 95% intervals.</summary>
     public double Coverage95 => found.Coverage95;
 
-    /// <summary>log det Σ plus the Mahalanobis error, for the joint covariance Σ of the runs. Lower is better.</summary>
+    /// <summary>
+    /// log det Σ plus the Mahalanobis error, for the joint covariance Σ of the runs. Lower is better.
+    /// </summary>
     public double Dawid => found.Dawid;
 
     /// <summary>The squared error under that covariance.</summary>
@@ -64,7 +68,9 @@ public sealed class Diagnostics
     /// <summary>The 97.5% point of its chi-square distribution.</summary>
     public double MahalanobisUpper => found.MahalanobisRange.Item2;
 
-    /// <summary>Errors of the site means, made independent and standard normal, from the least certain site on.</summary>
+    /// <summary>
+    /// Errors of the site means, made independent and standard normal, from the least certain site on.
+    /// </summary>
     public IReadOnlyList<double> PivotedErrors => field ??= Frozen(found.PivotedErrors);
 
     /// <summary>Each site beside its prediction.</summary>

@@ -31,7 +31,7 @@ module SpaceFilling =
     /// Adds points one at a time, each as far as it can be from those before it.
     let private fillGaps (space: Space) (count: int) (xs: float[][]) : float[][] =
         let spare = Quadrature.spread xs[0].Length (1024 + 2 * count) |> Array.map (Space.snap space)
-        let gapTo (x: float[]) = Array.map (Allocation.squaredDistance x) spare
+        let gapTo (x: float[]) = Array.map (Dense.squaredDistance x) spare
 
         let widest (gaps: float[]) =
             let x = spare[Array.findIndex ((=) (Array.max gaps)) gaps]

@@ -58,7 +58,7 @@ module internal ForecastFrame =
         let fillRow (i: int) =
             let own = Anchors.sections sites i
             let later = Overlap.row overlap own (sites.Table |> Array.map (fun column -> column[i..]))
-            Array.blit (Array.append later.Values (Overlap.moments p own)) 0 w.Data (i * (n + p) + i) (n + p - i)
+            (Array.append later.Values (Overlap.moments p own)).CopyTo(w.Data, i * (n + p) + i)
 
         Work.For(n, 50.0 * float n * float n * float sites.Table.Length, System.Environment.ProcessorCount, fillRow)
         (Dense.init p p trendProduct).CopyTo(w.Block(n, n, p, p))
@@ -80,3 +80,10 @@ module internal ForecastFrame =
             let gp = frame.Posterior.Process
             let predictions = Posterior.predictUnits (Quadrature.spread (Space.dimension gp.Space) 4096) frame.Posterior
             (predictions |> Array.averageBy _.MeanVariance) / gp.Variance
+
+    /// The diagonal of K⁻¹WK⁻¹ with the noise all but gone. What is left of it keeps close sites apart.
+    let influence (frame: ForecastFrame) : float[] =
+        let gp = frame.Posterior.Process
+        let quiet = Noise.ofBasis (Space.dimension gp.Space) Basis.constant [ log (1e-7 * gp.Variance) ]
+        let inverse = Kriging.inverse (Posterior.condition { gp with Noise = quiet } frame.Posterior.Runs).System
+        Array.take frame.Sites.Xs.Length (Dense.columnDots inverse (Dense.multiply frame.W inverse))

@@ -41,7 +41,7 @@ module Strategy =
           Initial = None
           InitialReplicates = 1
           Horizon = Horizon.Adapt
-          Region = Region.Box }
+          Region = Region.Anywhere }
 
 /// The sequential loop. Parameters are refitted warm as the runs grow by a tenth, and the model is chosen afresh as
 /// they grow by half; between those, a run is an O(n²) update.
@@ -80,7 +80,7 @@ module Sequential =
         |> RandomStream.child (int (Runs.count study.Runs) + study.Failed.Length)
 
     let private learn (chosenAt: int64) (study: Sequential) (emulator: Emulator) : Sequential =
-        let search = Search.create study.Strategy.Region (streamFor 0 study) emulator.Posterior
+        let search = Search.create study.Strategy.Region (streamFor 0 study) (Search.guarded emulator)
 
         { study with
             Runs = emulator.Posterior.Runs
@@ -134,10 +134,10 @@ module Sequential =
         let isOutside (site: Site) = not (Space.contains (Runs.space told.Runs) (Array.ofList site.Point))
 
         match study.Learned with
-        | Some learned when not (hasGrown (Knob.get "choose" 1.5) learned.ChosenAt) ->
+        | Some learned when not (hasGrown 1.5 learned.ChosenAt) ->
             let updated = List.fold (fun emulator site -> Emulator.addSite site emulator) learned.Emulator results
 
-            if hasGrown (Knob.get "refit" 1.1) learned.FittedAt || List.exists isOutside results then
+            if hasGrown 1.1 learned.FittedAt || List.exists isOutside results then
                 learn learned.ChosenAt told (Emulator.refitWith checkpoint updated)
             else
                 let assume (search: Search) (site: Site) =

@@ -2,16 +2,6 @@ namespace Stokrig.Core
 
 open System
 
-/// Where the sites of an optimal design may go.
-[<RequireQualifiedAccess>]
-type SiteRegion =
-    /// Anywhere in the space, with whole values of integer inputs.
-    | Anywhere
-    /// On the grid with this many levels of each input, bounds included.
-    | Levels of count: int
-    /// At these points, in the user's units.
-    | Among of points: float list list
-
 /// A region in unit coordinates.
 [<NoComparison; NoEquality>]
 type internal Territory =
@@ -34,7 +24,7 @@ module internal Territory =
     [<Literal>]
     let private MostPoints = 20_000
 
-    let nearest (points: float[][]) (x: float[]) : float[] = Array.minBy (Allocation.squaredDistance x) points
+    let nearest (points: float[][]) (x: float[]) : float[] = Array.minBy (Dense.squaredDistance x) points
 
     let private listed (space: Space) (points: float list list) : Territory =
         Guard.between "The number of candidate points" 1 Tally.MostSites points.Length
@@ -49,7 +39,7 @@ module internal Territory =
           IsComplete = true
           Continuous = Array.create pool[0].Length false
           Snap = nearest pool
-          Around = fun _ x _ -> pool |> Array.sortBy (Allocation.squaredDistance x) |> Array.truncate 16
+          Around = fun _ x _ -> pool |> Array.sortBy (Dense.squaredDistance x) |> Array.truncate 16
           Restore = fun x -> all.SitePoints[Option.get (Allocation.find x all.Allocation)] }
 
     let private around
@@ -113,8 +103,8 @@ module internal Territory =
           Around = around (axes |> Array.map (fun values -> max 0.0 (1.0 / float (values.Length - 1)))) snap
           Restore = Space.ofUnit space }
 
-    let ofRegion (space: Space) (region: SiteRegion) : Territory =
+    let ofRegion (space: Space) (region: Region) : Territory =
         match region with
-        | SiteRegion.Anywhere -> boxed space None
-        | SiteRegion.Levels count -> boxed space (Some count)
-        | SiteRegion.Among points -> listed space points
+        | Region.Anywhere -> boxed space None
+        | Region.Levels count -> boxed space (Some count)
+        | Region.Among points -> listed space points

@@ -27,6 +27,8 @@ type Forecast =
             /// c(x,x) and ∫c(x,t)²dt at each site.
             Variances: float[]
             Masses: float[]
+            /// For each site of the frame, ∫λ²dt of its kriging weight λ in the limit of many runs.
+            Influence: Lazy<float[]>
             /// Over the process variance.
             Total: float
         }
@@ -55,6 +57,7 @@ module Forecast =
           Sites = Array.mapi site (Runs.siteArray posterior.Runs)
           Variances = nuggets |> Array.mapi (fun i d -> max 0.0 (d - d * d * inverse[i, i]))
           Masses = nuggets |> Array.mapi (fun i d -> d * d * weights[i])
+          Influence = lazy (ForecastFrame.influence frame)
           Total = ForecastFrame.imspe frame inverse }
 
     /// The forecast from a posterior, in O(n³).
@@ -102,11 +105,11 @@ module Forecast =
                 (forecast.Variances, forecast.Masses)
 
         let next =
-            { State = Probe.assume nugget probe forecast.State
-              Sites = forecast.Sites
-              Variances = variances
-              Masses = masses
-              Total = max 0.0 (forecast.Total - probe.Mass / spread) }
+            { forecast with
+                State = Probe.assume nugget probe forecast.State
+                Variances = variances
+                Masses = masses
+                Total = max 0.0 (forecast.Total - probe.Mass / spread) }
 
         match known with
         | Some i ->
@@ -168,24 +171,33 @@ module Forecast =
         let (probe, variance) = (Probe.at forecast.State (locate forecast point), (gp forecast).Variance)
         variance * (variance * probe.Mass / max 1e-300 (snd (bestReplicate forecast)) - probe.Variance)
 
-    /// The counts of (14), rounded by largest remainders. There (K⁻¹WK⁻¹)ᵢᵢ is the site's mass over its squared nugget.
-    let internal allocation (total: int) (forecast: Forecast) : int[] =
-        let weights =
-            Array.map2
-                (fun site mass -> float site.Count * sqrt (max 1e-300 mass / site.Noise))
-                forecast.Sites
-                forecast.Masses
-
+    /// Shares a total in proportion to weights, rounding by largest remainders.
+    let private apportion (total: int) (weights: float[]) : int[] =
         let shares = Dense.scaled (float total / Array.sum weights) weights
         let counts = Array.map int shares
+        let byRemainder = Array.init counts.Length id |> Array.sortBy (fun i -> float counts[i] - shares[i])
 
-        for i in
-            Array.init counts.Length id
-            |> Array.sortBy (fun i -> float counts[i] - shares[i])
-            |> Array.truncate (total - Array.sum counts) do
+        for i in Array.truncate (total - Array.sum counts) byRemainder do
             counts[i] <- counts[i] + 1
 
         counts
+
+    /// The counts of (14), where (K⁻¹WK⁻¹)ᵢᵢ is the site's mass over its squared nugget.
+    let private allocation (total: int) (forecast: Forecast) : int[] =
+        (forecast.Sites, forecast.Masses)
+        ||> Array.map2 (fun site mass -> float site.Count * sqrt (max 1e-300 mass / site.Noise))
+        |> apportion total
+
+    /// For each site of the frame, how many runs it lacks against (14) in the limit of many runs, which is how
+    /// Ankenman et al. derive it. With the present noise in K, (14) returns the counts that a greedy design has.
+    let internal shortfalls (forecast: Forecast) : int[] =
+        let influence = forecast.Influence.Value
+        let sites = forecast.Sites[.. influence.Length - 1]
+        let total = sites |> Array.sumBy (fun site -> float site.Count) |> min 1e9 |> int
+
+        Array.map2 (fun site own -> sqrt (site.Noise * max 1e-30 own)) sites influence
+        |> apportion total
+        |> Array.map2 (fun site wanted -> max 0 (wanted - site.Count)) sites
 
     /// The best spread of a total number of runs over the present sites (Ankenman, Nelson and Staum 2010).
     let allocate (total: int) (forecast: Forecast) : (float list * int) list =

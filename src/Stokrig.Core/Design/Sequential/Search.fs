@@ -1,13 +1,5 @@
 namespace Stokrig.Core
 
-/// Where new sites may go.
-[<RequireQualifiedAccess>]
-type Region =
-    /// Anywhere in the space.
-    | Box
-    /// Only at these points.
-    | Candidates of points: float list list
-
 /// A forecast with the means to find its best next run.
 [<NoComparison; NoEquality>]
 type Search =
@@ -27,22 +19,51 @@ type internal Move = { Point: float list; Gain: float; Probe: Lazy<Probe> }
 /// Starting and advancing searches.
 [<RequireQualifiedAccess>]
 module Search =
+    [<Literal>]
+    let private MostCandidates = 20_000
+
     /// The points of a region that a search starts from.
     let internal startingPoints (space: Space) (region: Region) (stream: RandomStream) : float[][] =
         match region with
-        | Region.Box ->
+        | Region.Anywhere ->
             let dimension = Space.dimension space
 
             SobolSequence.shifted dimension (min 1024 (64 + 64 * dimension)) stream
             |> Array.map (Space.ofUnit space)
             |> Array.distinct
-        | Region.Candidates points ->
-            Guard.between "The number of candidates" 1 20_000 points.Length
+        | Region.Levels count ->
+            Factorial.checkLevels count
+
+            if float count ** float (Space.dimension space) > float MostCandidates then
+                Guard.refuse $"A grid of {count} levels has over {MostCandidates} points; use fewer levels, or none."
+
+            Array.create (Space.dimension space) (Factorial.levels count)
+            |> Factorial.combinations
+            |> Array.map (Space.ofUnit space)
+            |> Array.distinct
+        | Region.Among points ->
+            Guard.between "The number of candidates" 1 MostCandidates points.Length
             let candidates = points |> List.map Array.ofList |> Array.ofList
 
             match candidates |> Array.tryFindIndex (Space.contains space >> not) with
             | Some i -> Guard.refuse $"Candidate {i + 1} lies outside the input ranges."
             | None -> candidates
+
+    /// The posterior to design with. Noise that is wrongly believed to be low draws few runs, and so is never put
+    /// right; an estimated surface is therefore mixed with a twentieth of its average.
+    let internal guarded (emulator: Emulator) : Posterior =
+        let (posterior, share) = (emulator.Posterior, 0.05)
+        let noise = posterior.Process.Noise
+
+        if posterior.TrustsStated || not emulator.Model.Parameters.LogNoise.IsEmpty || noise.Weights.Length = 1 then
+            posterior
+        else
+            let mixed =
+                { noise with
+                    Floor = noise.Floor + share * Array.average posterior.SiteNoise
+                    Weights = Array.updateAt 0 (noise.Weights[0] + log (1.0 - share)) noise.Weights }
+
+            Posterior.condition { posterior.Process with Noise = mixed } posterior.Runs
 
     /// `inside` promises that no run outside the input ranges will be assumed.
     let internal start (inside: bool) (region: Region) (stream: RandomStream) (posterior: Posterior) : Search =
@@ -51,7 +72,7 @@ module Search =
 
         { Forecast = forecast
           Pool = CandidatePool.create forecast points
-          Refines = region.IsBox
+          Refines = region.IsAnywhere
           Barred = [] }
 
     /// The search of a region for a posterior's next run, in O(n³).
@@ -129,8 +150,7 @@ module Search =
 
         let spacing = float search.Pool.Points.Length ** (-1.0 / float start.Length)
 
-        let settings =
-            { Lbfgs.defaults with Iterations = 12; Tolerance = Knob.get "refine" 1e-3; LongestStep = spacing }
+        let settings = { Lbfgs.defaults with Iterations = 12; Tolerance = 1e-3; LongestStep = spacing }
 
         let found =
             Lbfgs.minimise settings (Array.zeroCreate start.Length) (Array.create start.Length 1.0) objective start

@@ -25,7 +25,7 @@ type DesignOutcome =
         /// parameter is unidentified, and absent if the noise model has no coefficients.
         PredictedLdm: float option
         /// The spread of the estimates, if there are at least three for each parameter.
-        Dispersion: Dispersion option
+        Dispersion: IntervalEstimate option
         /// How far the Fisher score ranks it against the others contrary to the LDM (Boukouvalas et al. 2014 (7)).
         Violation: float option
         /// The relative errors of the lengthscales (pMAE), if the truth has as many.
@@ -121,7 +121,7 @@ module Comparison =
     let private withViolations (outcomes: DesignOutcome list) : DesignOutcome list =
         let ranked (outcome: DesignOutcome) =
             (Option.filter Double.IsFinite outcome.PredictedLdm, outcome.Dispersion)
-            ||> Option.map2 (fun score dispersion -> score, dispersion.Ldm)
+            ||> Option.map2 (fun score dispersion -> score, dispersion.Value)
 
         let violation = MeasureSummary.violation (List.choose ranked outcomes)
         [ for outcome in outcomes -> { outcome with Violation = Option.map violation (ranked outcome) } ]

@@ -46,6 +46,11 @@ module Lookahead =
     [<Literal>]
     let private Tie = 1e-6
 
+    /// Paths that hold the same runs in another order tie, so a replicate could win while gaining nothing. One that
+    /// gains less than this share of exploring now is passed over.
+    [<Literal>]
+    let private Worthless = 0.005
+
     let private label (forecast: Forecast) (move: Move) : Choice * float =
         match Forecast.find (Forecast.locate forecast (Array.ofList move.Point)) forecast with
         | Some i -> Choice.Replicate forecast.Sites[i].Point, move.Gain
@@ -114,7 +119,8 @@ module Lookahead =
                     (Forecast.imspe forecast)
                 |> List.tail }
 
-        let best = describe (List.maxBy total weighed)
+        let isWorthwhile (path: (Choice * float) list) = snd path.Head >= Worthless * snd weighed.Head.Head
+        let best = weighed |> List.filter isWorthwhile |> List.maxBy total |> describe
 
         { Choice = best.Choices.Head
           Horizon = horizon
@@ -137,10 +143,8 @@ module Lookahead =
         | Horizon.Fixed runs -> runs
         | Horizon.Target _ -> steered
         | Horizon.Adapt ->
-            let counts = forecast.Sites |> Array.map _.Count
-            let i = (RandomStream.generator stream).Next counts.Length
-            let total = counts |> Array.sumBy float |> min 1e9 |> int
-            System.Math.Clamp((Forecast.allocation total forecast)[i] - counts[i], 0, Horizon.Longest)
+            let shortfalls = Forecast.shortfalls forecast
+            min Horizon.Longest shortfalls[(RandomStream.generator stream).Next shortfalls.Length]
 
     /// Decisions one after another, each assuming those before, from a Target horizon of `steered`.
     let internal sequence
@@ -194,11 +198,11 @@ module Lookahead =
         let inside = List.forall (Space.contains emulator.Posterior.Process.Space) pending
 
         let search =
-            Search.start inside region (RandomStream.child -1 stream) emulator.Posterior
+            Search.start inside region (RandomStream.child -1 stream) (Search.guarded emulator)
             |> List.foldBack Search.add pending
 
         sequence checkpoint horizon (firstSteer horizon search.Forecast) count stream search
 
     /// Chooses an emulator's next run anywhere in its space.
     let choose (horizon: Horizon) (stream: RandomStream) (emulator: Emulator) : Choice =
-        (proposeWith ignore horizon Region.Box [] 1 stream emulator).Head.Choice
+        (proposeWith ignore horizon Region.Anywhere [] 1 stream emulator).Head.Choice

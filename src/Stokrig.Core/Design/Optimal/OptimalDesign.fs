@@ -21,7 +21,7 @@ type DesignSearch =
         /// The search method.
         Optimiser: Optimiser
         /// Where new sites may go.
-        Region: SiteRegion
+        Region: Region
         /// Runs are placed in groups of this many.
         Replicates: int
         /// Whether every group needs a site of its own.
@@ -36,7 +36,7 @@ module OptimalDesign =
     /// Exchange from four starts, anywhere, with replicates wherever they pay.
     let defaults: DesignSearch =
         { Optimiser = Optimiser.Exchange 4
-          Region = SiteRegion.Anywhere
+          Region = Region.Anywhere
           Replicates = 1
           DistinctSites = false
           Extends = None }

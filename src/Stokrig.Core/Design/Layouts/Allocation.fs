@@ -35,11 +35,3 @@ module internal Allocation =
             | i -> counts[i] <- counts[i] + second.Counts[k]
 
         { Places = places.ToArray(); Counts = counts.ToArray() }
-
-    let squaredDistance (x: float[]) (y: float[]) : float =
-        let mutable sum = 0.0
-
-        for j in 0 .. x.Length - 1 do
-            sum <- sum + (x[j] - y[j]) * (x[j] - y[j])
-
-        sum

@@ -19,17 +19,6 @@ type MeasureSummary =
         Sample: float list
     }
 
-/// The log determinant of the covariance of parameter estimates (LDM), with its 95% bootstrap limits.
-type Dispersion =
-    {
-        /// The log determinant; lower is better. The Fisher score is its large-sample approximation.
-        Ldm: float
-        /// The lower limit.
-        LdmLower: float
-        /// The upper limit.
-        LdmUpper: float
-    }
-
 /// The statistics of Boukouvalas et al. 2014 §5.
 [<RequireQualifiedAccess>]
 module internal MeasureSummary =
@@ -47,9 +36,10 @@ module internal MeasureSummary =
         let deviations = Dense.init count size (fun i p -> (estimates[i][p] - centre[p]) / sqrt (float (count - 1)))
         Dense.tryFactor (Dense.multiply deviations.Transposed deviations) |> Option.map Dense.logDeterminant
 
+    /// The log determinant of the covariance of the estimates (LDM), with 95% limits.
     /// From 1,000 resamples (thesis B.1). Their repeated rows lower a determinant, so the percentiles are moved by that
     /// bias. None with fewer than three estimates for each parameter, or if a parameter never varies.
-    let tryDispersion (stream: RandomStream) (estimates: float[][]) : Dispersion option =
+    let tryDispersion (stream: RandomStream) (estimates: float[][]) : IntervalEstimate option =
         let random = RandomStream.generator stream
 
         (if estimates.Length < 3 * estimates[0].Length then None else tryLogDeterminant estimates)
@@ -60,7 +50,7 @@ module internal MeasureSummary =
                 |> Array.choose id
 
             let limit (p: float) = value + Statistics.Quantile(resampled, p) - Statistics.Median resampled
-            { Ldm = value; LdmLower = limit 0.025; LdmUpper = limit 0.975 })
+            { Value = value; Lower = limit 0.025; Upper = limit 0.975 })
 
     /// Equation 7: how far the others' Fisher scores and LDMs, as pairs, rank them against a design in opposite ways.
     let violation (others: (float * float) seq) (score: float, ldm: float) : float =

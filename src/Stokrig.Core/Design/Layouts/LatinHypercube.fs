@@ -23,12 +23,7 @@ module LatinHypercube =
 
             for k in 0 .. n - 1 do
                 if k <> i then
-                    let y = xs[k]
-                    let mutable squared = 0.0
-
-                    for j in 0 .. d - 1 do
-                        squared <- squared + (x[j] - y[j]) * (x[j] - y[j])
-
+                    let squared = Dense.squaredDistance x xs[k]
                     let fourth = squared * squared * squared * squared
                     sum <- sum + 1.0 / (fourth * fourth)
 

@@ -1,17 +1,14 @@
 /// The runs of a sequential study before there is an emulator to choose them.
 module internal Stokrig.Core.SequentialStart
 
-let private squaredDistance (x: float[]) (y: float[]) : float =
-    let gap = Dense.plusScaled -1.0 x y
-    Dense.dot gap gap
-
 /// A maximin Latin hypercube, or the distinct candidates nearest to one.
 let sites (space: Space) (region: Region) (count: int) (stream: RandomStream) : float[] list =
     let ideal = LatinHypercube.maximin space count stream |> List.ofArray
 
     match region with
-    | Region.Box -> ideal
-    | Region.Candidates _ ->
+    | Region.Anywhere -> ideal
+    | Region.Levels _
+    | Region.Among _ ->
         let candidates =
             Search.startingPoints space region stream |> Array.map (fun point -> point, Space.toUnit space point)
 
@@ -20,7 +17,7 @@ let sites (space: Space) (region: Region) (count: int) (stream: RandomStream) : 
 
             let i =
                 Seq.init candidates.Length id
-                |> Seq.minBy (fun i -> taken.Contains i, squaredDistance x (snd candidates[i]))
+                |> Seq.minBy (fun i -> taken.Contains i, Dense.squaredDistance x (snd candidates[i]))
 
             fst candidates[i], taken.Add i
 
@@ -46,7 +43,7 @@ let farthest (space: Space) (points: float[][]) (used: (float[] * int) list) (fa
         let x = Space.toUnit space point
 
         let nearest =
-            (failed @ List.map fst used) |> List.fold (fun least y -> min least (squaredDistance x y)) infinity
+            (failed @ List.map fst used) |> List.fold (fun least y -> min least (Dense.squaredDistance x y)) infinity
 
         nearest, -(used |> List.sumBy (fun (y, count) -> if Runs.samePlace x y then count else 0))
 

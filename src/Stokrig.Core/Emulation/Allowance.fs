@@ -1,0 +1,39 @@
+/// From an estimate to the process that predicts. Estimates plugged in as if known make small fits overconfident.
+module internal Stokrig.Core.Allowance
+
+/// The mode of an uncertain variance lies below its mean by about the posterior variance of its logarithm
+/// (compare thesis §4.3.3). These coefficients restore that.
+let private lift (estimate: Estimate) : float[] =
+    let regression = estimate.Noise.Regression
+    let weights = Regression.information estimate.Evidence (Estimate.logNoise estimate.Noise)
+    let variances = Regression.variances regression (Regression.curvature regression weights) |> Array.map (min 3.0)
+    // Every site counts alike here, since the lift matters most where the runs say least.
+    Regression.project regression 10.0 variances
+
+/// A latent surface is always lifted. A model left to `Auto` with no priors is also widened for the degrees of freedom
+/// that its kernel took; any other keeps its estimates.
+let processOf (fitting: Fitting) (space: Space) (estimate: Estimate) : GaussianProcess =
+    let (model, data, noise) = (fitting.Model, fitting.Data, estimate.Noise)
+    let widens = model.Noise.IsAuto && model.Priors = Priors.weak
+    let widensNoise = widens && model.Parameters.LogNoise.IsEmpty
+    let tuned = (Kernel.lengthscales estimate.Kernel).Length + (Kernel.warps estimate.Kernel).Length
+
+    let coefficients =
+        if widensNoise || noise.Model.IsLatent then
+            Dense.plusScaled 1.0 (lift estimate) noise.Coefficients
+        else
+            noise.Coefficients
+
+    let margin = if widensNoise then log (1.0 + 3.0 * float (data.Dimension + 1) / Array.sum data.Counts) else 0.0
+
+    let factor =
+        if widens && model.Parameters.Variance.IsNone then
+            1.0 + 2.0 * float (tuned + 2) / float data.Xs.Length
+        else
+            1.0
+
+    { Space = space
+      Kernel = estimate.Kernel
+      Variance = factor * estimate.Variance
+      Mean = model.Mean
+      Noise = noise.Regression.Surface (Array.updateAt 0 (coefficients[0] + margin) coefficients) fitting.Floor }
