@@ -6,7 +6,8 @@ using System.Text.Json.Nodes;
 namespace Stokrig.Cli;
 
 /// <summary>One call of a command: its parsed words, and where its results and remarks go.</summary>
-internal sealed class Invocation(ParseResult parsed, TextWriter output, TextWriter error, CancellationToken cancellation)
+internal sealed class Invocation(
+    ParseResult parsed, TextWriter output, TextWriter error, CancellationToken cancellation)
 {
     public const string JsonName = "--json";
     public const string SeedName = "--seed";
@@ -25,13 +26,16 @@ internal sealed class Invocation(ParseResult parsed, TextWriter output, TextWrit
 
     public T Require<T>(Argument<T> argument) => parsed.GetRequiredValue(argument);
 
-    /// <summary>Refuses, before any work, an output that cannot be written or would replace one of the inputs.</summary>
-    public static void CheckOutput(string? output, params IEnumerable<string?> inputs)
+    /// <summary>
+    /// Refuses, before any work, an output that cannot be written or would replace another of its files.
+    /// </summary>
+    public static void CheckOutput(string? output, params IEnumerable<string?> others)
     {
         var target = output is null ? null : AtomicFile.Destination(output);
-        if (inputs.Any(input => File.Exists(input) && AtomicFile.Destination(input) == target))
+        static string Resolve(string path) => File.Exists(path) ? AtomicFile.Destination(path) : Path.GetFullPath(path);
+        if (target is not null && others.OfType<string>().Select(Resolve).Contains(target))
         {
-            throw new ArgumentException($"Cannot write '{output}': this command reads that file.");
+            throw new ArgumentException($"Cannot write '{output}': this command uses that file for something else.");
         }
     }
 
@@ -46,7 +50,9 @@ internal sealed class Invocation(ParseResult parsed, TextWriter output, TextWrit
         }
     }
 
-    /// <summary>Writes the result to a file, or to standard output if there is no path: as JSON if asked, else as text.</summary>
+    /// <summary>
+    /// Writes the result to a file, or to standard output if there is no path: as JSON if asked, else as text.
+    /// </summary>
     public void Print(string? path, Func<JsonObject> json, Action<TextWriter> text)
     {
         var write = WantsJson ? writer => writer.WriteLine(Format(json())) : text;
@@ -63,7 +69,9 @@ internal sealed class Invocation(ParseResult parsed, TextWriter output, TextWrit
 
     /// <summary>Runs long work, under a progress bar if standard error is a terminal.</summary>
     public T WithProgress<T>(Func<IProgress<WorkProgress>?, T> work) =>
-        ReferenceEquals(error, Console.Error) && !Console.IsErrorRedirected ? ProgressBar.Show(error, work) : work(null);
+        ReferenceEquals(error, Console.Error) && !Console.IsErrorRedirected
+            ? ProgressBar.Show(error, work)
+            : work(null);
 
     private static string Format(JsonObject json) => json.ToJsonString(new JsonSerializerOptions
     {

@@ -8,6 +8,11 @@ internal static class Json
     /// <summary>JSON has no infinity or NaN, so they become null.</summary>
     public static JsonNode? Number(double? value) => value is { } number && double.IsFinite(number) ? number : null;
 
+    /// <summary>An object of one leading entry, then a number for each key.</summary>
+    public static JsonObject Record(
+        string name, JsonNode? first, IEnumerable<string> keys, IEnumerable<double> values) =>
+        new([new(name, first), .. keys.Zip(values, (key, value) => KeyValuePair.Create(key, Number(value)))]);
+
     public static JsonArray Array(IEnumerable<double> values) => Array(values, value => Number(value));
 
     public static JsonArray Array(IEnumerable<string> texts) => Array(texts, text => text);

@@ -4,6 +4,14 @@ namespace Stokrig.Cli;
 
 internal static class Program
 {
+    /// <summary>The commands, in the order that a study needs them.</summary>
+    public static StokrigCommand[] Commands() =>
+    [
+        new ScreenCommand(), new PlanCommand(), new DesignCommand(), new ScoreCommand(), new CompareCommand(),
+        new SimulateCommand(), new FitCommand(), new PredictCommand(), new ValidateCommand(), new ParametersCommand(),
+        new NextCommand(), new RunCommand(), new ReportCommand(),
+    ];
+
     /// <summary>Runs one command line. Exit codes: 0 done, 1 the work failed, 2 bad input.</summary>
     public static int Run(string[] arguments, TextWriter output, TextWriter error, CancellationToken cancellation)
     {
@@ -12,10 +20,7 @@ internal static class Program
             new System.CommandLine.Help.HelpOption(),
             new VersionOption(),
         };
-        var commands = typeof(Program).Assembly.GetTypes()
-            .Where(type => type.IsSubclassOf(typeof(StokrigCommand)) && !type.IsAbstract)
-            .Select(type => (StokrigCommand)Activator.CreateInstance(type)!);
-        foreach (var command in commands)
+        foreach (var command in Commands())
         {
             root.Subcommands.Add(command);
         }
@@ -25,7 +30,9 @@ internal static class Program
         if (parsed.Errors.Count > 0)
         {
             error.WriteLine($"error: {string.Join(" ", parsed.Errors.Select(problem => problem.Message))}");
-            error.WriteLine($"See 'stokrig {chosen?.Name}{(chosen is null ? "" : " ")}--help'.");
+            error.WriteLine(chosen is null
+                ? "See 'stokrig --help'."
+                : $"Example: {chosen.Example}\nSee 'stokrig {chosen.Name} --help'.");
             return 2;
         }
 

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Stokrig.Cli;
 
-/// <summary>Turns the first interrupt or termination signal into a cancellation. A second one ends the process.</summary>
+/// <summary>
+/// Turns the first interrupt or termination signal into a cancellation. A second one ends the process.
+/// </summary>
 internal sealed class StopSignals(CancellationTokenSource cancellation) : IDisposable
 {
     private readonly PosixSignalRegistration[] registrations =

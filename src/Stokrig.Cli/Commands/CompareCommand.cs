@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
+using Stokrig.Reports;
 using Stokrig.Studies;
 
 namespace Stokrig.Cli;
@@ -21,6 +22,7 @@ internal sealed class CompareCommand : DesignStudyCommand
     private readonly Option<string?> truth, output;
     private readonly Option<int?> repetitions, testPoints, referenceSites;
     private readonly Option<bool> usePriors;
+    private readonly ReportArgument report;
 
     public CompareCommand()
         : base(
@@ -28,7 +30,7 @@ internal sealed class CompareCommand : DesignStudyCommand
             "Simulate and refit designs many times, to see which serves best.",
             "stokrig compare study.toml fisher.csv maximin.csv --repetitions 200")
     {
-        tables = AddArgument<string[]>("designs", "Tables of the inputs, a row a run.");
+        tables = AddArgument<string[]>("DESIGN", "Tables of the inputs, a row a run.");
         truth = AddOption<string?>("--truth", "A study whose builtin, or else whose model, gives the responses.");
         repetitions = AddOption<int?>("--repetitions", "How often to simulate and refit; 100 by default.");
         testPoints = AddOption<int?>("--test-points", "The points to test predictions on; 256 by default.");
@@ -36,6 +38,7 @@ internal sealed class CompareCommand : DesignStudyCommand
             "--reference-sites", "The sites of the fit that stands for a simulator's true parameters; 256 by default.");
         usePriors = AddOption<bool>("--use-priors", "Refit as 'fit' does, in place of maximum likelihood.");
         output = AddOutput("The file to write.");
+        report = new(this);
     }
 
     public override void Execute(Invocation call)
@@ -43,7 +46,9 @@ internal sealed class CompareCommand : DesignStudyCommand
         var (study, paths, path) = (LoadStudy(call), call.Require(tables), call.Get(output));
         var designs = paths.Select(table => ReadDesign(call, table, study.RequireInputs())).ToList();
         var source = call.Get(truth) is { } other ? Study.Load(other) : study;
-        _ = path is null ? null : AtomicFile.Destination(path);
+        string?[] read = [StudyPath(call), call.Get(truth), .. paths];
+        Invocation.CheckOutput(path, read);
+        report.Check(call, [path, .. read]);
         if (source is { Simulator: null, Command: not null })
         {
             call.Note("The responses are drawn from the model; the study's command is not run.");
@@ -62,6 +67,8 @@ internal sealed class CompareCommand : DesignStudyCommand
             progress => DesignComparison.Run(designs, study.Model, options, progress, call.Cancellation));
         call.Warn(paths.Zip(comparison.Outcomes, Warnings).SelectMany(warnings => warnings));
         call.Print(path, () => Describe(paths, comparison), writer => Tabulate(writer, paths, comparison));
+        string[] names = [.. paths.Select(table => Path.GetFileName(table))];
+        report.Write(call, () => Report.Of(comparison, names.Distinct().Count() == names.Length ? names : paths));
     }
 
     private static IEnumerable<string> Warnings(string name, DesignOutcome outcome)

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Numerics;
 using System.Text.Json.Nodes;
+using Stokrig.Reports;
 using Stokrig.Studies;
 
 namespace Stokrig.Cli;
@@ -11,6 +12,7 @@ internal sealed class DesignCommand : DesignStudyCommand
     private readonly Option<string?> criterion, method, candidates, extend, optimality, output;
     private readonly Option<bool?> distinct, withMean;
     private readonly Option<double?> weight;
+    private readonly ReportArgument report;
 
     public DesignCommand()
         : base(
@@ -34,6 +36,7 @@ internal sealed class DesignCommand : DesignStudyCommand
         weight = AddOption<double?>("--weight", "Fisher's share of a compound, from 0 to 1; 0.5 by default.");
         samples = AddOption<int?>("--samples", "The most parameter sets to take from the priors.");
         output = AddOutput("The CSV file to write, a row a run.");
+        report = new(this);
     }
 
     private enum Kind
@@ -53,7 +56,10 @@ internal sealed class DesignCommand : DesignStudyCommand
         var (kind, path) = (Choice<Kind>("--criterion", call.Require(criterion)), call.Get(output));
         var search = Choice<DesignMethod>("--method", call.Get(method) ?? "exchange");
         CheckOptions(call, kind, search);
-        _ = path is null ? null : AtomicFile.Destination(path);
+
+        // The result begins with the design that it extends, so it may replace that file.
+        Invocation.CheckOutput(path, StudyPath(call), call.Get(candidates));
+        report.Check(call, path, StudyPath(call), call.Get(candidates), call.Get(extend));
         var measure = Criterion(call, study, kind);
         var design = measure is null ? Fill(call, study.RequireInputs(), kind) : Search(call, study, measure, search);
         var value = measure?.Evaluate(design);
@@ -67,6 +73,8 @@ internal sealed class DesignCommand : DesignStudyCommand
                 csv.WriteRow(run);
             }
         });
+        var isAssumed = study.Model.Parameters is { Lengthscales: [_, ..], Variance: not null, LogNoise: [_, ..] };
+        report.Write(call, () => Report.Of(design, isAssumed ? new(design, study.Model) : null));
     }
 
     private static JsonObject Describe(Design design, Kind kind, double? value)

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
+using Stokrig.Reports;
 using Stokrig.Studies;
 
 namespace Stokrig.Cli;
@@ -9,6 +10,7 @@ internal sealed class FitCommand : StokrigCommand
     private readonly Argument<string> runs;
     private readonly Option<string?> output, study, response, noise, kernel, variance, count;
     private readonly Option<bool> dropMissing;
+    private readonly ReportArgument report;
 
     public FitCommand()
         : base("fit", "Fit an emulator to a table of runs.", "stokrig fit runs.csv -o model.json")
@@ -22,16 +24,19 @@ internal sealed class FitCommand : StokrigCommand
             "auto, constant, log-linear, polynomial, radial-basis, latent-kernel, coupled, kersting, latent or known.");
         kernel = AddOption<string?>(
             "--kernel",
-            "gaussian, matern12, matern32, matern52, matern(ORDER), rational-quadratic(ALPHA) or power-exponential(POWER).");
+            "gaussian, matern12, matern32, matern52, matern(ORDER), rational-quadratic(ALPHA) or "
+            + "power-exponential(POWER).");
         variance = AddOption<string?>("--variance", "The column of variances, if each row summarises a site.");
         count = AddOption<string?>("--count", "The column of those rows' numbers of runs.");
         dropMissing = AddOption<bool>("--drop-missing", "Drop and count rows with a missing value.");
+        report = new(this);
     }
 
     public override void Execute(Invocation call)
     {
         var (path, target) = (call.Require(runs), call.Require(output));
         Invocation.CheckOutput(target, path, call.Get(study));
+        report.Check(call, target, path, call.Get(study));
         var given = call.Get(study) is { } file ? Study.Load(file) : new Study();
         var options = given.Model with
         {
@@ -41,13 +46,15 @@ internal sealed class FitCommand : StokrigCommand
         var table = RunTable.Read(path, new()
         {
             Inputs = given.Inputs,
-            Response = call.Get(response) ?? (call.Get(study) is null ? null : ResponseOf(given, path)),
+            Response = call.Get(response) ?? given.GivenResponse
+                ?? (given.Simulator is null ? null : Table.Open(path).Find(given.Response)),
             Variance = call.Get(variance),
             Count = call.Get(count),
             DropMissing = call.Get(dropMissing),
         });
         var emulator = call.WithProgress(progress => Emulator.Fit(table.Runs, options, progress, call.Cancellation));
         emulator.Save(target);
+        report.Write(call, () => Report.Of(emulator));
         string[] warnings = [.. table.Warnings, .. emulator.Warnings];
         call.Warn(warnings);
         call.Print(null, () => Describe(emulator, warnings), writer => Describe(emulator, writer));
@@ -56,7 +63,8 @@ internal sealed class FitCommand : StokrigCommand
     public static void Describe(Emulator emulator, TextWriter writer)
     {
         var summary = emulator.Summary;
-        writer.WriteLine($"Fitted {emulator.Response} to {emulator.Runs.Count} runs at {emulator.Runs.Sites.Count} sites.");
+        writer.WriteLine(
+            $"Fitted {emulator.Response} to {emulator.Runs.Count} runs at {emulator.Runs.Sites.Count} sites.");
         writer.WriteLine(emulator.Options.Noise.Name == NoiseModel.Auto.Name && summary.Reason != ""
             ? summary.Reason
             : $"Noise is {summary.Noise}. {summary.Reason}".TrimEnd());
@@ -64,10 +72,6 @@ internal sealed class FitCommand : StokrigCommand
         var each = emulator.Inputs.Varying.Select((input, j) => $"{input.Name} {scales[scales.Count == 1 ? 0 : j]:G3}");
         writer.WriteLine($"Lengthscales, as shares of each range: {string.Join(", ", each)}.");
     }
-
-    // A study that names no response says "y", which binds only if the table has that column.
-    private static string? ResponseOf(Study study, string path) =>
-        study.Response != (study.Simulator?.Response ?? "y") ? study.Response : Table.Open(path).Find(study.Response);
 
     private static JsonObject Describe(Emulator emulator, string[] warnings) => new()
     {

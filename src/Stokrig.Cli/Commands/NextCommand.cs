@@ -16,7 +16,8 @@ internal sealed class NextCommand : StokrigCommand
         model = AddArgument<string>("MODEL", "A model file.");
         output = AddOutput("The file to write; by default standard output.");
         count = AddOption<int?>("--count", "How many runs; by default 1.");
-        horizon = AddOption<string?>("--horizon", "adapt (the default), target, target(RATIO) or a whole number from -1.");
+        horizon =
+            AddOption<string?>("--horizon", "adapt (the default), target, target(RATIO) or a whole number from -1.");
         pending = AddOption<string?>("--pending", "A table of runs that are under way.");
         candidates = AddOption<string?>("--candidates", "A table of the only points at which new sites may go.");
     }
@@ -57,7 +58,8 @@ internal sealed class NextCommand : StokrigCommand
     {
         var json = Describe(run.Point, run.IsReplicate, run.Imspe);
         json["horizon"] = run.Horizon;
-        json["paths"] = Json.Array(run.Paths, path => Json.Array(path, step => Describe(step.Point, step.IsReplicate, step.Imspe)));
+        json["paths"] =
+            Json.Array(run.Paths, path => Json.Array(path, step => Describe(step.Point, step.IsReplicate, step.Imspe)));
         return json;
     }
 

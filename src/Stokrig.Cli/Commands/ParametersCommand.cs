@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Text.Json.Nodes;
 using Stokrig.Studies;
 
 namespace Stokrig.Cli;
@@ -11,7 +10,8 @@ internal sealed class ParametersCommand : StokrigCommand
     private readonly SamplingArguments sampling;
 
     public ParametersCommand()
-        : base("parameters", "Show an emulator's parameters with their uncertainty.", "stokrig parameters model.json --sample")
+        : base("parameters", "Show an emulator's parameters with their uncertainty.",
+            "stokrig parameters model.json --sample")
     {
         model = AddArgument<string>("MODEL", "A model file.");
         output = AddOutput("The file to write; by default standard output.");
@@ -35,24 +35,22 @@ internal sealed class ParametersCommand : StokrigCommand
         }
         else
         {
-            var rows = emulator.EstimateParameters().Select(p => (p.Name, new[] { p.Value, p.Lower, p.Upper, p.StandardError }));
+            var rows = emulator.EstimateParameters()
+                .Select(p => (p.Name, new[] { p.Value, p.Lower, p.Upper, p.StandardError }));
             Print(call, ["value", "lower", "upper", "standard_error"], rows);
         }
     }
 
-    private void Print(Invocation call, string[] columns, IEnumerable<(string Name, double[] Cells)> rows) => call.Print(
-        call.Get(output),
-        () => new()
-        {
-            ["parameters"] = Json.Array(rows, row => new JsonObject(
-                [new("name", row.Name), .. columns.Zip(row.Cells, (key, value) => KeyValuePair.Create(key, Json.Number(value)))])),
-        },
-        writer =>
-        {
-            var csv = new CsvWriter(writer, ["name", .. columns]);
-            foreach (var (name, cells) in rows)
+    private void Print(Invocation call, string[] columns, IEnumerable<(string Name, double[] Cells)> rows) =>
+        call.Print(
+            call.Get(output),
+            () => new() { ["parameters"] = Json.Array(rows, row => Json.Record("name", row.Name, columns, row.Cells)) },
+            writer =>
             {
-                csv.Add(name).WriteRow(cells);
-            }
-        });
+                var csv = new CsvWriter(writer, ["name", .. columns]);
+                foreach (var (name, cells) in rows)
+                {
+                    csv.Add(name).WriteRow(cells);
+                }
+            });
 }

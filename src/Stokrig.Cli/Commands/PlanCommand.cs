@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Stokrig.Reports;
 using Stokrig.Studies;
 
 namespace Stokrig.Cli;
@@ -15,6 +16,7 @@ internal sealed class PlanCommand : StokrigCommand
     private readonly Option<string?> test;
     private readonly Option<string?> draws;
     private readonly Option<string?> output;
+    private readonly ReportArgument report;
 
     public PlanCommand()
         : base(
@@ -33,6 +35,7 @@ internal sealed class PlanCommand : StokrigCommand
         test = AddOption<string?>("--test", "A table of held-out runs: also give a model's empirical RAUV.");
         draws = AddOption<string?>("--draws", "A CSV file for curves that show what the lengthscales mean.");
         output = AddOutput("A file for the result.");
+        report = new(this);
     }
 
     public override void Execute(Invocation call)
@@ -40,6 +43,7 @@ internal sealed class PlanCommand : StokrigCommand
         var path = call.Require(source);
         Invocation.CheckOutput(call.Get(output), path, call.Get(design), call.Get(test));
         Invocation.CheckOutput(call.Get(draws), path, call.Get(design), call.Get(test));
+        report.Check(call, path, call.Get(design), call.Get(test), call.Get(draws), call.Get(output));
         var emulator = ModelOrStudy.IsModel(path) ? Emulator.Load(path) : null;
         var study = emulator is null ? Study.Load(path) : new() { Inputs = emulator.Inputs };
         var inputs = study.RequireInputs();
@@ -70,6 +74,7 @@ internal sealed class PlanCommand : StokrigCommand
         call.Warn(plan.Warnings);
         var result = new PlanOutput(plan, options, ofDesign, empirical);
         call.Print(call.Get(output), result.ToJson, result.Write);
+        report.Write(call, () => Report.Of(plan, inputs));
     }
 
     private static double EmpiricalRauv(Invocation call, Emulator? emulator, string path)

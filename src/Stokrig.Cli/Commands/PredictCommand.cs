@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Text.Json.Nodes;
 using Stokrig.Studies;
 
 namespace Stokrig.Cli;
@@ -29,18 +28,19 @@ internal sealed class PredictCommand : StokrigCommand
         var predictions = sampling.Sample(call, emulator)?.PredictMany(rows) ?? emulator.PredictMany(rows);
         if (rows.Count(row => !emulator.Inputs.Encloses(row)) is > 0 and var outside)
         {
-            call.Warn($"{outside} of the {rows.Count} points lie outside the input ranges, where predictions are less reliable.");
+            call.Warn(
+                $"{outside} of the {rows.Count} points lie outside the input ranges, where predictions are less "
+                + "reliable.");
         }
 
         static double[] Cells(Prediction p) => [p.Mean, p.MeanVariance, p.NoiseVariance, p.Lower, p.Upper];
-        JsonObject Describe(IReadOnlyList<double> point, Prediction prediction) => new(
-            [new("point", Json.Array(point)), .. Columns.Zip(Cells(prediction), (key, value) => KeyValuePair.Create(key, Json.Number(value)))]);
         call.Print(
             call.Get(output),
             () => new()
             {
                 ["inputs"] = Json.Array(emulator.Inputs.Names),
-                ["predictions"] = Json.Array(rows.Zip(predictions), pair => Describe(pair.First, pair.Second)),
+                ["predictions"] = Json.Array(rows.Zip(predictions), pair =>
+                    Json.Record("point", Json.Array(pair.First), Columns, Cells(pair.Second))),
             },
             writer =>
             {
@@ -55,7 +55,8 @@ internal sealed class PredictCommand : StokrigCommand
     // An input that was set aside need not be in the table.
     private static List<IReadOnlyList<double>> Read(Table table, InputSpace inputs)
     {
-        int[] given = [.. Enumerable.Range(0, inputs.Count).Where(j => inputs[j].Min < inputs[j].Max || table.Find(inputs[j].Name) is not null)];
+        int[] given = [.. Enumerable.Range(0, inputs.Count)
+            .Where(j => inputs[j].Min < inputs[j].Max || table.Find(inputs[j].Name) is not null)];
         List<IReadOnlyList<double>> rows = [];
         table.Read([.. given.Select(j => inputs[j].Name)], values =>
         {

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Stokrig.Reports;
 using Stokrig.Studies;
 
 namespace Stokrig.Cli;
@@ -18,7 +19,7 @@ internal sealed class RunCommand : StokrigCommand
             "stokrig run queue.toml -o results --budget 200 --jobs 4")
     {
         studyPath = AddArgument<string>("STUDY", "The study file, which names the simulator.");
-        output = AddOutput("The folder for the runs and the model.", required: true);
+        output = AddOutput("The folder for the runs, the model and the report.", required: true);
         budget = AddOption<int?>("--budget", "The successful runs to reach, in place of the study's budget.");
         import = AddOption<string?>("--import", "A table of earlier runs, which count toward the budget.");
         dropMissing = AddOption<bool>("--drop-missing", "Drop and count imported rows with a missing value.");
@@ -32,7 +33,7 @@ internal sealed class RunCommand : StokrigCommand
         SequentialStudy.Plan(study);
         var earlier = call.Get(import) is { } path ? Table.Open(path) : null;
         var folder = call.Require(output);
-        var model = Path.Combine(folder, RunStore.ModelFile);
+        var (model, report) = (Path.Combine(folder, RunStore.ModelFile), Path.Combine(folder, RunStore.ReportFile));
         var (result, failed) = storeArguments.Use(call, folder, study, "run", (store, progress) =>
         {
             if (earlier is not null)
@@ -44,6 +45,7 @@ internal sealed class RunCommand : StokrigCommand
 
             var finished = SequentialStudy.Run(store, progress, call.Cancellation);
             finished.Emulator.Save(model);
+            Report.Of(finished).Save(report);
             return (finished, store.Runs.Count(run => run.Status == RunStatus.Failed));
         });
 
@@ -62,6 +64,7 @@ internal sealed class RunCommand : StokrigCommand
                 ["imspe"] = Json.Number(result.History is [.., var last] ? last.Imspe : null),
                 ["verdict"] = validation.Verdict,
                 ["model"] = model,
+                ["report"] = report,
                 ["warnings"] = Json.Array(emulator.Warnings),
             },
             writer =>
@@ -69,6 +72,7 @@ internal sealed class RunCommand : StokrigCommand
                 FitCommand.Describe(emulator, writer);
                 writer.WriteLine(validation.Verdict);
                 writer.WriteLine($"The runs are in {Path.Combine(folder, RunExport.RunsFile)}, the model in {model}.");
+                writer.WriteLine($"For plots, open {report}.");
             });
     }
 }

@@ -12,7 +12,7 @@ internal sealed class ScoreCommand : DesignStudyCommand
     public ScoreCommand()
         : base("score", "Measure a design under an assumed model.", "stokrig score study.toml design.csv --json")
     {
-        table = AddArgument<string>("design", "A table of the inputs, a row a run.");
+        table = AddArgument<string>("DESIGN", "A table of the inputs, a row a run.");
         only = AddOption<string?>("--criterion", "Find only this measure: fisher or imspe.");
         withMean = AddOption<bool>("--with-mean", "Count the mean's coefficients among the Fisher parameters.");
         samples = AddOption<int?>("--samples", "The most parameter sets to take from the priors.");
@@ -27,6 +27,7 @@ internal sealed class ScoreCommand : DesignStudyCommand
 
     public override void Execute(Invocation call)
     {
+        Invocation.CheckOutput(call.Get(output), StudyPath(call), call.Require(table));
         var study = LoadStudy(call);
         var (inputs, model) = (study.RequireInputs(), study.Model);
         var design = ReadDesign(call, call.Require(table), inputs);

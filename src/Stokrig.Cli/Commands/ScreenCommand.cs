@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Stokrig.Reports;
 using Stokrig.Studies;
 
 namespace Stokrig.Cli;
@@ -16,6 +17,7 @@ internal sealed class ScreenCommand : StokrigCommand
     private readonly Option<string?> starts;
     private readonly Option<string?> threshold;
     private readonly StoreArguments storeArguments;
+    private readonly ReportArgument report;
 
     public ScreenCommand()
         : base(
@@ -40,11 +42,13 @@ internal sealed class ScreenCommand : StokrigCommand
         threshold = AddOption<string?>("--threshold", "Whether it follows the effects so far. [default: adaptive]");
         threshold.AcceptOnlyFromAmong("adaptive", "fixed");
         storeArguments = new(this);
+        report = new(this);
     }
 
     public override void Execute(Invocation call)
     {
         var path = call.Require(source);
+        report.Check(call, path, call.Get(output));
         var isModel = ModelOrStudy.IsModel(path);
         var chosen = call.Get(method) ?? (isModel ? "sobol" : "sequential");
         var sobol = new SobolOptions { Samples = call.Get(trajectories), Seed = call.Seed };
@@ -69,6 +73,7 @@ internal sealed class ScreenCommand : StokrigCommand
             call.Warn(emulator.Warnings);
             var found = call.WithProgress(progress => Sensitivity.Of(emulator, sobol, progress, call.Cancellation));
             ScreenOutput.Print(call, call.Get(output), found, emulator);
+            report.Write(call, () => Report.Of(found));
             return;
         }
 
@@ -76,14 +81,18 @@ internal sealed class ScreenCommand : StokrigCommand
         var inputs = study.RequireInputs();
         if (chosen == "sobol")
         {
-            ScreenOutput.Print(call, Finish(call, study, Screening.Sobol(inputs, sobol)));
+            var indices = Finish(call, study, Screening.Sobol(inputs, sobol));
+            ScreenOutput.Print(call, indices);
+            report.Write(call, () => Report.Of(indices));
             return;
         }
 
         var screening = chosen == "morris"
             ? Screening.Morris(inputs, MorrisOptionsOf(call))
             : Screening.SequentialMorris(inputs, MorrisOptionsOf(call));
-        ScreenOutput.Print(call, chosen, Finish(call, study, screening));
+        var effects = Finish(call, study, screening);
+        ScreenOutput.Print(call, chosen, effects);
+        report.Write(call, () => Report.Of(effects));
     }
 
     private MorrisOptions MorrisOptionsOf(Invocation call)

@@ -12,10 +12,12 @@ internal sealed class ValidateCommand : StokrigCommand
     private readonly Option<bool> dropMissing;
 
     public ValidateCommand()
-        : base("validate", "Check an emulator against runs that it has not seen.", "stokrig validate model.json test.csv")
+        : base(
+            "validate", "Check an emulator against runs that it has not seen.", "stokrig validate model.json test.csv")
     {
         model = AddArgument<string>("MODEL", "A model file.");
-        test = AddArgument<string?>("TEST", "A table of test runs. Without it, each site is left out in turn.", required: false);
+        test = AddArgument<string?>(
+            "TEST", "A table of test runs. Without it, each site is left out in turn.", required: false);
         output = AddOutput("The file to write; by default standard output.");
         response = AddOption<string?>("--response", "The response's column in TEST; by default the model's.");
         dropMissing = AddOption<bool>("--drop-missing", "Drop and count test rows with a missing value.");
@@ -25,7 +27,9 @@ internal sealed class ValidateCommand : StokrigCommand
     {
         Invocation.CheckOutput(call.Get(output), call.Require(model), call.Get(test));
         var emulator = Emulator.Load(call.Require(model));
-        var runs = call.Get(test) is { } path ? RunTable.ReadTest(path, emulator, call.Get(response), call.Get(dropMissing)) : null;
+        var runs = call.Get(test) is { } path
+            ? RunTable.ReadTest(path, emulator, call.Get(response), call.Get(dropMissing))
+            : null;
         call.Warn(runs?.Warnings ?? []);
         var found = runs is null ? emulator.Validate() : emulator.Validate(runs.Points, runs.Responses);
         var method = runs is null ? "leave-one-site-out" : "test";
@@ -39,7 +43,9 @@ internal sealed class ValidateCommand : StokrigCommand
             writer.WriteLine($"  NLPD         {found.Nlpd:G5}");
             writer.WriteLine($"  coverage     {found.Coverage95:F3}");
             writer.WriteLine($"  Dawid        {found.Dawid:F1}");
-            writer.WriteLine($"  Mahalanobis  {found.Mahalanobis:F1} (expected {found.MahalanobisLower:F1} to {found.MahalanobisUpper:F1})");
+            writer.WriteLine(
+                $"  Mahalanobis  {found.Mahalanobis:F1} (expected {found.MahalanobisLower:F1} to "
+                + $"{found.MahalanobisUpper:F1})");
         });
     }
 

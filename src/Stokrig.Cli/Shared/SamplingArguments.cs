@@ -8,8 +8,10 @@ internal sealed class SamplingArguments(StokrigCommand command, string descripti
     private static readonly SamplingOptions Defaults = new();
 
     private readonly Option<bool> sample = command.AddOption<bool>("--sample", description);
-    private readonly Option<int?> chains = command.AddOption<int?>("--chains", $"The sampler's chains; by default {Defaults.Chains}.");
-    private readonly Option<int?> draws = command.AddOption<int?>("--draws", $"The draws from each chain; by default {Defaults.Draws}.");
+    private readonly Option<int?> chains =
+        command.AddOption<int?>("--chains", $"The sampler's chains; by default {Defaults.Chains}.");
+    private readonly Option<int?> draws =
+        command.AddOption<int?>("--draws", $"The draws from each chain; by default {Defaults.Draws}.");
 
     /// <summary>Null unless one of these options was given.</summary>
     public Ensemble? Sample(Invocation call, Emulator emulator)

@@ -13,7 +13,7 @@ internal abstract class DesignStudyCommand : StokrigCommand
     protected DesignStudyCommand(string name, string description, string example)
         : base(name, description, example)
     {
-        study = AddArgument<string>("study", "The study file, with its inputs and assumed model.");
+        study = AddArgument<string>("STUDY", "The study file, with its inputs and assumed model.");
         local = AddOption<bool>("--local", "Use [model.parameters] alone, and pass over [model.priors].");
     }
 
@@ -44,9 +44,11 @@ internal abstract class DesignStudyCommand : StokrigCommand
     protected static JsonObject Size(Design design) =>
         new() { ["runs"] = design.Sites.Sum(site => site.Count), ["sites"] = design.Sites.Count };
 
+    protected string StudyPath(Invocation call) => call.Require(study);
+
     protected Study LoadStudy(Invocation call)
     {
-        var loaded = Study.Load(call.Require(study));
+        var loaded = Study.Load(StudyPath(call));
         return call.Get(local) ? loaded with { Model = loaded.Model with { Priors = new() } } : loaded;
     }
 }

@@ -1,0 +1,26 @@
+using System.CommandLine;
+using Stokrig.Reports;
+
+namespace Stokrig.Cli;
+
+internal sealed class ReportCommand : StokrigCommand
+{
+    private readonly Argument<string> model;
+    private readonly Option<string?> output;
+
+    public ReportCommand()
+        : base("report", "Write one self-contained HTML page about an emulator.",
+            "stokrig report model.json -o report.html")
+    {
+        model = AddArgument<string>("MODEL", "A model file.");
+        output = AddOutput("The HTML file to write.", required: true);
+    }
+
+    public override void Execute(Invocation call)
+    {
+        var target = call.Require(output);
+        Invocation.CheckOutput(target, call.Require(model));
+        Report.Of(Emulator.Load(call.Require(model))).Save(target);
+        call.Print(null, () => new() { ["report"] = target }, _ => { });
+    }
+}

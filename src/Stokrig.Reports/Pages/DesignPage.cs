@@ -1,0 +1,52 @@
+using static Stokrig.Reports.Words;
+
+namespace Stokrig.Reports;
+
+/// <summary>One design.</summary>
+internal static class DesignPage
+{
+    private const int MostRows = 200;
+
+    public static Page Of(Design design, FisherInformation? information)
+    {
+        var page = new Page("Where to run", Finding(design, information), [])
+            .Section("Where the runs are")
+            .Figures(Charts(design));
+        if (information is { Unidentified: [] })
+        {
+            var errors = information.StandardErrors.Select(error => Number(error));
+            page.Section(
+                    "What the runs should tell",
+                    "These large-sample errors hold at the assumed parameters.",
+                    "Those of lengthscales and the variance are relative: 0.2 is about 20%.")
+                .Table(["Parameter", "Standard error"], information.Parameters.Zip(errors, (a, b) => new[] { a, b }));
+        }
+
+        var rows = design.Sites.Take(MostRows)
+            .Select(site => site.Point.Append(site.Count).Select(value => FormattableString.Invariant($"{value:G5}")));
+        return page.Section("The sites", design.Sites.Count > MostRows ? $"These are the first {MostRows}." : "")
+            .Table([.. design.Inputs.Names, "runs"], rows);
+    }
+
+    public static IEnumerable<(string Caption, Chart Chart)> Charts(Design design) =>
+        SiteCharts.Of(design.Inputs, design.Sites, SiteCharts.Varying(design.Inputs));
+
+    public static string Size(Design design) =>
+        $"{Count(design.Runs.Count, "run")} at {Count(design.Sites.Count, "site")}";
+
+    private static string Finding(Design design, FisherInformation? information)
+    {
+        var (replicated, most) = (design.Sites.Count(site => site.Count > 1), design.Sites.Max(site => site.Count));
+        var replication = replicated == 0
+            ? "No site is replicated."
+            : $"It replicates {Count(replicated, "site")}, with up to {Count(most, "run")} at one.";
+        var identification = information switch
+        {
+            null => "",
+            { Unidentified: [_, ..] lost } => $" It cannot identify {List(lost)}.",
+            _ => " It identifies every parameter of the assumed model, with a Fisher score of "
+                + $"{Number(information.Score)}; lower is better.",
+        };
+        return $"The design has {Size(design)}. {replication}{identification}";
+    }
+}

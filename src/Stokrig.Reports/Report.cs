@@ -1,0 +1,45 @@
+using static Stokrig.Interop;
+
+namespace Stokrig.Reports;
+
+/// <summary>
+/// One self-contained HTML page that opens with a finding in plain words. It needs no script or network.
+/// </summary>
+public sealed class Report
+{
+    private Report(Page page) => Html = page.ToString();
+
+    /// <summary>The page.</summary>
+    public string Html { get; }
+
+    /// <summary>An emulator's mean, noise, sites and diagnostics.</summary>
+    public static Report Of(Emulator emulator) => new(EmulatorPage.Of(Required(emulator), []));
+
+    /// <summary>A study's emulator, and how its IMSPE, replication and horizon went.</summary>
+    public static Report Of(SequentialResult study) => new(EmulatorPage.Of(Required(study).Emulator, study.History));
+
+    /// <summary>Morris's elementary effects.</summary>
+    public static Report Of(MorrisResult screening) => new(ScreeningPage.Of(Required(screening)));
+
+    /// <summary>A simulator's Sobol' indices.</summary>
+    public static Report Of(SobolResult screening) => new(ScreeningPage.Of(Required(screening)));
+
+    /// <summary>An emulator's Sobol' indices.</summary>
+    public static Report Of(Sensitivity sensitivity) => new(ScreeningPage.Of(Required(sensitivity)));
+
+    /// <summary>A plan for these inputs, with draws that show what its lengthscales mean.</summary>
+    public static Report Of(Plan plan, InputSpace inputs) => new(PlanPage.Of(Required(plan), Required(inputs)));
+
+    /// <summary>A design's sites, and what they should tell about a model if its information is given.</summary>
+    public static Report Of(Design design, FisherInformation? information = null) =>
+        new(DesignPage.Of(Required(design), information));
+
+    /// <summary>A comparison, with one name for each design.</summary>
+    public static Report Of(DesignComparison comparison, IReadOnlyList<string> names) =>
+        Required(names).Count == Required(comparison).Outcomes.Count
+            ? new(new ComparisonPage(comparison, names).ToPage())
+            : throw new ArgumentException($"There are {names.Count} names for {comparison.Outcomes.Count} designs.");
+
+    /// <summary>Writes the page, replacing any file at the path whole or not at all.</summary>
+    public void Save(string path) => AtomicFile.WriteText(path, writer => writer.Write(Html));
+}
