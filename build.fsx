@@ -43,6 +43,10 @@ let feed: string =
 
 Environment.SetEnvironmentVariable("NUGET_FEED", feed)
 
+// The compilers and linters end before instrumented tiers or a server collector could pay for themselves.
+Environment.SetEnvironmentVariable("DOTNET_TieredPGO", "0")
+Environment.SetEnvironmentVariable("DOTNET_gcServer", "0")
+
 let restore () : unit =
     dotnet [ "tool"; "restore"; "--verbosity"; "quiet" ]
     dotnet [ "paket"; "restore"; "--silent" ]
@@ -71,9 +75,10 @@ let fresh (folder: string) : string =
 
 let pack () : string =
     let packages = fresh "packages"
-    build "Functional.sln"
+    build "src/Stokrig.Cli"
 
-    dotnet [ "pack"; "Functional.sln"; "--no-build"; "--output"; packages; "--verbosity"; "quiet" ]
+    for project in Directory.GetDirectories(Path.Combine(root, "src")) do
+        dotnet [ "pack"; project; "--no-build"; "--output"; packages; "--verbosity"; "quiet" ]
 
     packages
 
@@ -92,9 +97,14 @@ let lint () : unit =
     build "Functional.sln"
     dotnet ([ "fantomas"; "--check" ] @ fsharpSources)
     dotnet [ "format"; "Functional.sln"; "--no-restore"; "--verify-no-changes" ]
+    dotnet [ "format"; "whitespace"; "docs/examples"; "--folder"; "--verify-no-changes" ]
 
-    for target in [ "src/Stokrig.Core/Stokrig.Core.fsproj"; "tests/Stokrig.Tests/Stokrig.Tests.fsproj"; "build.fsx" ] do
-        dotnet [ "fsharplint"; "lint"; "--lint-config"; "fsharplint.json"; target ]
+    [ "src/Stokrig.Core/Stokrig.Core.fsproj"
+      "tests/Stokrig.Tests/Stokrig.Tests.fsproj"
+      "build.fsx"
+      "docs/examples/*.fsx" ]
+    |> List.map (fun target -> start false [ "fsharplint"; "lint"; "--lint-config"; "fsharplint.json"; target ])
+    |> List.iter finish
 
 let format () : unit =
     restore ()
@@ -112,6 +122,7 @@ match List.ofArray fsi.CommandLineArgs |> List.tail with
 | [ "tool" ] -> tool ()
 | "test" :: arguments ->
     pack () |> ignore
+    build "tests/Stokrig.Tests"
     run "tests/Stokrig.Tests" arguments
 | "bench" :: arguments ->
     build "tests/Stokrig.Benchmarks"

@@ -8,8 +8,6 @@ let private inputs = "[inputs]\nspeed = { min = 10, max = 20 }\nload = { min = 0
 
 let private values = "[model.parameters]\nlengthscales = [0.4]\nvariance = 2\nlog_noise = [-3, 1, -1]\n"
 
-let private example name = Path.Combine(repository, "docs", "examples", name)
-
 let private words (text: string) = List.ofArray (text.Split ' ')
 
 let private number (key: string) (json: JsonElement) = json.GetProperty(key).GetDouble()

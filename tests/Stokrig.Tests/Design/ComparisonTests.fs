@@ -33,8 +33,8 @@ let private statistics =
                   [| for z in Seq.take 60 (normal.Samples()) -> [| 5.0 + 2.0 * z; z + 3.0 * normal.Sample() |] |]
 
               let found = (MeasureSummary.tryDispersion stream estimates).Value
-              within 0.6 2.0 "width" (found.LdmUpper - found.LdmLower)
-              if found.LdmLower <= log 36.0 && log 36.0 <= found.LdmUpper then 1.0 else 0.0
+              within 0.6 2.0 "width" (found.Upper - found.Lower)
+              if found.Lower <= log 36.0 && log 36.0 <= found.Upper then 1.0 else 0.0
 
           within 0.85 1.0 "coverage" (List.averageBy covered [ 1L .. 60L ])
 
@@ -72,7 +72,7 @@ let private experiments =
           let outcome = known.Value.Outcomes[0]
           let information = Fisher.information (GaussianProcess.assume line model) large
           close 1e-12 "Fisher score" information.FisherScore outcome.PredictedLdm.Value
-          within -0.5 1.2 "LDM less the score" (outcome.Dispersion.Value.Ldm - information.FisherScore)
+          within -0.5 1.2 "LDM less the score" (outcome.Dispersion.Value.Value - information.FisherScore)
           within 58.0 76.0 "Mahalanobis" outcome.TestMahalanobis.Median
 
           // The median of |z| is 0.674.
@@ -81,7 +81,7 @@ let private experiments =
 
       test "a smaller design is worse on every measure, as the Fisher score foretold" {
           let measures (outcome: DesignOutcome) =
-              [ outcome.Dispersion.Value.Ldm
+              [ outcome.Dispersion.Value.Value
                 outcome.NoiseError.Value.Median
                 outcome.TestSmse.Median
                 outcome.TestDawid.Median ]

@@ -32,7 +32,7 @@ let private smallProblems =
 
         let search =
             { OptimalDesign.defaults with
-                Region = SiteRegion.Levels 8
+                Region = Region.Levels 8
                 DistinctSites = distinct
                 Replicates = replicates }
 
@@ -81,7 +81,7 @@ let private optimality =
 
       test "on the paper's grid the default beats replicate greedy, which beats plain greedy" {
           let score search =
-              Criterion.value fisher (OptimalDesign.find { search with Region = SiteRegion.Levels 32 } 30 stream fisher)
+              Criterion.value fisher (OptimalDesign.find { search with Region = Region.Levels 32 } 30 stream fisher)
 
           let greedy = by (Optimiser.Greedy GreedyStart.Centroid)
           within -4.5 -3.0 "greedy" (score greedy)
@@ -92,8 +92,7 @@ let private optimality =
       test "greedy on updates takes the steps of greedy that starts afresh" {
           let search = { by (Optimiser.Greedy GreedyStart.Centroid) with Replicates = 2 }
 
-          let among =
-              SiteRegion.Among [ for point, _ in Design.sites (SpaceFilling.sobol square 60 None stream) -> point ]
+          let among = Region.Among [ for point, _ in Design.sites (SpaceFilling.sobol square 60 None stream) -> point ]
 
           let sites criterion = Design.sites (OptimalDesign.find { search with Region = among } 20 stream criterion)
           Expect.equal (sites fisher) (sites (Criterion.withoutUpdates fisher)) "sites"
@@ -171,7 +170,7 @@ let private constraints optimiser =
 
     testList $"{optimiser}" [
         test "extends a design by whole groups on the grid" {
-            let runs = Design.runs (OptimalDesign.find { search with Region = SiteRegion.Levels 3 } 11 stream criterion)
+            let runs = Design.runs (OptimalDesign.find { search with Region = Region.Levels 3 } 11 stream criterion)
             Expect.equal (runs.Length, runs[..2]) (11, earlier) "the earlier runs come first"
 
             for run, count in Array.countBy id runs[3..] do
@@ -186,14 +185,14 @@ let private constraints optimiser =
             let points = [ for k in 1..5 -> [ float (1 + k % 4); 5.0; 0.13 * float k ] ] @ [ List.ofArray earlier[0] ]
 
             let runs =
-                added { search with Region = SiteRegion.Among points; DistinctSites = true } |> Array.map List.ofArray
+                added { search with Region = Region.Among points; DistinctSites = true } |> Array.map List.ofArray
 
             Expect.equal (Array.countBy id runs |> Array.map snd) [| 2; 2; 2; 2 |] "counts"
             Expect.all runs (fun run -> List.contains run points[..4]) "candidates"
         }
 
         test "refuses more distinct sites than there are candidates" {
-            let few = SiteRegion.Among [ [ 1.0; 5.0; 1.0 ]; [ 2.0; 5.0; 1.0 ] ]
+            let few = Region.Among [ [ 1.0; 5.0; 1.0 ]; [ 2.0; 5.0; 1.0 ] ]
 
             refuses [ "too few candidate" ] (fun () ->
                 added { search with Region = few; DistinctSites = true } |> ignore)
@@ -204,7 +203,7 @@ let private limits =
     let refused fragments search runs =
         refuses fragments (fun () -> OptimalDesign.find search runs stream fisher |> ignore)
 
-    let onGrid optimiser = { by optimiser with Region = SiteRegion.Levels 100 }
+    let onGrid optimiser = { by optimiser with Region = Region.Levels 100 }
 
     [ test "the same stream gives the same design" {
           let find () = Design.runs (OptimalDesign.find (by (Optimiser.Exchange 3)) 8 stream fisher)
@@ -230,8 +229,8 @@ let private limits =
           refused [ "number of runs" ] quick 0
           refused [ "groups of 4" ] { quick with Replicates = 4 } 30
           refused [ "at most 2000" ] quick 100_000
-          refused [ "levels" ] { quick with Region = SiteRegion.Levels 1 } 10
-          refused [ "outside" ] { quick with Region = SiteRegion.Among [ [ 0.5; 1.5 ] ] } 10
+          refused [ "levels" ] { quick with Region = Region.Levels 1 } 10
+          refused [ "outside" ] { quick with Region = Region.Among [ [ 0.5; 1.5 ] ] } 10
           refused [ "already has 4" ] { quick with Extends = Some(SpaceFilling.factorial square 2) } 4
           refused [ "restarts" ] (by (Optimiser.Exchange 0)) 10
           refused [ "list of candidate" ] (by Optimiser.Enumeration) 5

@@ -55,8 +55,6 @@ let await (what: string) (condition: unit -> bool) =
 
 let lines (path: string) = if File.Exists path then List.ofArray (File.ReadAllLines path) else []
 
-let example (name: string) = Path.Combine(repository, "docs", "examples", name)
-
 /// A study file of one input, x, and a command. The rest continues its [simulator] table.
 let studyFile (folder: Folder) (words: string list) (rest: string) =
     let command = JsonSerializer.Serialize(Array.ofList words)

@@ -59,6 +59,9 @@ let repository =
 /// A file under Samples.
 let sample (name: string) = Path.Combine(repository, "tests", "Stokrig.Tests", "Samples", name)
 
+/// A file under docs/examples.
+let example (name: string) = Path.Combine(repository, "docs", "examples", name)
+
 /// A temporary folder that is deleted with everything in it.
 type Folder() =
     let root = Directory.CreateTempSubdirectory "stokrig-"

@@ -9,8 +9,6 @@ open Stokrig
 open Stokrig.Studies
 open Stokrig.Tests
 
-let private example name = Path.Combine(repository, "docs", "examples", name)
-
 let private column (list: string) (key: string) (result: JsonElement) =
     [ for input in result.GetProperty(list).EnumerateArray() -> input.GetProperty key ]
 

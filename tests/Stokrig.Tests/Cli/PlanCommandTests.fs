@@ -8,8 +8,6 @@ open Expecto
 open Stokrig
 open Stokrig.Tests
 
-let private example name = Path.Combine(repository, "docs", "examples", name)
-
 let private number (path: string) (result: JsonElement) =
     (path.Split '.' |> Array.fold (fun (node: JsonElement) key -> node.GetProperty key) result).GetDouble()
 
