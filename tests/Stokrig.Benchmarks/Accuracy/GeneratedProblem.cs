@@ -33,26 +33,40 @@ internal sealed class GeneratedProblem
     public Func<double[], double> Variance { get; }
 
     public double[][] Points(int count) =>
-        [.. Enumerable.Range(0, count).Select(_ => Enumerable.Range(0, dimension).Select(_ => random.NextDouble()).ToArray())];
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(_ => Enumerable.Range(0, dimension).Select(_ => random.NextDouble()).ToArray()),
+        ];
 
     /// <summary>Runs at random sites, each with one to 2 × replicates - 1 of them.</summary>
     public Runs Draw(int runs, int replicates)
     {
-        double[][] points = [.. Points(runs).SelectMany(x => Enumerable.Repeat(x, random.Next(1, 2 * replicates))).Take(runs)];
+        double[][] points =
+        [
+            .. Points(runs).SelectMany(x => Enumerable.Repeat(x, random.Next(1, 2 * replicates))).Take(runs),
+        ];
         double Noise() => isSkewed ? (Gamma.Sample(random, 4, 1) - 4) / 2 : Normal.Sample(random, 0, 1);
-        return Runs.Create(points, [.. points.Select(x => Mean(x) + (Math.Sqrt(Variance(x)) * Noise()))], InputSpace.UnitBox(dimension));
+        return Runs.Create(
+            points,
+            [.. points.Select(x => Mean(x) + (Math.Sqrt(Variance(x)) * Noise()))],
+            InputSpace.UnitBox(dimension));
     }
 
     /// <summary>How far the expected score falls short of a perfect model's, and the expected 95% coverage.</summary>
     public (double Shortfall, double Coverage) Judge(Emulator emulator, double[][] points)
     {
-        var each = points.Zip(emulator.PredictMany(points), (x, p) =>
-        {
-            var (mean, variance, stated) = (Mean(x), Variance(x), p.MeanVariance + p.NoiseVariance);
-            var shortfall = ((Math.Pow(p.Mean - mean, 2) + variance) / stated) + Math.Log(stated / variance) - 1;
-            var deviation = Math.Sqrt(variance);
-            return (shortfall, coverage: Normal.CDF(mean, deviation, p.Upper) - Normal.CDF(mean, deviation, p.Lower));
-        }).ToList();
+        var each = points
+            .Zip(emulator.PredictMany(points), (x, p) =>
+            {
+                var (mean, variance, stated) = (Mean(x), Variance(x), p.MeanVariance + p.NoiseVariance);
+                var shortfall = ((Math.Pow(p.Mean - mean, 2) + variance) / stated) + Math.Log(stated / variance) - 1;
+                var deviation = Math.Sqrt(variance);
+                return (
+                    shortfall,
+                    coverage: Normal.CDF(mean, deviation, p.Upper) - Normal.CDF(mean, deviation, p.Lower));
+            })
+            .ToList();
         return (each.Average(one => one.shortfall), each.Average(one => one.coverage));
     }
 
@@ -63,11 +77,19 @@ internal sealed class GeneratedProblem
     private Func<double[], double> Wave(double lengthscale)
     {
         var scales = Normals(dimension, 0.4).Select(value => lengthscale * Math.Exp(value)).ToArray();
-        var features = Enumerable.Range(0, 40).Select(_ =>
-        {
-            var frequencies = Normals(dimension, Math.Sqrt(7 / ChiSquared.Sample(random, 7)));
-            return (frequencies: frequencies.Zip(scales, (f, s) => f / s).ToArray(), phase: 2 * Math.PI * random.NextDouble());
-        }).ToList();
-        return x => features.Sum(f => Math.Cos(f.phase + System.Numerics.Tensors.TensorPrimitives.Dot<double>(f.frequencies, x))) / Math.Sqrt(20);
+        var features = Enumerable
+            .Range(0, 40)
+            .Select(_ =>
+            {
+                var frequencies = Normals(dimension, Math.Sqrt(7 / ChiSquared.Sample(random, 7)));
+                return (
+                    frequencies: frequencies.Zip(scales, (f, s) => f / s).ToArray(),
+                    phase: 2 * Math.PI * random.NextDouble());
+            })
+            .ToList();
+        return x =>
+            features.Sum(f =>
+                Math.Cos(f.phase + System.Numerics.Tensors.TensorPrimitives.Dot<double>(f.frequencies, x))
+            ) / Math.Sqrt(20);
     }
 }

@@ -53,6 +53,6 @@ internal abstract class BoukouvalasExperiment(string name, string description) :
         : measure.Median.ToString(format, null) + " ± "
             + (measure.UpperQuartile - measure.LowerQuartile).ToString(format, null);
 
-    protected static string Limits(Dispersion? ldm) =>
-        ldm is null ? "-" : $"{ldm.Value:F1} ({ldm.Lower:F1} to {ldm.Upper:F1})";
+    protected static string Limits(IntervalEstimate? ldm) =>
+        ldm is null ? "-" : $"{ldm?.Value:F1} ({ldm?.Lower:F1} to {ldm?.Upper:F1})";
 }

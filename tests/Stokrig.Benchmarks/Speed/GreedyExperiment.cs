@@ -20,7 +20,7 @@ internal sealed class GreedyExperiment()
         Header("Replicates a step", "Fisher score", "Updates, ms", "Rebuilding, ms", "Times faster");
         foreach (var replicates in new[] { 1, 2, 3 })
         {
-            var search = new Core.DesignSearch(greedy, Core.SiteRegion.NewLevels(32), replicates, false, null);
+            var search = new Core.DesignSearch(greedy, Core.Region.NewLevels(32), replicates, false, null);
             Core.Design Find(Core.Criterion by) =>
                 Core.OptimalDesign.find(search, 30, Core.RandomStreamModule.ofSeed(1), by);
             double Milliseconds(Core.Criterion by, int tries) => Enumerable.Range(0, tries).Min(_ =>

@@ -1,0 +1,62 @@
+using System.Diagnostics;
+using System.Text.Json.Nodes;
+
+namespace Stokrig.Benchmarks;
+
+/// <summary>
+/// The peer's script takes "fit TRAIN TEST" or "run sir SEED", and prints one JSON line with its seconds, rmse and
+/// score. Our times are those of the whole command, start-up included.
+/// </summary>
+internal sealed class PeerExperiment()
+    : Experiment("speed/peer", "The command beside R's hetGP (--peer SCRIPT, --train TABLE, --test TABLE)")
+{
+    public override void Run(Settings settings)
+    {
+        var folder = Directory.CreateTempSubdirectory("stokrig-");
+        string In(string name) => Path.Combine(folder.FullName, name);
+        void Compare(string job, string[] ours, string[] theirs)
+        {
+            var (_, seconds, megabytes) = Measure(
+                "dotnet",
+                [Path.Combine(AppContext.BaseDirectory, "Stokrig.Cli.dll"), .. ours]);
+            var peer = settings.Text("--peer") is { } script
+                ? (double?)
+                    JsonNode.Parse(Measure("Rscript", [script, .. theirs]).Output.Trim().Split('\n')[^1])?["seconds"]
+                : null;
+            Row(job, $"{seconds:F1}", $"{megabytes:F0}", $"{peer:F0}", $"{peer / seconds:F0}");
+        }
+
+        Header("Job", "Seconds", "Peak MB", "hetGP seconds", "Times faster");
+        File.WriteAllText(In("sir.toml"), "[simulator]\nbuiltin = 'sir'\n[run]\nbudget = 500\ninitial = 10\n");
+        Compare("500-run SIR study", ["run", In("sir.toml"), "-o", In("study")], ["run", "sir", "1"]);
+        if ((settings.Text("--train"), settings.Text("--test")) is ({ } train, { } test))
+        {
+            Compare($"Fit {Path.GetFileName(train)}", ["fit", train, "-o", In("model.json")], ["fit", train, test]);
+        }
+
+        folder.Delete(recursive: true);
+    }
+
+    private static (string Output, double Seconds, double Megabytes) Measure(string program, string[] arguments)
+    {
+        var start = Stopwatch.GetTimestamp();
+        using var child = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true })!;
+        var (output, peak) = (child.StandardOutput.ReadToEndAsync(), 0L);
+        while (!child.WaitForExit(20))
+        {
+            try
+            {
+                child.Refresh();
+                peak = Math.Max(peak, child.PeakWorkingSet64);
+            }
+            catch (InvalidOperationException) when (child.HasExited)
+            {
+                // It ended between the wait and the reading.
+            }
+        }
+
+        return child.ExitCode == 0
+            ? (output.Result, Stopwatch.GetElapsedTime(start).TotalSeconds, peak / 1e6)
+            : throw new InvalidOperationException($"{program} exited with code {child.ExitCode}.");
+    }
+}
