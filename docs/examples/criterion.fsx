@@ -16,7 +16,7 @@ let lengthscaleError =
     Criterion.custom space (fun design -> (Fisher.information assumed design).StandardErrors.Head)
 
 let best =
-    OptimalDesign.find { OptimalDesign.defaults with Region = SiteRegion.Levels 21 } 12 (RandomStream.ofSeed 1L)
+    OptimalDesign.find { OptimalDesign.defaults with Region = Region.Levels 21 } 12 (RandomStream.ofSeed 1L)
 
 let own = best lengthscaleError
 let usual = best (Criterion.fisher Optimality.D [ assumed ])
