@@ -17,5 +17,9 @@ let main arguments =
 
     let printer = TestPrinters.defaultPrinter |> TestPrinters.withSummary count
     let code = runTestsInAssemblyWithCLIArgs [ No_Spinner; Printer printer ] arguments
-    printfn $"{closingLine.Value}"
+
+    // Expecto's console writer would pad and colour the line.
+    stdout.Flush()
+    use plain = new System.IO.StreamWriter(System.Console.OpenStandardOutput())
+    plain.Write $"\n{closingLine.Value}\n"
     code

@@ -54,5 +54,5 @@ internal abstract class BoukouvalasExperiment(string name, string description) :
             + (measure.UpperQuartile - measure.LowerQuartile).ToString(format, null);
 
     protected static string Limits(IntervalEstimate? ldm) =>
-        ldm is null ? "-" : $"{ldm?.Value:F1} ({ldm?.Lower:F1} to {ldm?.Upper:F1})";
+        ldm is var (value, lower, upper) ? $"{value:F1} ({lower:F1} to {upper:F1})" : "-";
 }

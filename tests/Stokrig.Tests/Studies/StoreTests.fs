@@ -13,7 +13,7 @@ open Stokrig.Tests.Studies.Fixtures
 let noisy = studyOf (fun x random -> x + random.NextDouble())
 
 /// Opens the folder's store, makes the runs and closes it.
-let session (folder: Folder) study (options: StoreOptions) (xs: float list) =
+let simulate (folder: Folder) study (options: StoreOptions) (xs: float list) =
     use store = RunStore.Open(folder.Root, study, options)
     store.Simulate(points xs) |> List.ofSeq
 
@@ -37,7 +37,7 @@ let tests =
                     made.Add x
                     random.NextDouble())
 
-            let first = session folder study (StoreOptions()) [ 1.0; 2.0; 2.0 ]
+            let first = simulate folder study (StoreOptions()) [ 1.0; 2.0; 2.0 ]
             use store = RunStore.Open(folder.Root, study)
             let again = [ yield! store.Simulate(points [ 1.0; 2.0 ]); yield! store.Simulate(points [ 2.0; 0.1 ]) ]
             Expect.equal (answers again[..2]) (answers first) "the stored runs"
@@ -48,7 +48,7 @@ let tests =
         test "results follow the seed and not the number of jobs" {
             let outcome seed jobs =
                 use folder = new Folder()
-                answers (session folder noisy (StoreOptions(Seed = seed, Jobs = Nullable jobs)) [ 1.0 .. 60.0 ])
+                answers (simulate folder noisy (StoreOptions(Seed = seed, Jobs = Nullable jobs)) [ 1.0 .. 60.0 ])
 
             Expect.equal (outcome 1L 7) (outcome 1L 1) "seven jobs"
             Expect.notEqual (outcome 2L 1) (outcome 1L 1) "another seed"
@@ -80,8 +80,8 @@ let tests =
 
         test "names what differs from the stored study" {
             use folder = new Folder()
-            session folder noisy (StoreOptions()) [ 1.0; 2.0 ] |> ignore
-            let attempt study options xs () = session folder study options xs |> ignore
+            simulate folder noisy (StoreOptions()) [ 1.0; 2.0 ] |> ignore
+            let attempt study options xs () = simulate folder study options xs |> ignore
             let narrowed = Study(Simulator = noisy.Simulator, Inputs = InputSpace [ Input("x", 0.0, 50.0) ])
             refuses [ "different design"; "run 2 is at (2), not (3)" ] (attempt noisy (StoreOptions()) [ 1.0; 3.0 ])
             refuses [ "seed was 1 and is now 2" ] (attempt noisy (StoreOptions(Seed = 2L, AcceptChanges = true)) [])
@@ -103,10 +103,10 @@ let tests =
                     elif x = 3.0 then nan
                     else x)
 
-            let runs = session folder broken (StoreOptions()) [ 1.0; 2.0; 3.0 ]
+            let runs = simulate folder broken (StoreOptions()) [ 1.0; 2.0; 3.0 ]
             Expect.stringContains runs[1].Error "no root" "an exception"
             Expect.stringContains runs[2].Error "NaN" "a NaN"
-            let statuses options = session folder noisy options [ 1.0; 2.0; 3.0 ] |> List.map _.Status
+            let statuses options = simulate folder noisy options [ 1.0; 2.0; 3.0 ] |> List.map _.Status
             Expect.equal (statuses (StoreOptions())) [ RunStatus.Done; RunStatus.Failed; RunStatus.Failed ] "as stored"
             Expect.allEqual (statuses (StoreOptions(RetryFailed = true))) RunStatus.Done "retried"
         }
@@ -114,14 +114,14 @@ let tests =
         test "ten failures in a row stop the work, and resuming gets past them" {
             use folder = new Folder()
             let study = studyOf (fun x _ -> if x > 1.0 && x < 14.0 then failwith "no licence" else x)
-            let attempt () = session folder study (StoreOptions()) [ 1.0 .. 20.0 ]
+            let attempt () = simulate folder study (StoreOptions()) [ 1.0 .. 20.0 ]
             failsWith<InvalidOperationException> [ "Run 11"; "no licence"; "--retry-failed" ] (attempt >> ignore)
             Expect.equal (attempt () |> List.countBy _.Status) [ RunStatus.Done, 8; RunStatus.Failed, 12 ] "the runs"
         }
 
         test "refuses bad points and names before anything is stored" {
             use folder = new Folder()
-            refuses [ "Point 2, (101)" ] (fun () -> session folder noisy (StoreOptions()) [ 1.0; 101.0 ] |> ignore)
+            refuses [ "Point 2, (101)" ] (fun () -> simulate folder noisy (StoreOptions()) [ 1.0; 101.0 ] |> ignore)
             Expect.isEmpty (query folder.Root "SELECT status FROM runs") "the runs"
             let clashing = Study(Simulator = noisy.Simulator, Response = "Seed")
             refuses [ "'seed' would name two columns" ] (fun () -> RunStore.Open(folder.Root, clashing) |> ignore)
@@ -136,7 +136,7 @@ let tests =
 
         test "refuses newer, foreign and damaged stores" {
             use folder = new Folder()
-            session folder noisy (StoreOptions()) [ 1.0 ] |> ignore
+            simulate folder noisy (StoreOptions()) [ 1.0 ] |> ignore
 
             let refused cause =
                 failsWith<InvalidDataException> [ cause ] (fun () -> RunStore.Open(folder.Root, noisy) |> ignore)
