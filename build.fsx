@@ -47,9 +47,12 @@ Environment.SetEnvironmentVariable("NUGET_FEED", feed)
 Environment.SetEnvironmentVariable("DOTNET_TieredPGO", "0")
 Environment.SetEnvironmentVariable("DOTNET_gcServer", "0")
 
-let restore () : unit =
-    dotnet [ "tool"; "restore"; "--verbosity"; "quiet" ]
-    dotnet [ "paket"; "restore"; "--silent" ]
+let restored: Lazy<unit> =
+    lazy
+        (dotnet [ "tool"; "restore"; "--verbosity"; "quiet" ]
+         dotnet [ "paket"; "restore"; "--silent" ])
+
+let restore () : unit = restored.Force()
 
 /// Resolves paket.dependencies again and keeps the feed's address out of the lock file.
 let relock () : unit =

@@ -32,8 +32,9 @@ module internal Selection =
         let mean = Array.average gaps
         Array.sum gaps, sqrt (gaps |> Array.sumBy (fun gap -> (gap - mean) * (gap - mean)))
 
-    /// A lead within a standard error is a tie. The error is capped: a few sites that a model gets badly wrong make it
-    /// large, and are no reason to keep that model. `optimism` allows for parameters tuned on the same sites.
+    /// A lead within half a standard error is a tie. The error is capped: a few sites that a model gets badly wrong
+    /// make it large, and are no reason to keep that model.
+    /// `optimism` allows for parameters tuned on the same sites.
     let private beats (optimism: float) (first: Entry) (second: Entry) : bool =
         let (gap, error) = lead first second
         gap > optimism + 0.5 * min error 5.0
