@@ -48,8 +48,8 @@ module Emulator =
     let internal checkModel (model: Model) (space: Space) : unit =
         let dimension = Space.dimension space
         Guard.between "The number of inputs that vary" 1 100 dimension
-        Estimation.kernelAt model dimension 1.0 |> ignore
-        Belief.ofModel model dimension 1.0 false |> ignore
+        FitSteps.kernelAt model dimension 1.0 |> ignore
+        BoundedPrior.ofModel model dimension 1.0 false |> ignore
         model.Parameters.Variance |> Option.iter (Guard.positive "The process variance")
 
         match model.Noise, model.Parameters.LogNoise with
@@ -103,25 +103,25 @@ module Emulator =
             Set.empty
 
     let private ofEstimate
-        (fitting: Fitting)
+        (fitting: FitProblem)
         (runs: Runs)
         (candidates: Candidate list)
         (reason: string)
         (rough: Estimate)
         : Emulator =
-        let estimate = Estimation.finish fitting rough
+        let estimate = FitSteps.finish fitting rough
         let space = Runs.space runs
 
         { Noise = estimate.Noise.Model
           Reason = reason
           Candidates = candidates
           Warnings = FitWarnings.ofEstimate fitting space estimate }
-        |> assemble fitting.Model runs (Allowance.processOf fitting space estimate) estimate.Noise.Process
+        |> assemble fitting.Model runs (VarianceInflation.processOf fitting space estimate) estimate.Noise.Process
 
     /// Whether every run gave the same response, to the last few bits.
     let internal isConstant (runs: Runs) : bool =
         let level = abs (Runs.siteArray runs).[0].Mean
-        Training.scale (Training.ofRuns Mean.Constant runs) <= max 1e-200 (pown (4e-16 * level) 2)
+        SiteData.scale (SiteData.ofRuns Mean.Constant runs) <= max 1e-200 (pown (4e-16 * level) 2)
 
     /// With nothing to learn from, the variances are token ones that leave designs space-filling.
     let private constant (model: Model) (runs: Runs) : Emulator =
@@ -130,7 +130,7 @@ module Emulator =
 
         let gp =
             { Space = space
-              Kernel = Estimation.kernelAt model dimension (Belief.typicalLengthscale dimension / 2.0)
+              Kernel = FitSteps.kernelAt model dimension (BoundedPrior.typicalLengthscale dimension / 2.0)
               Variance = token
               Mean = Mean.Constant
               Noise = Noise.ofBasis dimension Basis.constant [ log (1e-6 * token) ] }
@@ -160,28 +160,28 @@ module Emulator =
         elif isConstant runs then
             constant model runs
         else
-            let fitting = Fitting.create checkpoint model runs
-            let (estimate, candidates, reason) = Selection.choose fitting
+            let fitting = FitProblem.create checkpoint model runs
+            let (estimate, candidates, reason) = ModelSelection.choose fitting
             ofEstimate fitting runs candidates reason estimate
 
     /// Fits a model from several starts, choosing whatever it leaves to `Auto`. The result is deterministic.
     let fit (model: Model) (runs: Runs) : Emulator = fitWith ignore model runs
 
     /// The emulator as a point of its own objective, with its noise surface projected onto that model's coefficients.
-    let internal toEstimate (fitting: Fitting) (emulator: Emulator) : Estimate =
+    let internal toEstimate (fitting: FitProblem) (emulator: Emulator) : Estimate =
         let gp = emulator.Posterior.Process
 
         let (regression, coefficients) =
             match emulator.NoiseProcess, Noise.tryCoefficients gp.Noise with
-            | None, Some(basis, coefficients) -> Fitting.basis fitting basis, Array.ofList coefficients
+            | None, Some(basis, coefficients) -> FitProblem.basis fitting basis, Array.ofList coefficients
             | noise, _ ->
                 let regression =
                     NoiseProcess.regression
-                        (Fitting.level fitting)
+                        (FitProblem.level fitting)
                         fitting.Data
                         (defaultArg noise (NoiseProcess.initial fitting.Data.Dimension))
 
-                regression, Regression.project regression 1e3 (Array.map (Noise.exponent gp.Noise) fitting.Data.Xs)
+                regression, NoiseRegression.project regression 1e3 (Array.map (Noise.exponent gp.Noise) fitting.Data.Xs)
 
         { Kernel = gp.Kernel
           Variance = gp.Variance
@@ -190,12 +190,12 @@ module Emulator =
               Process = emulator.NoiseProcess
               Regression = regression
               Coefficients = coefficients }
-          Evidence = [||] }
+          LeftOut = [||] }
 
     /// `refit`, calling `checkpoint` as `fitWith` does.
     let refitWith (checkpoint: unit -> unit) (emulator: Emulator) : Emulator =
         let (model, runs) = (emulator.Model, emulator.Posterior.Runs)
-        let fitting = Fitting.create checkpoint model runs
+        let fitting = FitProblem.create checkpoint model runs
 
         // Parameters from a constant response, or given ones, say nothing of where the optimum now is.
         if
@@ -210,14 +210,14 @@ module Emulator =
             let noise =
                 match current.Noise.Model, current.Noise.Process with
                 | NoiseModel.Latent, Some latent ->
-                    let start = NoiseFit.blend current.Noise current.Evidence emulator.Changed
-                    NoiseFit.latentUnder fitting latent current.Evidence start
+                    let start = NoiseFit.blend current.Noise current.LeftOut emulator.Changed
+                    NoiseFit.latentUnder fitting latent current.LeftOut start
                 | _ -> current.Noise
 
             let warm = { current with Noise = noise }
-            let next = { warm with Noise = Estimation.propose fitting noise.Model warm }
+            let next = { warm with Noise = FitSteps.propose fitting noise.Model warm }
 
-            (if fitting.Blocks.Length = 1 then next else Estimation.settle fitting warm next.Noise)
+            (if fitting.Blocks.Length = 1 then next else FitSteps.settle fitting warm next.Noise)
             |> ofEstimate fitting runs emulator.Summary.Candidates emulator.Summary.Reason
 
     /// Estimates the parameters again, from their present values and under the same choices (Binois et al. §4.2).

@@ -54,7 +54,7 @@ module Ensemble =
               Upper = upper
               Metric =
                 Objective.hessian free.Objective free.Setting free.Mode.Length
-                |> Optimum.regularisedFactor 0.1
+                |> PosteriorMode.regularisedFactor 0.1
                 |> Option.defaultWith (fun () ->
                     invalidOp "The posterior has no usable curvature at the fitted parameters.") }
 

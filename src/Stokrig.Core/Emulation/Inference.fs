@@ -21,7 +21,7 @@ type ParameterEstimate =
 
 /// The free parameters of a fitted emulator, as an objective. A noise process is held at its fitted surface.
 [<NoComparison; NoEquality>]
-type internal FreeParameters = { Objective: Objective; Setting: Setting; Mode: float[]; Labels: (string * bool)[] }
+type internal FreeParameters = { Objective: Objective; Setting: Hyperparameters; Mode: float[]; Labels: (string * bool)[] }
 
 /// The uncertainty of an emulator's parameters, from the curvature and the profiles of its log posterior. Under flat
 /// priors that is the likelihood.
@@ -33,25 +33,25 @@ module Inference =
         if Emulator.isConstant posterior.Runs then
             Guard.refuse "The response is constant, so no parameter was estimated."
 
-        let fitting = Fitting.create checkpoint emulator.Model posterior.Runs
-        let exact = { fitting with Blocks = Training.whole fitting.Data }
+        let fitting = FitProblem.create checkpoint emulator.Model posterior.Runs
+        let exact = { fitting with Blocks = SiteData.whole fitting.Data }
         let estimate = Emulator.toEstimate exact emulator
 
         let (objective, setting) =
             if emulator.NoiseProcess.IsNone then
                 Estimate.problem exact estimate
             else
-                Fitting.objective exact (Estimate.isWarped estimate) posterior.SiteNoise None,
+                FitProblem.objective exact (Estimate.isWarped estimate) posterior.SiteNoise None,
                 { Kernel = estimate.Kernel; Variance = estimate.Variance; Coefficients = [||] }
 
         let names = Space.varying posterior.Process.Space |> List.map _.Name
-        let beliefs = objective.Beliefs
+        let priors = objective.Priors
 
         let labels =
-            [| for j in 0 .. beliefs.LogLengthscales.Length - 1 ->
+            [| for j in 0 .. priors.LogLengthscales.Length - 1 ->
                    (if emulator.Model.SharedLengthscale then "lengthscale" else $"lengthscale[{names[j]}]"), true
-               for j in 0 .. beliefs.Warps.Length - 1 -> $"warp[{names[j]}]", false
-               for _ in beliefs.LogVariance -> "variance", true
+               for j in 0 .. priors.Warps.Length - 1 -> $"warp[{names[j]}]", false
+               for _ in priors.LogVariance -> "variance", true
                for k in 0 .. setting.Coefficients.Length - 1 -> $"log_noise[{k}]", false |]
 
         if labels.Length = 0 then
@@ -78,7 +78,7 @@ module Inference =
     let internal natural (isLog: bool) (value: float) : float = if isLog then exp value else value
 
     let private standardErrors (free: FreeParameters) : float[] =
-        match Objective.hessian free.Objective free.Setting free.Mode.Length |> Optimum.regularisedFactor 1e-9 with
+        match Objective.hessian free.Objective free.Setting free.Mode.Length |> PosteriorMode.regularisedFactor 1e-9 with
         | Some factor ->
             Dense.inverse factor |> Dense.diagonal |> Array.map (fun v -> if v > 1e6 then infinity else sqrt v)
         | None -> Array.create free.Mode.Length infinity

@@ -95,5 +95,5 @@ module Validation =
             Dense.init chosen.Length chosen.Length (fun a b ->
                 inverse[chosen[a], chosen[b]] * spreads[a] * spreads[b] / posterior.Process.Variance)
 
-        pivot (sites.Length - trend) covariance (Training.pick chosen residuals)
+        pivot (sites.Length - trend) covariance (SiteData.pick chosen residuals)
         |> Diagnostics.summarise residuals (Array.sumBy expectedInside residuals)

@@ -28,7 +28,7 @@ let private cool (task: Placement) (iterations: int) (poll: unit -> unit) (rando
             Allocation.pool task.Existing { Places = xs; Counts = Array.create xs.Length task.GroupSize }
         )
 
-    let start = LatinHypercube.randomUnits task.Territory.Continuous.Length task.Groups random
+    let start = LatinHypercube.randomUnits task.Feasible.Continuous.Length task.Groups random
     let mutable current = (start, energy start)
     let mutable best = current
     let initial = snd current

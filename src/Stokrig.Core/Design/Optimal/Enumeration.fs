@@ -5,7 +5,7 @@ open MathNet.Numerics
 open Stokrig.Core.Placement
 
 let search (task: Placement) : Allocation =
-    if not task.Territory.IsComplete then
+    if not task.Feasible.IsComplete then
         Guard.refuse "Enumeration needs a short list of candidate points, or a grid of few levels."
 
     let pool = candidates task

@@ -41,7 +41,7 @@ let private place
     let task = walker.Task
     let sites = whole task placed
     let n = sites.Counts.Length
-    let more = Array.append sites.Places (task.Territory.Around walker.Draws x sites.Places)
+    let more = Array.append sites.Places (task.Feasible.Around walker.Draws x sites.Places)
     walker.Spend(task.Goal.Cost n (pool.Length + more.Length))
     let values = additions sites runs more
 
@@ -84,7 +84,7 @@ let rec private repeat
 let private refine (walker: Walker) (current: Allocation * float) : Allocation * float =
     let task = walker.Task
 
-    if Array.contains true task.Territory.Continuous then
+    if Array.contains true task.Feasible.Continuous then
         // However little is left, the sites that the last sweep moved are worth a few steps.
         let affordable =
             max (walker.Left()) (Budget / 4.0) / task.Goal.GradientCost (whole task (fst current)).Counts.Length
@@ -100,7 +100,7 @@ let private refine (walker: Walker) (current: Allocation * float) : Allocation *
 /// Takes some runs from up to three sites, and puts them back in random lots: one anywhere, the rest at their best.
 let private scatter (walker: Walker) (offer: Offer) (placed: Allocation) : Allocation =
     let (task, random) = (walker.Task, walker.Draws)
-    let anywhere () = task.Territory.Pool[random.Next task.Territory.Pool.Length]
+    let anywhere () = task.Feasible.Pool[random.Next task.Feasible.Pool.Length]
 
     let taken =
         Array.randomSampleWith random (min placed.Counts.Length (1 + random.Next 3)) placed.Places
@@ -138,7 +138,7 @@ let private opening (task: Placement) (restart: int) (random: Random) : Allocati
         else
             List.find isAffordable [ max 1 (task.Groups / share) .. -1 .. 1 ]
 
-    LatinHypercube.randomUnits task.Territory.Continuous.Length sites random
+    LatinHypercube.randomUnits task.Feasible.Continuous.Length sites random
     |> Array.mapi (fun i x -> x, (task.Groups + i) / sites * task.GroupSize)
     |> Array.fold (settle task) Allocation.empty
 
@@ -150,8 +150,8 @@ let private walk (task: Placement) (restart: int) (poll: unit -> unit) (random: 
         left.Value <- left.Value - work
 
     let walker = { Task = task; Draws = random; Spend = spend; Left = fun () -> left.Value }
-    let all = task.Territory.Pool
-    let most = if task.Territory.IsComplete then 2048 else 256
+    let all = task.Feasible.Pool
+    let most = if task.Feasible.IsComplete then 2048 else 256
     let pool = if all.Length <= most then all else Array.randomSampleWith random most all
     let (near, far) = (([||], task.Goal.Offer [||]), (pool, task.Goal.Offer pool))
     let locally = repeat 1e-2 (sweep walker near) >> refine walker

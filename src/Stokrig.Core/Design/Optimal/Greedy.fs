@@ -42,7 +42,7 @@ module internal Greedy =
         let (first, taken) =
             if not isFresh then Allocation.empty, 0
             elif triesPairs then Threads.map (alone >> grow) pool |> Array.minBy snd |> fst, 2
-            else alone (Territory.nearest pool (Array.transpose pool |> Array.map Array.average)), 1
+            else alone (FeasibleSet.nearest pool (Array.transpose pool |> Array.map Array.average)), 1
 
         task.Watch taken task.Groups
 

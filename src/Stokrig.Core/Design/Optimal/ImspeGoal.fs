@@ -120,8 +120,8 @@ let private after (gp: GaussianProcess) (overlap: Overlap) (state: State) (runs:
     let (explained, halves) = (Dense.columnDots weights k, Dense.columnDots weights w)
 
     Array.init count (fun c ->
-        let spread = max 0.0 (1.0 - explained[c]) + batch.Ratios[c] / float runs
-        gp.Variance * (state.Imspe - max 0.0 (batch.Own[c] - 2.0 * halves[c]) / spread))
+        let runVariance = max 0.0 (1.0 - explained[c]) + batch.Ratios[c] / float runs
+        gp.Variance * (state.Imspe - max 0.0 (batch.Own[c] - 2.0 * halves[c]) / runVariance))
 
 /// tr(BWB dK) - tr(B dW), for the sites from an index on.
 let private gradient

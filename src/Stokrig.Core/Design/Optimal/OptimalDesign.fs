@@ -83,7 +83,7 @@ module OptimalDesign =
         let task =
             { Groups = groupsOf search runs
               Goal = criterion.Searched
-              Territory = Territory.ofRegion space search.Region
+              Feasible = FeasibleSet.ofRegion space search.Region
               Existing = search.Extends |> Option.fold (fun _ design -> design.Allocation) Allocation.empty
               GroupSize = search.Replicates
               Distinct = search.DistinctSites
@@ -97,7 +97,7 @@ module OptimalDesign =
         let point (x: float[]) =
             match search.Extends, Allocation.find x task.Existing with
             | Some earlier, Some i -> earlier.SitePoints[i]
-            | _ -> task.Territory.Restore x
+            | _ -> task.Feasible.Restore x
 
         let design =
             Array.map2 (fun x count -> Array.create count (point x)) placed.Places placed.Counts

@@ -7,7 +7,7 @@ open Stokrig.Core.DesignGoal
 type Placement =
     {
         Goal: Goal
-        Territory: Territory
+        Feasible: FeasibleSet
         Existing: Allocation
         Groups: int
         /// The runs in each group.
@@ -27,9 +27,9 @@ let value (task: Placement) (placed: Allocation) : float = task.Goal.Evaluate(wh
 let allows (task: Placement) (sites: Allocation) (x: float[]) : bool =
     not task.Distinct || (Allocation.find x sites).IsNone
 
-/// The territory's pool, and the existing sites if they may take more runs.
+/// The feasible set's pool, and the existing sites if they may take more runs.
 let candidates (task: Placement) : float[][] =
-    task.Territory.Pool
+    task.Feasible.Pool
     |> Array.filter (fun x -> (Allocation.find x task.Existing).IsNone)
     |> Array.append (if task.Distinct then [||] else task.Existing.Places)
 
@@ -53,16 +53,16 @@ let tryBest
 let refuseCrowding (task: Placement) : 'T =
     Guard.refuse $"There are too few candidate points for {task.Groups} more distinct sites."
 
-/// Puts runs at the allowed point of the territory that is nearest to x.
+/// Puts runs at the allowed point of the feasible set that is nearest to x.
 let settle (task: Placement) (placed: Allocation) (x: float[], runs: int) : Allocation =
     let isFree (y: float[]) = allows task placed y && allows task task.Existing y
 
-    match task.Territory.Snap x with
+    match task.Feasible.Snap x with
     | snapped when isFree snapped -> Allocation.add snapped runs placed
     | _ ->
-        match Array.filter isFree task.Territory.Pool with
+        match Array.filter isFree task.Feasible.Pool with
         | [||] -> refuseCrowding task
-        | free -> Allocation.add (Territory.nearest free x) runs placed
+        | free -> Allocation.add (FeasibleSet.nearest free x) runs placed
 
 /// Refuses work, in the goal's nanoseconds, that would take an hour or so.
 let checkEffort (what: string) (remedy: string) (work: float) : unit =

@@ -6,7 +6,7 @@ open Stokrig.Core.Placement
 /// The refined runs. `spend` is told the cost of each gradient.
 let refine (task: Placement) (iterations: int) (spend: float -> unit) (placed: Allocation) : Allocation =
     let (sites, first) = (whole task placed, task.Existing.Counts.Length)
-    let continuous = task.Territory.Continuous
+    let continuous = task.Feasible.Continuous
     let start = Array.concat sites.Places[first..]
     let bound (limit: float) = start |> Array.mapi (fun k u -> if continuous[k % continuous.Length] then limit else u)
 

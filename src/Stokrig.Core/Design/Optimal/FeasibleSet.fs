@@ -4,7 +4,7 @@ open System
 
 /// A region in unit coordinates.
 [<NoComparison; NoEquality>]
-type internal Territory =
+type internal FeasibleSet =
     {
         /// All its points if they are few enough, and otherwise an even sample that favours the boundary.
         Pool: float[][]
@@ -20,13 +20,13 @@ type internal Territory =
     }
 
 [<RequireQualifiedAccess>]
-module internal Territory =
+module internal FeasibleSet =
     [<Literal>]
     let private MostPoints = 20_000
 
     let nearest (points: float[][]) (x: float[]) : float[] = Array.minBy (Dense.squaredDistance x) points
 
-    let private listed (space: Space) (points: float list list) : Territory =
+    let private listed (space: Space) (points: float list list) : FeasibleSet =
         Guard.between "The number of candidate points" 1 Tally.MostSites points.Length
         let all = Design.ofRuns space [| for point in points -> Array.ofList point |]
         let pool = all.Allocation.Places
@@ -65,7 +65,7 @@ module internal Territory =
                scatter (if others.Length = 0 then x else others[random.Next others.Length]) |]
         |> Array.map snap
 
-    let private boxed (space: Space) (levels: int option) : Territory =
+    let private boxed (space: Space) (levels: int option) : FeasibleSet =
         levels |> Option.iter Factorial.checkLevels
         let inputs = Array.ofList (Space.varying space)
 
@@ -103,7 +103,7 @@ module internal Territory =
           Around = around (axes |> Array.map (fun values -> max 0.0 (1.0 / float (values.Length - 1)))) snap
           Restore = Space.ofUnit space }
 
-    let ofRegion (space: Space) (region: Region) : Territory =
+    let ofRegion (space: Space) (region: Region) : FeasibleSet =
         match region with
         | Region.Anywhere -> boxed space None
         | Region.Levels count -> boxed space (Some count)

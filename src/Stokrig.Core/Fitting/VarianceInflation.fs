@@ -1,18 +1,18 @@
 /// From an estimate to the process that predicts. Estimates plugged in as if known make small fits overconfident.
-module internal Stokrig.Core.Allowance
+module internal Stokrig.Core.VarianceInflation
 
 /// The mode of an uncertain variance lies below its mean by about the posterior variance of its logarithm
 /// (compare thesis §4.3.3). These coefficients restore that.
 let private lift (estimate: Estimate) : float[] =
     let regression = estimate.Noise.Regression
-    let weights = Regression.information estimate.Evidence (Estimate.logNoise estimate.Noise)
-    let variances = Regression.variances regression (Regression.curvature regression weights) |> Array.map (min 3.0)
+    let weights = NoiseRegression.information estimate.LeftOut (Estimate.logNoise estimate.Noise)
+    let variances = NoiseRegression.variances regression (NoiseRegression.curvature regression weights) |> Array.map (min 3.0)
     // Every site counts alike here, since the lift matters most where the runs say least.
-    Regression.project regression 10.0 variances
+    NoiseRegression.project regression 10.0 variances
 
 /// A latent surface is always lifted. A model left to `Auto` with no priors is also widened for the degrees of freedom
 /// that its kernel took; any other keeps its estimates.
-let processOf (fitting: Fitting) (space: Space) (estimate: Estimate) : GaussianProcess =
+let processOf (fitting: FitProblem) (space: Space) (estimate: Estimate) : GaussianProcess =
     let (model, data, noise) = (fitting.Model, fitting.Data, estimate.Noise)
     let widens = model.Noise.IsAuto && model.Priors = Priors.weak
     let widensNoise = widens && model.Parameters.LogNoise.IsEmpty

@@ -73,7 +73,11 @@ module Posterior =
               Centre = centre
               Solution = solution }
 
-    /// Conditions a process on runs, in O(n³) for n sites.
+    /// Conditions a process on runs, in O(n³) for n sites. With site means ȳ, K = νC + diag(rᵢ/aᵢ), and β the
+    /// generalised least-squares estimate of the trend:
+    ///
+    ///     mean(x)     = h(x)ᵀβ + k(x)ᵀK⁻¹(ȳ - Hβ)
+    ///     variance(x) = ν - k(x)ᵀK⁻¹k(x) + uᵀ(HᵀK⁻¹H)⁻¹u,  where u = h(x) - HᵀK⁻¹k(x)
     let condition (gp: GaussianProcess) (runs: Runs) : Posterior = create false gp runs
 
     /// The process that was conditioned.

@@ -2,18 +2,18 @@ namespace Stokrig.Core
 
 /// One setting of every parameter.
 [<NoComparison; NoEquality>]
-type internal Setting = { Kernel: Kernel; Variance: float; Coefficients: float[] }
+type internal Hyperparameters = { Kernel: Kernel; Variance: float; Coefficients: float[] }
 
 /// A log posterior to maximise or sample. The noise at a site is its floor, plus exp of the regression if there is one.
 [<NoComparison; NoEquality>]
 type internal Objective =
     {
-        Data: Training
+        Data: SiteData
         Blocks: int[][]
         Mean: Mean
-        Beliefs: Beliefs
+        Priors: KernelPriors
         Floors: float[]
-        Regression: Regression option
+        Regression: NoiseRegression option
         /// Called before each evaluation; it may raise an exception to stop the work.
         Checkpoint: unit -> unit
     }
@@ -21,33 +21,33 @@ type internal Objective =
 /// Free parameters are packed as log lengthscales, warps, log variance, then log-noise coefficients.
 [<RequireQualifiedAccess>]
 module internal Objective =
-    let kernelSize (objective: Objective) : int = (Belief.all objective.Beliefs).Length
+    let kernelSize (objective: Objective) : int = (BoundedPrior.all objective.Priors).Length
 
     let bounds (objective: Objective) : float[] * float[] =
-        let beliefs = Belief.all objective.Beliefs
+        let priors = BoundedPrior.all objective.Priors
 
-        let join (own: Belief -> float) (noise: CoefficientPrior -> float[]) =
+        let join (own: BoundedPrior -> float) (noise: CoefficientPrior -> float[]) =
             objective.Regression
-            |> Option.fold (fun head regression -> Array.append head (noise regression.Prior)) (Array.map own beliefs)
+            |> Option.fold (fun head regression -> Array.append head (noise regression.Prior)) (Array.map own priors)
 
         join _.Lower _.Lower, join _.Upper _.Upper
 
-    let private keep (beliefs: Belief[]) (values: float[]) : float[] = if beliefs.Length = 0 then [||] else values
+    let private keep (priors: BoundedPrior[]) (values: float[]) : float[] = if priors.Length = 0 then [||] else values
 
-    let pack (objective: Objective) (setting: Setting) : float[] =
-        let beliefs = objective.Beliefs
+    let pack (objective: Objective) (setting: Hyperparameters) : float[] =
+        let priors = objective.Priors
 
         Array.concat [
-            Array.init beliefs.LogLengthscales.Length (Kernel.lengthscale setting.Kernel >> log)
-            Array.init beliefs.Warps.Length (Kernel.warp setting.Kernel)
-            keep beliefs.LogVariance [| log setting.Variance |]
+            Array.init priors.LogLengthscales.Length (Kernel.lengthscale setting.Kernel >> log)
+            Array.init priors.Warps.Length (Kernel.warp setting.Kernel)
+            keep priors.LogVariance [| log setting.Variance |]
             setting.Coefficients
         ]
 
     /// The setting of a packed vector. Held parameters come from `held`.
-    let unpack (objective: Objective) (held: Setting) (vector: float[]) : Setting =
-        let beliefs = objective.Beliefs
-        let (scales, warps, size) = (beliefs.LogLengthscales.Length, beliefs.Warps.Length, kernelSize objective)
+    let unpack (objective: Objective) (held: Hyperparameters) (vector: float[]) : Hyperparameters =
+        let priors = objective.Priors
+        let (scales, warps, size) = (priors.LogLengthscales.Length, priors.Warps.Length, kernelSize objective)
 
         let kernel =
             if scales = 0 then
@@ -60,7 +60,7 @@ module internal Objective =
                 |> Kernel.withWarps (Kernel.warps held.Kernel)
 
         { Kernel = if warps = 0 then kernel else Kernel.withWarps (Array.sub vector scales warps) kernel
-          Variance = if beliefs.LogVariance.Length = 0 then held.Variance else exp vector[size - 1]
+          Variance = if priors.LogVariance.Length = 0 then held.Variance else exp vector[size - 1]
           Coefficients = vector[size..] }
 
     let siteNoise (objective: Objective) (coefficients: float[]) : float[] =
@@ -70,10 +70,10 @@ module internal Objective =
             Array.map2
                 (fun floor g -> floor + Noise.boundedExp g)
                 objective.Floors
-                (Regression.atSites regression coefficients)
+                (NoiseRegression.atSites regression coefficients)
 
     /// The negative log posterior and its gradient, with the likelihood behind them where that exists.
-    let evaluate (objective: Objective) (held: Setting) (vector: float[]) : float * float[] * Likelihood option =
+    let evaluate (objective: Objective) (held: Hyperparameters) (vector: float[]) : float * float[] * Likelihood option =
         objective.Checkpoint()
         let setting = unpack objective held vector
         let noise = siteNoise objective setting.Coefficients
@@ -89,16 +89,16 @@ module internal Objective =
         with
         | None -> infinity, Array.zeroCreate vector.Length, None
         | Some likelihood ->
-            let beliefs = objective.Beliefs
+            let priors = objective.Priors
 
-            let (priors, pulls) =
-                Belief.all beliefs |> Array.mapi (fun k belief -> belief.LogDensity vector[k]) |> Array.unzip
+            let (logPriors, pulls) =
+                BoundedPrior.all priors |> Array.mapi (fun k prior -> prior.LogDensity vector[k]) |> Array.unzip
 
             let kernelSlopes =
                 Array.concat [
-                    keep beliefs.LogLengthscales likelihood.LogLengthscales
-                    keep beliefs.Warps likelihood.Warps
-                    keep beliefs.LogVariance [| likelihood.LogVariance |]
+                    keep priors.LogLengthscales likelihood.LogLengthscales
+                    keep priors.Warps likelihood.Warps
+                    keep priors.LogVariance [| likelihood.LogVariance |]
                 ]
 
             let (noisePrior, noiseSlopes) =
@@ -116,16 +116,16 @@ module internal Objective =
 
                     prior, Dense.plusScaled 1.0 pull (Dense.apply regression.Design slopes)
 
-            -(likelihood.Value + Array.sum priors + noisePrior),
+            -(likelihood.Value + Array.sum logPriors + noisePrior),
             Dense.scaled -1.0 (Array.append (Dense.plusScaled 1.0 pulls kernelSlopes) noiseSlopes),
             Some likelihood
 
-    let valueAndGradient (objective: Objective) (held: Setting) (vector: float[]) : float * float[] =
+    let valueAndGradient (objective: Objective) (held: Hyperparameters) (vector: float[]) : float * float[] =
         let (value, gradient, _) = evaluate objective held vector
         value, gradient
 
     /// The leading `size` rows and columns of the Hessian, from differences of the gradient that stay within bounds.
-    let hessian (objective: Objective) (setting: Setting) (size: int) : Stokrig.Numerics.Matrix =
+    let hessian (objective: Objective) (setting: Hyperparameters) (size: int) : Stokrig.Numerics.Matrix =
         let vector = pack objective setting
         let upper = snd (bounds objective)
         let gradientAt (point: float[]) = snd (valueAndGradient objective setting point)

@@ -4,25 +4,25 @@ open System
 
 /// The prior and the bounds of one kernel parameter, on the scale that is searched.
 [<NoComparison; NoEquality>]
-type internal Belief = { LogDensity: float -> float * float; Lower: float; Upper: float }
+type internal BoundedPrior = { LogDensity: float -> float * float; Lower: float; Upper: float }
 
-/// The beliefs about a kernel's free parameters. A group is empty where its parameters are held.
+/// The priors on a kernel's free parameters. A group is empty where its parameters are held.
 [<NoComparison; NoEquality>]
-type internal Beliefs = { LogLengthscales: Belief[]; Warps: Belief[]; LogVariance: Belief[] }
+type internal KernelPriors = { LogLengthscales: BoundedPrior[]; Warps: BoundedPrior[]; LogVariance: BoundedPrior[] }
 
 [<RequireQualifiedAccess>]
-module internal Belief =
+module internal BoundedPrior =
     [<Literal>]
     let Shortest = 1e-3
 
     [<Literal>]
     let Longest = 100.0
 
-    let private normal (mean: float) (deviation: float) (lower: float) (upper: float) : Belief =
+    let private normal (mean: float) (deviation: float) (lower: float) (upper: float) : BoundedPrior =
         { LogDensity = Prior.logDensity (Prior.Normal(mean, deviation)); Lower = lower; Upper = upper }
 
     /// The user's prior on a positive parameter in place of the weak one. A bounded prior brings its own bounds.
-    let private replace (what: string) (prior: Prior option) (weak: Belief) : Belief =
+    let private replace (what: string) (prior: Prior option) (weak: BoundedPrior) : BoundedPrior =
         match prior with
         | None
         | Some(Prior.Discrete _) -> weak
@@ -39,14 +39,14 @@ module internal Belief =
     /// Distances grow as the root of the dimension, and typical lengthscales with them.
     let typicalLengthscale (dimension: int) : float = 0.4 * sqrt (float dimension)
 
-    let private lengthscale (dimension: int) (deviation: float) : Belief =
+    let private lengthscale (dimension: int) (deviation: float) : BoundedPrior =
         normal (log (typicalLengthscale dimension)) deviation (log Shortest) (log Longest)
 
-    let warps (dimension: int) (warped: bool) : Belief[] =
+    let warps (dimension: int) (warped: bool) : BoundedPrior[] =
         Array.create (if warped then dimension else 0) (normal 0.0 2.0 -Warp.Strongest Warp.Strongest)
 
     /// For the mean's process, on data whose mean square is `scale`.
-    let ofModel (model: Model) (dimension: int) (scale: float) (warped: bool) : Beliefs =
+    let ofModel (model: Model) (dimension: int) (scale: float) (warped: bool) : KernelPriors =
         let count = if model.SharedLengthscale then 1 else dimension
         Option.iter Prior.check model.Priors.Variance
 
@@ -64,9 +64,9 @@ module internal Belief =
 
     /// For the process of the log noise. The prior and the floor on its variance keep it from collapsing to a flat
     /// surface, toward which the objective of Binois et al. §4.1 grows without bound.
-    let ofNoise (dimension: int) (warped: bool) : Beliefs =
+    let ofNoise (dimension: int) (warped: bool) : KernelPriors =
         { LogLengthscales = Array.create dimension (lengthscale dimension 1.0)
           Warps = warps dimension warped
           LogVariance = [| normal 0.0 1.5 (log 1e-3) (log 400.0) |] }
 
-    let all (beliefs: Beliefs) : Belief[] = Array.concat [ beliefs.LogLengthscales; beliefs.Warps; beliefs.LogVariance ]
+    let all (priors: KernelPriors) : BoundedPrior[] = Array.concat [ priors.LogLengthscales; priors.Warps; priors.LogVariance ]

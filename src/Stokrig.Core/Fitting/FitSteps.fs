@@ -1,5 +1,5 @@
 /// The steps from which fits are built: a cold start, a change of noise model, a warp, and the exact finish.
-module internal Stokrig.Core.Estimation
+module internal Stokrig.Core.FitSteps
 
 /// The gain in log posterior at which the search among candidates stops, far below what tells two of them apart.
 [<Literal>]
@@ -20,19 +20,19 @@ let kernelAt (model: Model) (dimension: int) (lengthscale: float) : Kernel =
     kernel
 
 /// The first estimate, from several starts. Its noise is constant, unless the noise is given.
-let start (fitting: Fitting) : Estimate =
+let start (fitting: FitProblem) : Estimate =
     let (model, dimension) = (fitting.Model, fitting.Data.Dimension)
 
     let onBasis (basis: Basis) (coefficients: float[]) =
         { Model = NoiseModel.Basis basis
           Process = None
-          Regression = Fitting.basis fitting basis
+          Regression = FitProblem.basis fitting basis
           Coefficients = coefficients }
 
     let noise =
         match model.Noise, model.Parameters.LogNoise with
         | NoiseModel.Known, [] -> NoiseFit.known fitting None
-        | _, [] -> onBasis Basis.constant [| Fitting.level fitting |]
+        | _, [] -> onBasis Basis.constant [| FitProblem.level fitting |]
         | _, given ->
             let basis = Model.basisOf dimension given.Length model
             onBasis basis (Noise.ofBasis dimension basis given).Weights
@@ -42,26 +42,26 @@ let start (fitting: Fitting) : Estimate =
     let (objective, setting) =
         Estimate.problem
             fitting
-            { Kernel = kernelAt model dimension 1.0; Variance = variance; Noise = noise; Evidence = [||] }
+            { Kernel = kernelAt model dimension 1.0; Variance = variance; Noise = noise; LeftOut = [||] }
 
     let startsAt (multiples: float list) =
         [| for multiple in multiples do
                for drop in (if setting.Coefficients.Length = 0 then [ 0.0 ] else [ 1.0; -1.0; -4.0 ]) ->
                    { setting with
-                       Kernel = kernelAt model dimension (multiple * Belief.typicalLengthscale dimension)
+                       Kernel = kernelAt model dimension (multiple * BoundedPrior.typicalLengthscale dimension)
                        Coefficients = setting.Coefficients |> Array.map ((+) drop) } |]
 
     // Short and long lengthscales often hold separate modes: signal, or the same variation taken for noise.
     let groups = if model.Parameters.Lengthscales.IsEmpty then [| [ 0.04; 0.2 ]; [ 0.6; 2.0 ] |] else [| [ 1.0 ] |]
-    Optimum.ofStarts objective Coarse (Array.map startsAt groups) |> Estimate.ofOptimum fitting noise
+    PosteriorMode.ofStarts objective Coarse (Array.map startsAt groups) |> Estimate.ofMode fitting noise
 
 /// The noise of another model, with the kernel held.
-let propose (fitting: Fitting) (model: NoiseModel) (estimate: Estimate) : FittedNoise =
+let propose (fitting: FitProblem) (model: NoiseModel) (estimate: Estimate) : FittedNoise =
     let previous = if estimate.Noise.Model = model then estimate.Noise.Process else None
-    NoiseFit.update fitting model previous estimate.Evidence (Estimate.logNoise estimate.Noise)
+    NoiseFit.update fitting model previous estimate.LeftOut (Estimate.logNoise estimate.Noise)
 
 /// Fits the kernel to a new noise. Models with a process of their own then alternate until the noise stops moving.
-let settle (fitting: Fitting) (estimate: Estimate) (noise: FittedNoise) : Estimate =
+let settle (fitting: FitProblem) (estimate: Estimate) (noise: FittedNoise) : Estimate =
     let rec alternate (rounds: int) (current: Estimate) (next: FittedNoise) =
         let climbed = Estimate.climb fitting 60 Coarse None { current with Noise = next }
 
@@ -80,7 +80,7 @@ let settle (fitting: Fitting) (estimate: Estimate) (noise: FittedNoise) : Estima
     | _ -> alternate 1 estimate noise
 
 /// Frees a warp of every input, from none.
-let warp (fitting: Fitting) (estimate: Estimate) : Estimate =
+let warp (fitting: FitProblem) (estimate: Estimate) : Estimate =
     Estimate.climb
         fitting
         80
@@ -90,7 +90,7 @@ let warp (fitting: Fitting) (estimate: Estimate) : Estimate =
             Kernel = Kernel.withWarps (Array.zeroCreate fitting.Data.Dimension) estimate.Kernel }
 
 /// Climbs the exact likelihood. Where that is costly, the composite likelihood supplies its curvature.
-let finish (fitting: Fitting) (estimate: Estimate) : Estimate =
+let finish (fitting: FitProblem) (estimate: Estimate) : Estimate =
     if fitting.Blocks.Length = 1 then
         Estimate.climb fitting 200 (if estimate.Noise.Process.IsSome then Coarse / 4.0 else Fine) None estimate
     else
@@ -98,4 +98,4 @@ let finish (fitting: Fitting) (estimate: Estimate) : Estimate =
         let size = Objective.kernelSize objective
         let curvature = if size <= 40 then Some(Objective.hessian objective setting size) else None
 
-        Estimate.climb { fitting with Blocks = Training.whole fitting.Data } 40 0.1 curvature estimate
+        Estimate.climb { fitting with Blocks = SiteData.whole fitting.Data } 40 0.1 curvature estimate

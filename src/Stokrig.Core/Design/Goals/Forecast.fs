@@ -83,7 +83,7 @@ module Forecast =
         let slope = Dense.scaled (1.0 / (gp forecast).Variance) (Noise.gradient (gp forecast).Noise x)
         probe.Mass / (probe.Variance + noise), Probe.gradient forecast.State noise slope probe, probe
 
-    /// Assumes `count` runs at a probed point, and gives the spread of their mean as well.
+    /// Assumes `count` runs at a probed point, and gives the predictive variance of their mean as well.
     let internal assume (point: float list) (count: int) (probe: Probe) (forecast: Forecast) : Forecast * float =
         let known = find probe.X forecast
 
@@ -93,13 +93,13 @@ module Forecast =
             |> Option.defaultWith (fun () -> noiseAt forecast probe.X)
 
         let nugget = noise / float count
-        let spread = probe.Variance + nugget
+        let runVariance = probe.Variance + nugget
         let atSites (vector: float[]) = forecast.Sites |> Array.map (fun site -> site.Nugget * vector[site.Row])
 
         let (variances, masses) =
             Probe.downdate
                 probe
-                spread
+                runVariance
                 (atSites probe.Weights)
                 (atSites probe.Residual)
                 (forecast.Variances, forecast.Masses)
@@ -109,13 +109,13 @@ module Forecast =
                 State = Probe.assume nugget probe forecast.State
                 Variances = variances
                 Masses = masses
-                Total = max 0.0 (forecast.Total - probe.Mass / spread) }
+                Total = max 0.0 (forecast.Total - probe.Mass / runVariance) }
 
         match known with
         | Some i ->
             { next with
                 Sites = Array.updateAt i { next.Sites[i] with Count = next.Sites[i].Count + count } next.Sites },
-            spread
+            runVariance
         | None ->
             let site =
                 { Point = point
@@ -127,9 +127,9 @@ module Forecast =
 
             { next with
                 Sites = Array.append next.Sites [| site |]
-                Variances = Array.append variances [| probe.Variance * nugget / spread |]
-                Masses = Array.append masses [| probe.Mass * pown (nugget / spread) 2 |] },
-            spread
+                Variances = Array.append variances [| probe.Variance * nugget / runVariance |]
+                Masses = Array.append masses [| probe.Mass * pown (nugget / runVariance) 2 |] },
+            runVariance
 
     /// The unit point of a point that a run may be assumed at.
     let internal locate (forecast: Forecast) (point: float[]) : float[] =
@@ -182,14 +182,15 @@ module Forecast =
 
         counts
 
-    /// The counts of (14), where (K⁻¹WK⁻¹)ᵢᵢ is the site's mass over its squared nugget.
+    /// The best counts are aᵢ ∝ √(rᵢ (K⁻¹WK⁻¹)ᵢᵢ) (Binois et al. (14)). That diagonal entry is ∫c(xᵢ,t)²dt / (rᵢ/aᵢ)².
     let private allocation (total: int) (forecast: Forecast) : int[] =
         (forecast.Sites, forecast.Masses)
         ||> Array.map2 (fun site mass -> float site.Count * sqrt (max 1e-300 mass / site.Noise))
         |> apportion total
 
-    /// For each site of the frame, how many runs it lacks against (14) in the limit of many runs, which is how
-    /// Ankenman et al. derive it. With the present noise in K, (14) returns the counts that a greedy design has.
+    /// For each site of the frame, how many runs it lacks against aᵢ ∝ √(rᵢ (K⁻¹WK⁻¹)ᵢᵢ). K is taken without noise, the
+    /// limit of many runs in which Ankenman et al. derive the rule. With the present noise in K, it would only return
+    /// the counts that a greedy design already has.
     let internal shortfalls (forecast: Forecast) : int[] =
         let influence = forecast.Influence.Value
         let sites = forecast.Sites[.. influence.Length - 1]

@@ -10,7 +10,7 @@ open Stokrig.Tests.Cases
 let private site = { Count = 4.0; Squares = 1.3; Error = 0.6; Spread = 0.2; Floor = 0.01 }
 
 let private density g =
-    let struct (value, _, _) = Evidence.weigh site g
+    let struct (value, _, _) = LeftOutSite.weigh site g
     value
 
 [<Tests>]
@@ -44,7 +44,7 @@ let tests =
             for freedom in [ 1.0; 2.0; 9.0 ] do
                 let (estimates, variances) =
                     Array.init 60_000 (fun _ ->
-                        Evidence.correctedLog (3.0 * ChiSquared.Sample(random, freedom) / freedom) freedom)
+                        LeftOutSite.correctedLog (3.0 * ChiSquared.Sample(random, freedom) / freedom) freedom)
                     |> Array.unzip
 
                 close 0.025 "mean" (log 3.0) (Array.average estimates)
@@ -61,7 +61,7 @@ let tests =
         }
 
         test "a site's evidence has the right slope, and integrates as quadrature does" {
-            let struct (_, slope, _) = Evidence.weigh site -0.4
+            let struct (_, slope, _) = LeftOutSite.weigh site -0.4
             allClose 1e-7 "slope" (differences 1e-5 (fun g -> density g[0]) [| -0.4 |]) [ slope ]
 
             let integral =
@@ -69,7 +69,7 @@ let tests =
                 |> Array.sumBy (fun (t, w) ->
                     10.0 * w * exp (density (10.0 * t - 5.0)) * Normal.PDF(0.0, 0.6, 10.0 * t - 5.0))
 
-            close 0.03 "predictive" (log integral) (Evidence.predictive site 0.0 0.36 -0.4)
+            close 0.03 "predictive" (log integral) (LeftOutSite.predictive site 0.0 0.36 -0.4)
         }
 
         test "bad bases are refused" {

@@ -12,7 +12,7 @@ module internal NoiseProcess =
             Kernel.create
                 Correlation.matern32
                 Form.Product
-                (Array.create dimension (Belief.typicalLengthscale dimension))
+                (Array.create dimension (BoundedPrior.typicalLengthscale dimension))
           Variance = 2.0 }
 
     /// Its most probable parameters for estimates of the log noise with known variances, the surface itself being
@@ -37,22 +37,22 @@ module internal NoiseProcess =
 
         let objective =
             { Data = data
-              Blocks = Training.interleaved data
+              Blocks = SiteData.interleaved data
               Mean = Mean.Constant
-              Beliefs = Belief.ofNoise dimension warped
+              Priors = BoundedPrior.ofNoise dimension warped
               Floors = variances
               Regression =
                 nugget
-                |> Option.map (fun _ -> Regression.ofBasis -3.0 dimension Basis.constant (fun _ -> [| None |]) xs)
+                |> Option.map (fun _ -> NoiseRegression.ofBasis -3.0 dimension Basis.constant (fun _ -> [| None |]) xs)
               Checkpoint = checkpoint }
 
-        let setting: Setting =
+        let setting: Hyperparameters =
             { Kernel = start.Kernel
               Variance = start.Variance
               Coefficients = Array.map log (Option.toArray nugget) }
 
-        let found = (Optimum.tryClimb objective 25 0.03 None None setting |> Optimum.require setting).Setting
+        let found = (PosteriorMode.tryClimb objective 25 0.03 None None setting |> PosteriorMode.require setting).Setting
         { Kernel = found.Kernel; Variance = found.Variance }, Array.sumBy exp found.Coefficients
 
-    let regression (level: float) (data: Training) (noise: NoiseProcess) : Regression =
-        Regression.ofProcess level data.Dimension noise.Kernel noise.Variance data.Counts data.Xs
+    let regression (level: float) (data: SiteData) (noise: NoiseProcess) : NoiseRegression =
+        NoiseRegression.ofProcess level data.Dimension noise.Kernel noise.Variance data.Counts data.Xs

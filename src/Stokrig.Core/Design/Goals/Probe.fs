@@ -3,7 +3,7 @@ namespace Stokrig.Core
 /// A run that is assumed but not made, as a rank-one correction (Binois et al. (4)): with g = [-λ; 1], the inverse
 /// gains ggᵀ/s, and W gains a border.
 [<NoComparison; NoEquality>]
-type internal Correction = { Weights: float[]; Spread: float; Border: float[]; Corner: float }
+type internal Correction = { Weights: float[]; RunVariance: float; Border: float[]; Corner: float }
 
 /// A frame and the runs assumed since. Vectors hold one more entry for each of those runs.
 [<NoComparison; NoEquality>]
@@ -37,7 +37,7 @@ module internal Probe =
 
         for correction in state.Corrections do
             let own = correction.Weights.Length
-            let amount = (vector[own] - Dense.dot correction.Weights vector) / correction.Spread
+            let amount = (vector[own] - Dense.dot correction.Weights vector) / correction.RunVariance
             Dense.accumulate -amount correction.Weights solved
             solved[own] <- amount
 
@@ -54,6 +54,16 @@ module internal Probe =
             result[own] <- result[own] - Dense.dot correction.Border weights - correction.Corner * weights[own]
 
         result
+
+    // The positions, in `tables` and in a probe's rows, of the sites, the assumed runs and the point itself.
+    [<Literal>]
+    let private OfSites = 0
+
+    [<Literal>]
+    let private OfAssumed = 1
+
+    [<Literal>]
+    let private OfItself = 2
 
     let private tables (state: Bordered) (sections: Section[]) : Section[][][] =
         [| state.Frame.Sites.Table; state.Assumed.Table; Array.map Array.singleton sections |]
@@ -72,7 +82,7 @@ module internal Probe =
             |]
 
         let border =
-            Array.concat [| rows[0].Values; Overlap.moments (ForecastFrame.trendSize frame) sections; rows[1].Values |]
+            Array.concat [| rows[OfSites].Values; Overlap.moments (ForecastFrame.trendSize frame) sections; rows[OfAssumed].Values |]
 
         let weights = solve state k
         let rest = unexplained state border weights
@@ -84,7 +94,7 @@ module internal Probe =
           Weights = weights
           Residual = solve state rest
           Variance = max 0.0 (1.0 - Dense.dot k weights)
-          Mass = max 0.0 (rows[2].Values[0] - Dense.dot weights border - Dense.dot weights rest) }
+          Mass = max 0.0 (rows[OfItself].Values[0] - Dense.dot weights border - Dense.dot weights rest) }
 
     /// The gradient of Mass / (Variance + noise), given the noise and its gradient (Binois et al. §3.2, rearranged):
     /// ∂Mass = ∂w(x,x) - 2λᵀ∂w - 2 residualᵀ∂k, and ∂Variance = -2λᵀ∂k.
@@ -92,40 +102,40 @@ module internal Probe =
         let frame = state.Frame
         let kernel = frame.Posterior.Process.Kernel
         let (n, p) = (frame.Sites.Xs.Length, ForecastFrame.trendSize frame)
-        let spread = probe.Variance + noise
-        let gain = probe.Mass / spread
+        let runVariance = probe.Variance + noise
+        let gain = probe.Mass / runVariance
         let onKernel = Dense.plusScaled -gain probe.Weights probe.Residual
         let others = tables state probe.Sections
 
         let overlap (part: int) (weights: float[]) (trend: float[]) =
             Overlap.gradient frame.Overlap probe.Sections others[part] probe.Rows[part] weights trend
 
-        // Half the gradient's negative, before dividing by the spread.
+        // Half the gradient's negative, before dividing by the predictive variance.
         let sum = Dense.scaled (gain / 2.0) noiseGradient
-        Dense.accumulate 1.0 (overlap 0 probe.Weights (Array.sub probe.Weights n p)) sum
-        Dense.accumulate 1.0 (overlap 1 probe.Weights[n + p ..] [||]) sum
-        Dense.accumulate -1.0 (overlap 2 [| 1.0 |] [||]) sum
+        Dense.accumulate 1.0 (overlap OfSites probe.Weights (Array.sub probe.Weights n p)) sum
+        Dense.accumulate 1.0 (overlap OfAssumed probe.Weights[n + p ..] [||]) sum
+        Dense.accumulate -1.0 (overlap OfItself [| 1.0 |] [||]) sum
         Dense.accumulate 1.0 (Kernel.rowGradient kernel frame.Sites.Points onKernel probe.X) sum
         Dense.accumulate 1.0 (Kernel.rowGradient kernel state.Assumed.Points onKernel[n + p ..] probe.X) sum
         Dense.accumulate 1.0 onKernel[n + 1 .. n + p - 1] sum
-        Dense.scaled (-2.0 / spread) sum
+        Dense.scaled (-2.0 / runVariance) sum
 
     let assume (noise: float) (probe: Probe) (state: Bordered) : Bordered =
         let correction =
             { Weights = probe.Weights
-              Spread = probe.Variance + noise
+              RunVariance = probe.Variance + noise
               Border = probe.Border
-              Corner = probe.Rows[2].Values[0] }
+              Corner = probe.Rows[OfItself].Values[0] }
 
         { state with
             Corrections = Array.append state.Corrections [| correction |]
             Assumed = Anchors.append state.Frame.Posterior.Process probe.X probe.Sections state.Assumed }
 
-    /// The variances and masses of other points after a run with this spread, from their covariances with its point
+    /// The variances and masses of other points after a run with this predictive variance, from their covariances with its point
     /// and the integrals of their covariance functions against its own.
     let downdate
         (probe: Probe)
-        (spread: float)
+        (runVariance: float)
         (covariances: float[])
         (products: float[])
         (variances: float[], masses: float[])
@@ -133,7 +143,7 @@ module internal Probe =
         let (lowered, lightened) = (Array.zeroCreate variances.Length, Array.zeroCreate variances.Length)
 
         for i in 0 .. variances.Length - 1 do
-            let share = covariances[i] / spread
+            let share = covariances[i] / runVariance
             lowered[i] <- max 0.0 (variances[i] - share * covariances[i])
             lightened[i] <- masses[i] - share * (2.0 * products[i] - share * probe.Mass)
 

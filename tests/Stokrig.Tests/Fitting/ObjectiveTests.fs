@@ -16,18 +16,18 @@ let private problem (priors: Priors) (case: Case) =
             Noise = NoiseModel.Basis case.Basis
             Priors = priors }
 
-    let fitting = Fitting.create ignore model case.Runs
+    let fitting = FitProblem.create ignore model case.Runs
 
     let objective =
-        Fitting.objective
+        FitProblem.objective
             fitting
             (not (Kernel.warps kernel).IsEmpty)
-            (Fitting.floors fitting)
-            (Some(Fitting.basis fitting case.Basis))
+            (FitProblem.floors fitting)
+            (Some(FitProblem.basis fitting case.Basis))
 
     fitting, objective, { Kernel = kernel; Variance = gp.Variance; Coefficients = gp.Noise.Weights }
 
-let private checkGradient (objective: Objective) (setting: Setting) =
+let private checkGradient (objective: Objective) (setting: Hyperparameters) =
     let (evaluate, vector) = (Objective.valueAndGradient objective setting, Objective.pack objective setting)
     allClose 2e-5 "gradient" (differences 1e-5 (evaluate >> fst) vector) (snd (evaluate vector))
 
@@ -74,8 +74,8 @@ let tests =
 
                 let warpPrior =
                     Seq.map2
-                        (fun (belief: Belief) t -> fst (belief.LogDensity t))
-                        objective.Beliefs.Warps
+                        (fun (belief: BoundedPrior) t -> fst (belief.LogDensity t))
+                        objective.Priors.Warps
                         (Kernel.warps moved.Kernel)
                     |> Seq.sum
 
@@ -87,7 +87,7 @@ let tests =
 
         property "a noise process's surface passes through its values at the sites" 10 seeds (fun seed ->
             let case = create 3 Correlation.matern52 seed
-            let data = Training.ofRuns Mean.Constant case.Runs
+            let data = SiteData.ofRuns Mean.Constant case.Runs
             let regression = NoiseProcess.regression 0.0 data (NoiseProcess.initial case.Dimension)
             let coefficients = Array.init regression.Design.Rows (float >> cos)
             let noise = regression.Surface coefficients 0.0
@@ -95,7 +95,7 @@ let tests =
             allClose
                 1e-8
                 "log noise"
-                (Regression.atSites regression coefficients)
+                (NoiseRegression.atSites regression coefficients)
                 (data.Xs |> Array.map (Noise.variance noise >> log))
 
             allClose

@@ -18,8 +18,8 @@ let ofInputs (runs: Runs) : string list =
       | [] -> ()
       | outside -> $"{outside.Length} of the {xs.Length} sites lie outside the input ranges." ]
 
-let ofEstimate (fitting: Fitting) (space: Space) (estimate: Estimate) : string list =
-    let beliefs = Belief.ofModel fitting.Model fitting.Data.Dimension fitting.Scale false
+let ofEstimate (fitting: FitProblem) (space: Space) (estimate: Estimate) : string list =
+    let priors = BoundedPrior.ofModel fitting.Model fitting.Data.Dimension fitting.Scale false
     let (means, n) = (fitting.Data.Means, float fitting.Data.Xs.Length)
     let names = Space.varying space |> List.map _.Name
     let centre = Array.average means
@@ -29,27 +29,27 @@ let ofEstimate (fitting: Fitting) (space: Space) (estimate: Estimate) : string l
 
     [ if
           n > 2.0
-          && (estimate.Evidence |> Array.sumBy (fun site -> site.Error * site.Error)) >
+          && (estimate.LeftOut |> Array.sumBy (fun site -> site.Error * site.Error)) >
               min 0.98 (exp (-5.0 / n)) * baseline
       then
           "The emulator predicts held-out sites no better than their average. The response may not depend on these \
            inputs; if it should, add sites, replicate to average out the noise, or narrow the ranges."
 
-      for j, belief in Array.indexed beliefs.LogLengthscales do
+      for j, prior in Array.indexed priors.LogLengthscales do
           let scale = Kernel.lengthscale estimate.Kernel j
           let owner = if fitting.Model.SharedLengthscale then "the inputs" else $"'{names[j]}'"
 
-          if log scale < belief.Lower + 1e-6 then
+          if log scale < prior.Lower + 1e-6 then
               $"The lengthscale of {owner} stopped at its lower bound, {scale:G3}. Add sites, or try a rougher kernel or a log scale."
-          elif log scale > belief.Upper - 1e-6 then
+          elif log scale > prior.Upper - 1e-6 then
               $"The lengthscale of {owner} stopped at its upper bound, {scale:G3}. The input may not matter: screen it, or try a linear mean."
 
       for j, strength in List.indexed (Kernel.warps estimate.Kernel) do
           if abs strength > Warp.Strongest - 1e-6 then
               $"The warp of '{names[j]}' stopped at its bound. Try a log scale or a narrower range for it."
 
-      for belief in beliefs.LogVariance do
-          if log estimate.Variance > belief.Upper - 1e-6 then
+      for prior in priors.LogVariance do
+          if log estimate.Variance > prior.Upper - 1e-6 then
               "The process variance stopped at its upper bound, as it does for a response close to a polynomial. Try a linear mean or the gaussian kernel."
-          elif log estimate.Variance < belief.Lower + 1e-6 then
+          elif log estimate.Variance < prior.Lower + 1e-6 then
               "The process variance stopped at its lower bound: the trend and the noise explain the runs. If more is expected, add replicates." ]

@@ -17,7 +17,8 @@ type internal Overlap =
 [<NoComparison; NoEquality>]
 type internal OverlapRow = { Values: float[]; Factors: float[][] }
 
-/// A point is held as one section an integrand, and a table of points as one array of sections an integrand.
+/// Each integrand keeps what it needs of a point in a `Section`. A point is therefore an array of sections, indexed by
+/// integrand, and a table of points is indexed by integrand and then by point.
 [<RequireQualifiedAccess>]
 module internal Overlap =
     let isInside (x: float[]) : bool = x |> Array.forall (fun value -> value >= 0.0 && value <= 1.0)

@@ -15,7 +15,7 @@ type internal Likelihood =
         /// Each site's mean less its prediction from the others.
         Errors: float[]
         /// The variances of those predictions.
-        Spreads: float[]
+        ErrorVariances: float[]
     }
 
 /// The unique-n likelihood (Binois et al. §4.1; Boukouvalas et al. 2014 §2), with the trend integrated out.
@@ -24,7 +24,7 @@ module internal Likelihood =
     /// With Q the inverse corrected for the trend and α = Qy, ∂ℓ = -½ tr((Q - ααᵀ/ν) ∂K). That one matrix is contracted
     /// with the kernel's derivatives as they are computed, so no matrix is stored for any parameter.
     let private differentiate
-        (data: Training)
+        (data: SiteData)
         (kernel: Kernel)
         (points: PointSet)
         (variance: float)
@@ -69,7 +69,7 @@ module internal Likelihood =
           LogVariance = (solution.Quadratic / variance - float (n - p)) / 2.0 - throughNuggets
           LogNoise = slopes
           Errors = Array.map2 (/) alpha precisions
-          Spreads =
+          ErrorVariances =
             Array.map2 (fun precision nugget -> variance * max jitter (1.0 / precision - nugget)) precisions nuggets }
 
     /// None where the covariance or the trend is singular.
@@ -77,7 +77,7 @@ module internal Likelihood =
         (mean: Mean)
         (kernel: Kernel)
         (variance: float)
-        (data: Training)
+        (data: SiteData)
         (noise: float[])
         : Likelihood option =
         use scratch = new Scratch(data.Xs.Length, data.Xs.Length)
@@ -94,7 +94,7 @@ module internal Likelihood =
         (mean: Mean)
         (kernel: Kernel)
         (variance: float)
-        (data: Training)
+        (data: SiteData)
         (blocks: int[][])
         (noise: float[])
         : Likelihood option =
@@ -107,7 +107,7 @@ module internal Likelihood =
             let parts =
                 blocks
                 |> Threads.map (fun block ->
-                    tryEvaluate trend kernel variance (Training.subset data block) (Training.pick block noise))
+                    tryEvaluate trend kernel variance (SiteData.subset data block) (SiteData.pick block noise))
                 |> Array.choose id
 
             let total (field: Likelihood -> float[]) = parts |> Array.map field |> Array.reduce (Dense.plusScaled 1.0)
@@ -127,4 +127,4 @@ module internal Likelihood =
                       LogVariance = parts |> Array.sumBy _.LogVariance
                       LogNoise = gather _.LogNoise
                       Errors = gather _.Errors
-                      Spreads = gather _.Spreads }
+                      ErrorVariances = gather _.ErrorVariances }

@@ -4,16 +4,16 @@ open Stokrig.Numerics
 
 /// A local maximum of an objective.
 [<NoComparison; NoEquality>]
-type internal Optimum = { Setting: Setting; LogPosterior: float; Evidence: Evidence[] }
+type internal PosteriorMode = { Setting: Hyperparameters; LogPosterior: float; LeftOut: LeftOutSite[] }
 
 [<RequireQualifiedAccess>]
-module internal Optimum =
-    let private evidence (objective: Objective) (likelihood: Likelihood) : Evidence[] =
+module internal PosteriorMode =
+    let private leftOut (objective: Objective) (likelihood: Likelihood) : LeftOutSite[] =
         Array.init objective.Floors.Length (fun i ->
             { Count = objective.Data.Counts[i]
               Squares = objective.Data.Squares[i]
               Error = likelihood.Errors[i]
-              Spread = likelihood.Spreads[i]
+              ErrorVariance = likelihood.ErrorVariances[i]
               Floor = objective.Floors[i] })
 
     /// The factor of a symmetric matrix, after adding the least multiple of I, from `least` up, that makes it positive.
@@ -28,8 +28,8 @@ module internal Optimum =
     let private preconditioner
         (objective: Objective)
         (curvature: Matrix option)
-        (known: Evidence[] option)
-        (start: Setting)
+        (known: LeftOutSite[] option)
+        (start: Hyperparameters)
         : float[] -> float[] =
         let size = Objective.kernelSize objective
 
@@ -43,10 +43,10 @@ module internal Optimum =
         | Some regression ->
             let weights =
                 match known with
-                | Some sites -> Regression.information sites (Regression.atSites regression start.Coefficients)
+                | Some sites -> NoiseRegression.information sites (NoiseRegression.atSites regression start.Coefficients)
                 | None -> objective.Data.Counts |> Array.map (fun a -> (a - 0.5) / 2.0)
 
-            let factor = Regression.curvature regression weights
+            let factor = NoiseRegression.curvature regression weights
             fun vector -> Array.append (forKernel vector[.. size - 1]) (Dense.solve factor vector[size..])
 
     /// Climbs from a start until the gain in log posterior is below the tolerance. `curvature` is a guess at the
@@ -56,9 +56,9 @@ module internal Optimum =
         (iterations: int)
         (tolerance: float)
         (curvature: Matrix option)
-        (known: Evidence[] option)
-        (start: Setting)
-        : Optimum option =
+        (known: LeftOutSite[] option)
+        (start: Hyperparameters)
+        : PosteriorMode option =
         let best = ref None
 
         let evaluate (vector: float[]) =
@@ -82,9 +82,9 @@ module internal Optimum =
         |> Option.map (fun (value, vector, likelihood) ->
             { Setting = Objective.unpack objective start vector
               LogPosterior = -value
-              Evidence = evidence objective likelihood })
+              LeftOut = leftOut objective likelihood })
 
-    let require (start: Setting) (optimum: Optimum option) : Optimum =
+    let require (start: Hyperparameters) (optimum: PosteriorMode option) : PosteriorMode =
         optimum
         |> Option.defaultWith (fun () ->
             Guard.refuse
@@ -92,8 +92,8 @@ module internal Optimum =
                   is not positive definite, or the sites cannot identify the mean's coefficients. Try another kernel or a simpler mean.")
 
     /// Screens each group of starts by one evaluation apiece, climbs from the best of each, and keeps the highest.
-    let ofStarts (objective: Objective) (tolerance: float) (groups: Setting[][]) : Optimum =
-        let highest (found: Optimum option[]) =
+    let ofStarts (objective: Objective) (tolerance: float) (groups: Hyperparameters[][]) : PosteriorMode =
+        let highest (found: PosteriorMode option[]) =
             found |> Array.choose id |> Array.sortByDescending _.LogPosterior |> Array.tryHead
 
         groups
@@ -101,6 +101,6 @@ module internal Optimum =
             starts
             |> Array.map (tryClimb objective 0 tolerance None None)
             |> highest
-            |> Option.bind (fun best -> tryClimb objective 80 tolerance None (Some best.Evidence) best.Setting))
+            |> Option.bind (fun best -> tryClimb objective 80 tolerance None (Some best.LeftOut) best.Setting))
         |> highest
         |> require (groups[0][0])

@@ -2,7 +2,7 @@ namespace Stokrig.Core
 
 /// Sites laid out for the likelihood.
 [<NoComparison; NoEquality>]
-type internal Training =
+type internal SiteData =
     {
         Dimension: int
         Xs: float[][]
@@ -13,12 +13,12 @@ type internal Training =
     }
 
 [<RequireQualifiedAccess>]
-module internal Training =
+module internal SiteData =
     /// The most sites whose likelihood is cheap enough to search over at length.
     [<Literal>]
     let BlockSize = 280
 
-    let ofRuns (mean: Mean) (runs: Runs) : Training =
+    let ofRuns (mean: Mean) (runs: Runs) : SiteData =
         let sites = Runs.siteArray runs
         let offsets = sites |> Array.map (fun site -> if mean = Mean.Zero then site.Mean else site.Mean - sites[0].Mean)
         let centre = if mean = Mean.Zero then 0.0 else Array.average offsets
@@ -31,7 +31,7 @@ module internal Training =
 
     let pick (indices: int[]) (values: 'T[]) : 'T[] = indices |> Array.map (fun i -> values[i])
 
-    let subset (data: Training) (indices: int[]) : Training =
+    let subset (data: SiteData) (indices: int[]) : SiteData =
         { data with
             Xs = pick indices data.Xs
             Counts = pick indices data.Counts
@@ -39,13 +39,13 @@ module internal Training =
             Squares = pick indices data.Squares }
 
     /// The mean square of a run, with every site weighted alike. Starts, bounds and weak priors are relative to it.
-    let scale (data: Training) : float =
+    let scale (data: SiteData) : float =
         Array.map3 (fun mean squares count -> mean * mean + squares / count) data.Means data.Squares data.Counts
         |> Array.average
 
     /// The least noise variance. Where some sites repeat exactly and others do not, the log variance would plunge
     /// without limit and bend the surface everywhere, so the floor is then relative to the noise that is seen.
-    let floor (data: Training) : float =
+    let floor (data: SiteData) : float =
         let variances =
             [| for a, squares in Array.zip data.Counts data.Squares do
                    if a > 1.0 then
@@ -58,10 +58,10 @@ module internal Training =
         | _, [||] -> least
         | noisy, _ -> max least (1e-3 * exp (Array.averageBy log noisy))
 
-    let whole (data: Training) : int[][] = [| Array.init data.Xs.Length id |]
+    let whole (data: SiteData) : int[][] = [| Array.init data.Xs.Length id |]
 
     /// Blocks of neighbours, by halving along the most spread input. They keep what short distances say of the kernel.
-    let neighbourhoods (data: Training) : int[][] =
+    let neighbourhoods (data: SiteData) : int[][] =
         // Rounding to single precision keeps ties as ties under a change of units.
         let rec split (indices: int[]) =
             if indices.Length <= BlockSize then
@@ -82,6 +82,6 @@ module internal Training =
         Array.collect split (whole data)
 
     /// Blocks that each span the whole space. They keep what long distances say of a faint signal.
-    let interleaved (data: Training) : int[][] =
+    let interleaved (data: SiteData) : int[][] =
         let count = (data.Xs.Length + BlockSize - 1) / BlockSize
         Array.init count (fun first -> [| first..count .. data.Xs.Length - 1 |])

@@ -1,57 +1,65 @@
 namespace Stokrig.Core
 
-/// One update of each noise model from the sites' evidence, with the mean's predictions held.
+/// One update of each noise model from the left-out sites, with the mean's predictions held.
 [<RequireQualifiedAccess>]
 module internal NoiseFit =
-    let private isWarped (fitting: Fitting) : bool = fitting.Model.Warping <> Warping.Off
+    let private isWarped (fitting: FitProblem) : bool = fitting.Model.Warping <> Warping.Off
 
-    let private basis (fitting: Fitting) (own: Basis) (evidence: Evidence[]) (logNoise: float[]) : FittedNoise =
-        let regression = Fitting.basis fitting own
+    let private basis (fitting: FitProblem) (own: Basis) (leftOut: LeftOutSite[]) (logNoise: float[]) : FittedNoise =
+        let regression = FitProblem.basis fitting own
 
         { Model = NoiseModel.Basis own
           Process = None
           Regression = regression
-          Coefficients = Regression.fit regression evidence logNoise }
+          Coefficients = NoiseRegression.fit regression leftOut logNoise }
 
     /// The most probable latent variables under a given noise process.
-    let latentUnder (fitting: Fitting) (noise: NoiseProcess) (evidence: Evidence[]) (logNoise: float[]) : FittedNoise =
-        let regression = NoiseProcess.regression (Fitting.level fitting) fitting.Data noise
+    let latentUnder (fitting: FitProblem) (noise: NoiseProcess) (leftOut: LeftOutSite[]) (logNoise: float[]) : FittedNoise =
+        let regression = NoiseProcess.regression (FitProblem.level fitting) fitting.Data noise
 
         { Model = NoiseModel.Latent
           Process = Some noise
           Regression = regression
-          Coefficients = Regression.fit regression evidence logNoise }
+          Coefficients = NoiseRegression.fit regression leftOut logNoise }
 
     /// The noise process is estimated with the latent variables integrated out, by linearising about their mode.
     /// Maximising over both at once, as Binois et al. do, has no finite optimum.
     let private latent
-        (fitting: Fitting)
+        (fitting: FitProblem)
         (previous: NoiseProcess option)
-        (evidence: Evidence[])
+        (leftOut: LeftOutSite[])
         (logNoise: float[])
         : FittedNoise =
         let improve (noise: NoiseProcess) (current: float[]) =
-            let estimates = Array.map2 Evidence.linearise evidence current
+            let estimates = Array.map2 LeftOutSite.linearise leftOut current
 
             let (found, _) =
                 NoiseProcess.estimate fitting.Checkpoint (isWarped fitting) None fitting.Data.Xs estimates noise
 
-            latentUnder fitting found evidence current
+            latentUnder fitting found leftOut current
 
         match previous with
         | Some noise -> improve noise logNoise
         | None ->
             let noise = NoiseProcess.initial fitting.Data.Dimension
-            improve noise (Estimate.logNoise (latentUnder fitting noise evidence logNoise))
+            improve noise (Estimate.logNoise (latentUnder fitting noise leftOut logNoise))
+
+    /// The nugget of the noise process: the variance common to all estimates of the log noise, beyond their own.
+    type private Nugget =
+        {
+            /// Where its search starts.
+            Start: float
+            /// The share of it that is real variation of the noise between sites, and not error of estimation.
+            RealShare: float
+        }
 
     /// Regresses estimates of the log noise on the noise process. The surface is the mean of the log-normal that
     /// results, exp(μ + σ²/2) (thesis §4.3.3), where σ² takes in a share of the nugget.
     let private smoothed
-        (fitting: Fitting)
+        (fitting: FitProblem)
         (model: NoiseModel)
         (previous: NoiseProcess option)
-        (nugget: float option)
-        (nuggetShare: float)
+        (nugget: Nugget)
         (estimates: (float * float) option[])
         : FittedNoise =
         let data = fitting.Data
@@ -63,27 +71,27 @@ module internal NoiseFit =
         let start = defaultArg previous (NoiseProcess.initial data.Dimension)
 
         let (noise, extra) =
-            Array.unzip seen ||> NoiseProcess.estimate fitting.Checkpoint (isWarped fitting) nugget <| start
+            Array.unzip seen ||> NoiseProcess.estimate fitting.Checkpoint (isWarped fitting) (Some nugget.Start) <| start
 
         let level = seen |> Array.averageBy (snd >> fst)
         let regression = NoiseProcess.regression level data noise
         let weights = estimates |> Array.map (Option.fold (fun _ (_, variance) -> 1.0 / (variance + extra)) 0.0)
-        let factor = Regression.curvature regression weights
+        let factor = NoiseRegression.curvature regression weights
 
         let targets =
-            (estimates, Regression.variances regression factor)
+            (estimates, NoiseRegression.variances regression factor)
             ||> Array.map2 (fun estimate variance ->
-                Option.fold (fun _ -> fst) level estimate + (variance + nuggetShare * extra) / 2.0)
+                Option.fold (fun _ -> fst) level estimate + (variance + nugget.RealShare * extra) / 2.0)
 
         { Model = model
           Process = Some noise
           Regression = regression
-          Coefficients = Regression.smooth regression factor level weights targets }
+          Coefficients = NoiseRegression.smooth regression factor level weights targets }
 
     /// The log of half the expected squared gap between a run and a draw from the leave-one-out prediction
     /// (thesis (4.10), (4.13), (4.14)).
-    let private kerstingEstimate (site: Evidence) (g: float) : float =
-        log (site.Floor + (Evidence.meanSquare site + site.Spread + Noise.boundedExp g) / 2.0)
+    let private kerstingEstimate (site: LeftOutSite) (g: float) : float =
+        log (site.Floor + (LeftOutSite.meanSquare site + site.ErrorVariance + Noise.boundedExp g) / 2.0)
 
     /// For a single run whose noise is known, that estimate is log((χ²₁ + 1)/2) too high, which has this mean.
     [<Literal>]
@@ -91,12 +99,12 @@ module internal NoiseFit =
 
     /// Replicated sites give corrected log sample variances. Single runs give Kersting's estimate, with the largest
     /// variance of any replicated site, as thesis §4.4.2 suggests.
-    let private coupledEstimates (evidence: Evidence[]) (logNoise: float[]) : (float * float) option[] =
+    let private coupledEstimates (leftOut: LeftOutSite[]) (logNoise: float[]) : (float * float) option[] =
         let replicated =
-            evidence
+            leftOut
             |> Array.map (fun site ->
                 if site.Count > 1.0 then
-                    Some(Evidence.correctedLog (max site.Floor (site.Squares / (site.Count - 1.0))) (site.Count - 1.0))
+                    Some(LeftOutSite.correctedLog (max site.Floor (site.Squares / (site.Count - 1.0))) (site.Count - 1.0))
                 else
                     None)
 
@@ -104,43 +112,43 @@ module internal NoiseFit =
 
         replicated
         |> Array.mapi (fun i own ->
-            own |> Option.orElse (Some(kerstingEstimate evidence[i] logNoise[i] - SingleRunBias, widest)))
+            own |> Option.orElse (Some(kerstingEstimate leftOut[i] logNoise[i] - SingleRunBias, widest)))
 
-    let known (fitting: Fitting) (previous: NoiseProcess option) : FittedNoise =
+    let known (fitting: FitProblem) (previous: NoiseProcess option) : FittedNoise =
         if Array.forall Option.isNone fitting.Stated then
             Guard.refuse "Noise model 'known' needs a variance with each site, and these runs have none."
 
         fitting.Stated
         |> Array.map (Option.map (fun variance -> log (max variance fitting.Floor), 1e-4))
-        |> smoothed fitting NoiseModel.Known previous (Some 0.01) 0.0
+        |> smoothed fitting NoiseModel.Known previous { Start = 0.01; RealShare = 0.0 }
 
     let update
-        (fitting: Fitting)
+        (fitting: FitProblem)
         (model: NoiseModel)
         (previous: NoiseProcess option)
-        (evidence: Evidence[])
+        (leftOut: LeftOutSite[])
         (logNoise: float[])
         : FittedNoise =
         match model with
-        | NoiseModel.Basis own -> basis fitting own evidence logNoise
+        | NoiseModel.Basis own -> basis fitting own leftOut logNoise
         | NoiseModel.Auto
-        | NoiseModel.Latent -> latent fitting previous evidence logNoise
+        | NoiseModel.Latent -> latent fitting previous leftOut logNoise
         | NoiseModel.Kersting ->
-            Array.map2 (fun site g -> Some(kerstingEstimate site g, 1e-3)) evidence logNoise
-            |> smoothed fitting model previous (Some 0.25) 1.0
-        | NoiseModel.Coupled -> coupledEstimates evidence logNoise |> smoothed fitting model previous (Some 0.05) 0.0
+            Array.map2 (fun site g -> Some(kerstingEstimate site g, 1e-3)) leftOut logNoise
+            |> smoothed fitting model previous { Start = 0.25; RealShare = 1.0 }
+        | NoiseModel.Coupled -> coupledEstimates leftOut logNoise |> smoothed fitting model previous { Start = 0.05; RealShare = 0.0 }
         | NoiseModel.Known -> known fitting previous
 
     /// The warm start of Binois et al. §4.2: at each site with new runs, the noise process's prediction without that
     /// site and the site's own corrected estimate are combined by their precisions.
-    let blend (noise: FittedNoise) (evidence: Evidence[]) (changed: Set<int>) : float[] =
+    let blend (noise: FittedNoise) (leftOut: LeftOutSite[]) (changed: Set<int>) : float[] =
         let logNoise = Estimate.logNoise noise
 
-        Regression.heldOut noise.Regression evidence logNoise
+        NoiseRegression.heldOut noise.Regression leftOut logNoise
         |> Array.mapi (fun i (_, variance) ->
             if changed.Contains i then
-                let site = evidence[i]
-                let (own, spread) = Evidence.correctedLog (site.Floor + Evidence.meanSquare site) site.Count
-                (logNoise[i] / variance + own / spread) / (1.0 / variance + 1.0 / spread)
+                let site = leftOut[i]
+                let (own, ownVariance) = LeftOutSite.correctedLog (site.Floor + LeftOutSite.meanSquare site) site.Count
+                (logNoise[i] / variance + own / ownVariance) / (1.0 / variance + 1.0 / ownVariance)
             else
                 logNoise[i])

@@ -15,13 +15,13 @@ type Candidate =
 
 /// Choosing the noise model and the warp by held-out-site score.
 [<RequireQualifiedAccess>]
-module internal Selection =
+module internal ModelSelection =
     [<NoComparison; NoEquality>]
     type private Entry = { Estimate: Estimate; Scores: float[]; WasDropped: bool }
 
     let private enter (estimate: Estimate) : Entry =
         { Estimate = estimate
-          Scores = Estimate.heldOut estimate.Noise estimate.Evidence
+          Scores = Estimate.heldOut estimate.Noise estimate.LeftOut
           WasDropped = false }
 
     let private total (entry: Entry) : float = Array.sum entry.Scores
@@ -40,7 +40,7 @@ module internal Selection =
         gap > optimism + 0.5 * min error 5.0
 
     /// The noise models worth a try, simplest first. Each needs ten runs, and a site, for every coefficient.
-    let private noiseModels (data: Training) : NoiseModel list =
+    let private noiseModels (data: SiteData) : NoiseModel list =
         let (d, runs, sites) = (data.Dimension, Array.sum data.Counts, data.Xs.Length)
         let affords (terms: int) = runs >= 10.0 * float terms && sites > terms && terms <= 70
 
@@ -53,11 +53,11 @@ module internal Selection =
               NoiseModel.Latent ]
 
     /// Every noise model is first fitted with the kernel held, which is cheap; only contenders refit the kernel.
-    let private chooseNoise (fitting: Fitting) (current: Estimate) : Entry * Entry list =
+    let private chooseNoise (fitting: FitProblem) (current: Estimate) : Entry * Entry list =
         let screened =
             noiseModels fitting.Data
             |> Array.ofList
-            |> Threads.map (fun model -> enter { current with Noise = Estimation.propose fitting model current })
+            |> Threads.map (fun model -> enter { current with Noise = FitSteps.propose fitting model current })
 
         let leader = Array.maxBy total screened
 
@@ -69,19 +69,19 @@ module internal Selection =
                 if gap > 3.0 + 2.0 * error then
                     { entry with WasDropped = true }
                 else
-                    enter (Estimation.settle fitting current entry.Estimate.Noise))
+                    enter (FitSteps.settle fitting current entry.Estimate.Noise))
 
         let contenders = entries |> Array.filter (fun entry -> not entry.WasDropped)
         let best = Array.maxBy total contenders
         contenders |> Array.find (fun entry -> not (beats 0.5 best entry)), List.ofArray entries
 
-    let private describe (fitting: Fitting) (entry: Entry) : Candidate =
+    let private describe (fitting: FitProblem) (entry: Entry) : Candidate =
         { Noise = NoiseModel.name entry.Estimate.Noise.Model
           IsWarped = Estimate.isWarped entry.Estimate
           Score = 2.0 * total entry / Array.sum fitting.Data.Counts
           WasDropped = entry.WasDropped }
 
-    let private explainNoise (fitting: Fitting) (chosen: Entry) (entries: Entry list) : string =
+    let private explainNoise (fitting: FitProblem) (chosen: Entry) (entries: Entry list) : string =
         let own = describe fitting chosen
 
         match entries |> List.map (describe fitting) |> List.filter (fun other -> other.Noise <> own.Noise) with
@@ -95,16 +95,16 @@ module internal Selection =
                 $"Noise is {own.Noise}: it scored {own.Score:G4} on held-out sites, against {rival.Score:G4} for the next best, {rival.Noise}."
 
     /// The estimate to finish, the candidates that were weighed, and the reasons in words.
-    let choose (fitting: Fitting) : Estimate * Candidate list * string =
+    let choose (fitting: FitProblem) : Estimate * Candidate list * string =
         let model = fitting.Model
-        let first = Estimation.start fitting
+        let first = FitSteps.start fitting
         let isGiven = not model.Parameters.LogNoise.IsEmpty || model.Noise = NoiseModel.Known
         let isAuto = model.Noise = NoiseModel.Auto && not isGiven
 
         let fitNoise (current: Estimate) =
             if isAuto then chooseNoise fitting current
             elif isGiven || model.Noise = NoiseModel.Basis Basis.constant then enter current, []
-            else enter (Estimation.settle fitting current (Estimation.propose fitting model.Noise current)), []
+            else enter (FitSteps.settle fitting current (FitSteps.propose fitting model.Noise current)), []
 
         let (plain, plainEntries) = fitNoise first
 
@@ -115,7 +115,7 @@ module internal Selection =
 
         let warped =
             if triesWarp || model.Warping = Warping.On then
-                Some(enter (Estimation.warp fitting plain.Estimate))
+                Some(enter (FitSteps.warp fitting plain.Estimate))
             else
                 None
 

@@ -83,11 +83,11 @@ module Search =
     let forecast (search: Search) : Forecast = search.Forecast
 
     let internal assume (point: float list) (count: int) (probe: Probe) (search: Search) : Search =
-        let (next, spread) = Forecast.assume point count probe search.Forecast
+        let (next, runVariance) = Forecast.assume point count probe search.Forecast
 
         { search with
             Forecast = next
-            Pool = CandidatePool.assume next.State.Frame probe spread search.Pool }
+            Pool = CandidatePool.assume next.State.Frame probe runVariance search.Pool }
 
     /// Assumes a run, such as one that is still pending, in O(n²).
     let add (point: float[]) (search: Search) : Search =

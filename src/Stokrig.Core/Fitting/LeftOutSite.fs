@@ -4,25 +4,25 @@ open MathNet.Numerics
 
 /// What one site says about its own log noise variance g, given the prediction of its mean from all the others.
 [<Struct>]
-type internal Evidence =
+type internal LeftOutSite =
     {
         Count: float
         Squares: float
         /// The site's mean less that prediction.
         Error: float
         /// The variance of that prediction.
-        Spread: float
+        ErrorVariance: float
         /// The noise variance is this plus exp g.
         Floor: float
     }
 
 [<RequireQualifiedAccess>]
-module internal Evidence =
+module internal LeftOutSite =
     /// The log density of the site's runs without its 2π, its slope in g, and the information about g.
-    let weigh (site: Evidence) (g: float) : struct (float * float * float) =
+    let weigh (site: LeftOutSite) (g: float) : struct (float * float * float) =
         let (a, excess) = (site.Count, Noise.boundedExp g)
         let r = site.Floor + excess
-        let v = site.Spread + r / a
+        let v = site.ErrorVariance + r / a
         let (share, misfit) = (r / (a * v), site.Error * site.Error / v)
 
         struct (-((a - 1.0) * log r + site.Squares / r + log (a * v) + misfit) / 2.0,
@@ -31,14 +31,14 @@ module internal Evidence =
 
     /// A normal stand-in about g: the value that a scoring step moves toward, and its variance. The step is capped
     /// because a chi-square's tail is far heavier than a normal's.
-    let linearise (site: Evidence) (g: float) : float * float =
+    let linearise (site: LeftOutSite) (g: float) : float * float =
         let struct (_, slope, information) = weigh site g
         let variance = 1.0 / max information 1e-3
         let cap = max 1.0 (4.0 * sqrt variance)
         g + System.Math.Clamp(slope * variance, -cap, cap), variance
 
     /// The log density of the site's runs when g is normal, by Laplace's method from a start near the mode.
-    let predictive (site: Evidence) (mean: float) (variance: float) (start: float) : float =
+    let predictive (site: LeftOutSite) (mean: float) (variance: float) (start: float) : float =
         let rec settle (g: float) (steps: int) =
             let struct (value, slope, information) = weigh site g
             let move = (slope - (g - mean) / variance) / (max information (abs slope) + 1.0 / variance)
@@ -66,4 +66,4 @@ module internal Evidence =
         log meanSquare - SpecialFunctions.DiGamma half + log half, trigamma half
 
     /// The mean square of the site's runs about the prediction from the others.
-    let meanSquare (site: Evidence) : float = site.Squares / site.Count + site.Error * site.Error
+    let meanSquare (site: LeftOutSite) : float = site.Squares / site.Count + site.Error * site.Error

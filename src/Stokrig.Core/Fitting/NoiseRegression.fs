@@ -4,7 +4,7 @@ open Stokrig.Numerics
 
 /// Log noise at the sites as a linear function of coefficients with a prior.
 [<NoComparison; NoEquality>]
-type internal Regression =
+type internal NoiseRegression =
     {
         /// Terms by sites.
         Design: Matrix
@@ -15,14 +15,14 @@ type internal Regression =
 
 /// Fits of the noise alone, with the mean's predictions held. They cost O(n m²) for m terms, and no O(n³) step.
 [<RequireQualifiedAccess>]
-module internal Regression =
+module internal NoiseRegression =
     let ofBasis
         (level: float)
         (dimension: int)
         (basis: Basis)
         (priors: int -> Prior option[])
         (xs: float[][])
-        : Regression =
+        : NoiseRegression =
         let terms = Basis.layout dimension basis
 
         { Design = Dense.ofColumns terms.Count (Array.map terms.Values xs)
@@ -38,7 +38,7 @@ module internal Regression =
         (variance: float)
         (counts: float[])
         (xs: float[][])
-        : Regression =
+        : NoiseRegression =
         let nugget = 1e-5
         let points = Kernel.embedAll kernel dimension xs
 
@@ -65,11 +65,11 @@ module internal Regression =
                     (Support.Knots(kernel, knots))
                     (Array.append coefficients[..0] (Dense.backward factor coefficients[1..])) }
 
-    let atSites (regression: Regression) (coefficients: float[]) : float[] =
+    let atSites (regression: NoiseRegression) (coefficients: float[]) : float[] =
         Dense.apply regression.Design.Transposed coefficients
 
     /// The factor of the prior precision plus H diag(weights) Hᵀ.
-    let curvature (regression: Regression) (weights: float[]) : Matrix =
+    let curvature (regression: NoiseRegression) (weights: float[]) : Matrix =
         let (design, roots) = (regression.Design, Array.map sqrt weights)
         let weighted = Dense.init design.Rows design.Columns (fun k i -> design[k, i] * roots[i])
         let sum = regression.Prior.Precision.Copy()
@@ -85,13 +85,13 @@ module internal Regression =
             Guard.refuse "The terms of the noise basis are too large to work with; scale them to about 1.")
 
     /// The variance of the log noise at each site, under a factored curvature.
-    let variances (regression: Regression) (factor: Matrix) : float[] =
+    let variances (regression: NoiseRegression) (factor: Matrix) : float[] =
         let whitened = Dense.forwardColumns factor regression.Design
         Dense.columnDots whitened whitened
 
     /// The coefficients that best match weighted targets, under the curvature of those weights.
     let smooth
-        (regression: Regression)
+        (regression: NoiseRegression)
         (factor: Matrix)
         (level: float)
         (weights: float[])
@@ -105,31 +105,31 @@ module internal Regression =
         Array.updateAt 0 (coefficients[0] + level) coefficients
 
     /// The coefficients that follow targets at the sites, each with the same weight against the prior.
-    let project (regression: Regression) (weight: float) (targets: float[]) : float[] =
+    let project (regression: NoiseRegression) (weight: float) (targets: float[]) : float[] =
         let weights = Array.create targets.Length weight
         smooth regression (curvature regression weights) (Array.average targets) weights targets
 
-    let information (evidence: Evidence[]) (logNoise: float[]) : float[] =
-        (evidence, logNoise)
+    let information (leftOut: LeftOutSite[]) (logNoise: float[]) : float[] =
+        (leftOut, logNoise)
         ||> Array.map2 (fun site g ->
-            let struct (_, slope, information) = Evidence.weigh site g
+            let struct (_, slope, information) = LeftOutSite.weigh site g
             max information slope)
 
     /// The most probable coefficients, searched for from a log noise at the sites.
-    let fit (regression: Regression) (evidence: Evidence[]) (start: float[]) : float[] =
+    let fit (regression: NoiseRegression) (leftOut: LeftOutSite[]) (start: float[]) : float[] =
         let objective (coefficients: float[]) =
             let slopes = atSites regression coefficients
             let (prior, pull) = regression.Prior.LogDensity coefficients
             let mutable total = prior
 
             for i in 0 .. slopes.Length - 1 do
-                let struct (value, slope, _) = Evidence.weigh evidence[i] slopes[i]
+                let struct (value, slope, _) = LeftOutSite.weigh leftOut[i] slopes[i]
                 total <- total + value
                 slopes[i] <- slope
 
             -total, Dense.scaled -1.0 (Dense.plusScaled 1.0 pull (Dense.apply regression.Design slopes))
 
-        let weights = information evidence start
+        let weights = information leftOut start
         let factor = curvature regression weights
 
         let settings =
@@ -143,11 +143,11 @@ module internal Regression =
         |> _.Point
 
     /// For each site, the mean and variance of its log noise without its own runs, by one Newton step back.
-    let heldOut (regression: Regression) (evidence: Evidence[]) (logNoise: float[]) : (float * float)[] =
-        let weights = information evidence logNoise
+    let heldOut (regression: NoiseRegression) (leftOut: LeftOutSite[]) (logNoise: float[]) : (float * float)[] =
+        let weights = information leftOut logNoise
 
         variances regression (curvature regression weights)
         |> Array.mapi (fun i variance ->
-            let struct (_, slope, _) = Evidence.weigh evidence[i] logNoise[i]
+            let struct (_, slope, _) = LeftOutSite.weigh leftOut[i] logNoise[i]
             let widened = max 1e-12 (variance / max 1e-9 (1.0 - variance * weights[i]))
             logNoise[i] - widened * slope, widened)

@@ -57,8 +57,8 @@ module internal CandidatePool =
           Roundoff =
             Dense.columnDots weights weights |> Array.map (fun length -> ForecastFrame.roundoff frame * (1.0 + length)) }
 
-    /// Follows a run that the forecast has assumed with this spread.
-    let assume (frame: ForecastFrame) (probe: Probe) (spread: float) (pool: CandidatePool) : CandidatePool =
+    /// Follows a run that the forecast has assumed with this predictive variance.
+    let assume (frame: ForecastFrame) (probe: Probe) (runVariance: float) (pool: CandidatePool) : CandidatePool =
         let kernels = Kernel.row frame.Posterior.Process.Kernel pool.Anchors.Points probe.X
         let overlaps = (Overlap.row frame.Overlap probe.Sections pool.Anchors.Table).Values
 
@@ -69,7 +69,7 @@ module internal CandidatePool =
 
         let covariances = kernels |> less pool.Kernels fst probe.Weights
         let products = overlaps |> less pool.Overlaps snd probe.Weights |> less pool.Kernels fst probe.Residual
-        let (variances, masses) = Probe.downdate probe spread covariances products (pool.Variances, pool.Masses)
+        let (variances, masses) = Probe.downdate probe runVariance covariances products (pool.Variances, pool.Masses)
 
         { pool with
             Later = Array.append pool.Later [| kernels, overlaps |]
