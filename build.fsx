@@ -1,5 +1,7 @@
 // dotnet fsi build.fsx restore|build|demo|test|lint|format|pack|tool|bench|lock [arguments]
 
+#r "System.Formats.Tar"
+
 open System
 open System.Diagnostics
 open System.IO
@@ -90,6 +92,39 @@ let tool () : unit =
 
     dotnet [ "tool"; "install"; "Stokrig.Cli"; "--tool-path"; fresh "tool"; "--source"; packages ]
 
+/// The commit of each release. Today's assemblies must be able to stand in for those of every one.
+let releases: string list = [ "7ce2dfd" ]
+
+/// Builds each release that the git history holds into artifacts/released, once.
+let buildReleases () : unit =
+    let succeeds (folder: string) (program: string) (arguments: string list) : bool =
+        try
+            use child = Process.Start(ProcessStartInfo(program, arguments, WorkingDirectory = folder))
+            child.WaitForExit()
+            child.ExitCode = 0
+        with :? ComponentModel.Win32Exception ->
+            false
+
+    for commit in releases do
+        let target = Path.Combine(root, "artifacts", "released", commit)
+
+        if not (Directory.Exists target) then
+            let source = Directory.CreateTempSubdirectory("stokrig-release-").FullName
+            let (archive, built) = (Path.Combine(source, "source.tar"), fresh "release-build")
+
+            if succeeds root "git" [ "archive"; "--output"; archive; commit ] then
+                Formats.Tar.TarFile.ExtractToDirectory(archive, source, false)
+
+                [ [ "fsi"; "build.fsx"; "restore" ]; [ "build"; "src/Stokrig.Cli"; "-v"; "quiet"; "--output"; built ] ]
+                |> List.iter (fun arguments ->
+                    if not (succeeds source "dotnet" arguments) then
+                        exit 1)
+
+                Directory.CreateDirectory(Path.GetDirectoryName target) |> ignore
+                Directory.Move(built, target)
+
+            Directory.Delete(source, true)
+
 let demo () : unit =
     build "src/Stokrig.Cli"
     run "src/Stokrig.Cli" [ "run"; "docs/examples/sir.toml"; "-o"; fresh "demo" ]
@@ -125,6 +160,7 @@ match List.ofArray fsi.CommandLineArgs |> List.tail with
 | [ "tool" ] -> tool ()
 | "test" :: arguments ->
     pack () |> ignore
+    buildReleases ()
     build "tests/Stokrig.Tests"
     run "tests/Stokrig.Tests" arguments
 | "bench" :: arguments ->

@@ -2,12 +2,10 @@ module Stokrig.Tests.DesignRuleTests
 
 open System
 open System.Collections.Generic
-open System.IO
 open System.Reflection
 open System.Runtime.CompilerServices
 open System.Threading
 open Expecto
-open PublicApiGenerator
 open Stokrig
 
 let private libraries = [ "Stokrig"; "Stokrig.Studies"; "Stokrig.Reports" ] |> List.map Assembly.Load
@@ -34,28 +32,6 @@ let private signature (t: Type) =
           yield! constructor.GetParameters() |> Seq.map _.ParameterType
       yield! t.GetFields visible |> Seq.map _.FieldType ]
     |> List.collect parts
-
-let private surface (assembly: Assembly) =
-    let options = ApiGeneratorOptions(IncludeAssemblyAttributes = false)
-
-    let ignored =
-        assembly.GetExportedTypes()
-        |> Seq.collect (fun t -> Seq.append t.CustomAttributes (t.GetMembers() |> Seq.collect _.CustomAttributes))
-
-    options.ExcludeAttributes <-
-        ignored
-        |> Seq.map _.AttributeType.FullName
-        |> Seq.filter (fun name ->
-            not (name.Contains "CompilationArgumentCounts" || name.Contains "RequireQualifiedAccess"))
-        |> Seq.distinct
-        |> Array.ofSeq
-
-    // Each attribute is folded onto one line.
-    Text.RegularExpressions.Regex.Replace(
-        assembly.GeneratePublicApi(options).ReplaceLineEndings "\n",
-        "\n {16,}(?=[\\d\"n])",
-        " "
-    )
 
 let private sir = Simulator.Builtin "sir"
 
@@ -104,24 +80,6 @@ let tests =
             |> Expect.isEmpty
             <| "mutable parts"
         }
-
-        for assembly in core :: libraries do
-            let name = assembly.GetName().Name
-
-            test $"the public API of {name} is the recorded one" {
-                let path = Path.Combine(repository, "tests", "Stokrig.Tests", "PublicApi", name + ".txt")
-
-                if Environment.GetEnvironmentVariable "STOKRIG_RECORD_API" = "1" then
-                    File.WriteAllText(path, surface assembly)
-
-                let (recorded, actual) = (File.ReadAllText path, surface assembly)
-
-                Expect.isEmpty
-                    (List.ofArray (recorded.Split '\n') |> List.except (actual.Split '\n'))
-                    "removed or changed, which breaks users"
-
-                Expect.equal actual recorded "record additions with STOKRIG_RECORD_API=1"
-            }
 
         test "options copy what they are given, and results cannot be written to" {
             let scales = [| 0.3 |]

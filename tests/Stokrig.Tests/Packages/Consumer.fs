@@ -9,8 +9,8 @@ open Expecto
 
 let private variable name = Environment.GetEnvironmentVariable name |> Option.ofObj
 
-/// Runs a program to its end, and gives its output. Any exit code but 0 fails the test.
-let execute (folder: string) (environment: (string * string) list) (words: string list) =
+/// Runs a program to its end, and gives its exit code, its output and its errors.
+let attempt (folder: string) (environment: (string * string) list) (words: string list) =
     let info =
         ProcessStartInfo(
             words.Head,
@@ -27,8 +27,13 @@ let execute (folder: string) (environment: (string * string) list) (words: strin
     use child = Process.Start info
     let (output, error) = (child.StandardOutput.ReadToEndAsync(), child.StandardError.ReadToEndAsync())
     child.WaitForExit()
-    Expect.equal child.ExitCode 0 $"""{String.concat " " words}:{"\n"}{output.Result}{error.Result}"""
-    output.Result
+    child.ExitCode, output.Result, error.Result
+
+/// Runs a program to its end, and gives its output. Any exit code but 0 fails the test.
+let execute folder environment (words: string list) =
+    let (code, output, error) = attempt folder environment words
+    Expect.equal code 0 $"""{String.concat " " words}:{"\n"}{output}{error}"""
+    output
 
 /// Its package cache is its own, so that no earlier build of the same version can be picked up.
 type Machine(packages: string) =
