@@ -73,7 +73,7 @@ internal abstract class Algebra
         Profile f, ReadOnlySpan<double> x, PointSet points, ReadOnlySpan<double> weights);
 
     /// <summary>
-    /// Σ wᵢⱼ f(zᵢ, zⱼ) over i &lt; j, and its gradient in every coordinate (row) of every point (column).
+    /// The gradient of Σ wᵢⱼ f(zᵢ, zⱼ) over i &lt; j, in every coordinate (row) of every point (column).
     /// </summary>
-    public abstract (double Sum, Matrix Gradient) Contract(Profile f, PointSet points, Matrix weights);
+    public abstract Matrix Contract(Profile f, PointSet points, Matrix weights);
 }

@@ -85,7 +85,7 @@ internal sealed unsafe class Algebra<TV, TS>(int threads) : Algebra
         Profile f, ReadOnlySpan<double> x, PointSet points, ReadOnlySpan<double> weights) =>
         Pairs<TV, TS>.RowGradient(f, x, points, weights);
 
-    public override (double Sum, Matrix Gradient) Contract(Profile f, PointSet points, Matrix weights) =>
+    public override Matrix Contract(Profile f, PointSet points, Matrix weights) =>
         Pairs<TV, TS>.Contract(f, points, weights, threads);
 
     private static Matrix Square(Matrix a)

@@ -63,23 +63,22 @@ internal static unsafe class Pairs<TV, TS>
         return gradient;
     }
 
-    public static (double Sum, Matrix Gradient) Contract(Profile f, PointSet set, Matrix weights, int threads)
+    public static Matrix Contract(Profile f, PointSet set, Matrix weights, int threads)
     {
         var (n, stride, pieces) = (set.Count, set.Coordinates.RowStride, Pieces(set));
         Matrix.Require(weights.Rows == n && weights.Columns == n);
-        var (sums, gradients) = (new double[pieces], new Matrix[pieces]);
+        var gradients = new Matrix[pieces];
         Work.For(pieces, Operations(set, set), threads, piece =>
         {
             using var scratch = new Scratch(2, stride);
             gradients[piece] = new Matrix(set.Dimension, stride);
             Span<double> point = stackalloc double[set.Dimension];
-            var sum = 0.0;
             fixed (double* x = point, z = set.Coordinates.Data, g = gradients[piece].Data, t = scratch.Matrix.Row(1))
             {
                 for (var i = piece; i < n - 1; i += pieces)
                 {
                     set.CopyPoint(i, point);
-                    sum += Weigh(f, x, set, i + 1, weights.Row(i)[(i + 1)..], scratch.Matrix);
+                    Weigh(f, x, set, i + 1, weights.Row(i)[(i + 1)..], scratch.Matrix);
                     for (var j = 0; j < set.Dimension; j++)
                     {
                         var at = (j * stride) + i;
@@ -87,8 +86,6 @@ internal static unsafe class Pairs<TV, TS>
                     }
                 }
             }
-
-            sums[piece] = sum;
         });
         foreach (var part in gradients.Skip(1))
         {
@@ -98,11 +95,11 @@ internal static unsafe class Pairs<TV, TS>
             }
         }
 
-        return (sums.Sum(), gradients[0].Block(0, 0, set.Dimension, n));
+        return gradients[0].Block(0, 0, set.Dimension, n);
     }
 
-    /// <summary>Leaves weight × shared factor in the second row of the scratch, and returns Σ weight f.</summary>
-    private static double Weigh(
+    /// <summary>Leaves weight × shared factor in the second row of the scratch.</summary>
+    private static void Weigh(
         Profile f, double* x, PointSet set, int start, ReadOnlySpan<double> weights, Matrix scratch)
     {
         var n = weights.Length;
@@ -111,7 +108,6 @@ internal static unsafe class Pairs<TV, TS>
             PairRows<TV, TS>.Evaluate(f, x, z + start, set, n, values, factors);
             Vectors<TV, TS>.Multiply(w, factors, n);
             TS.Store(factors + n, default);
-            return Vectors<TV, TS>.Dot(values, w, n);
         }
     }
 

@@ -73,8 +73,7 @@ internal sealed class DesignCommand : DesignStudyCommand
                 csv.WriteRow(run);
             }
         });
-        var isAssumed = study.Model.Parameters is { Lengthscales: [_, ..], Variance: not null, LogNoise: [_, ..] };
-        report.Write(call, () => Report.Of(design, isAssumed ? new(design, study.Model) : null));
+        report.Write(call, () => Report.Of(design, study.Model.Parameters.IsComplete ? new(design, study.Model) : null));
     }
 
     private static JsonObject Describe(Design design, Kind kind, double? value)

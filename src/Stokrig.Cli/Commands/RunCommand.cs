@@ -30,7 +30,7 @@ internal sealed class RunCommand : StokrigCommand
     {
         var study = Study.Load(call.Require(studyPath));
         study = study with { Run = study.Run with { Budget = call.Get(budget) ?? study.Run.Budget } };
-        SequentialStudy.Plan(study);
+        SequentialStudy.Budget(study);
         var earlier = call.Get(import) is { } path ? Table.Open(path) : null;
         var folder = call.Require(output);
         var (model, report) = (Path.Combine(folder, RunStore.ModelFile), Path.Combine(folder, RunStore.ReportFile));

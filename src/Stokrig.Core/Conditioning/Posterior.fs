@@ -91,10 +91,9 @@ module Posterior =
         (Runs.siteArray posterior.Runs, posterior.SiteNoise)
         ||> Array.map2 (fun site noise -> nugget posterior.Process site noise + posterior.Jitter)
 
-    /// Adds the runs of a site, new or not, in O(n²). The parameters stay as they are.
-    let addSite (site: Site) (posterior: Posterior) : Posterior =
+    /// The posterior of runs that differ from its own only in site i, which is new or has gained runs. It takes O(n²).
+    let internal update (runs: Runs) (i: int) (posterior: Posterior) : Posterior =
         let gp = posterior.Process
-        let (runs, i) = Runs.add site posterior.Runs
         let (pooled, x) = ((Runs.siteArray runs)[i], (Runs.units runs)[i])
         let noise = noiseAt gp posterior.TrustsStated pooled x
         let own = nugget gp pooled noise + posterior.Jitter
@@ -126,6 +125,11 @@ module Posterior =
                 System = system
                 Centre = centre
                 Solution = solution }
+
+    /// Adds the runs of a site, new or not, in O(n²). The parameters stay as they are.
+    let addSite (site: Site) (posterior: Posterior) : Posterior =
+        let (runs, i) = Runs.add site posterior.Runs
+        update runs i posterior
 
     /// Adds one run in O(n²).
     let add (point: float[]) (response: float) (posterior: Posterior) : Posterior =

@@ -73,10 +73,12 @@ module Runs =
             { Input.continuous name least top with IsInteger = Array.forall Double.IsInteger values })
         |> Space.create
 
-    let private tally (dimension: int) (points: float[][]) (responses: float[]) : Site[] =
+    let internal checkPaired (points: float[][]) (responses: float[]) : unit =
         if points.Length <> responses.Length then
             Guard.refuse $"There are {points.Length} points but {responses.Length} responses."
 
+    let private tally (dimension: int) (points: float[][]) (responses: float[]) : Site[] =
+        checkPaired points responses
         let groups = Tally dimension
         Array.iter2 (fun (point: float[]) response -> groups.Add(ReadOnlySpan point, response)) points responses
         groups.Sites

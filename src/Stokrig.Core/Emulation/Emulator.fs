@@ -35,7 +35,7 @@ module Emulator =
         let (given, dimension) = (model.Parameters, Space.dimension space)
         let trend = Mean.size dimension model.Mean
 
-        if given.Lengthscales.IsEmpty || given.Variance.IsNone || given.LogNoise.IsEmpty then
+        if not (Parameters.isComplete given) then
             List.max [
                 3
                 trend + 2
@@ -58,7 +58,7 @@ module Emulator =
         | _, [] -> ()
         | _, given -> Noise.ofBasis dimension (Model.basisOf dimension given.Length model) given |> ignore
 
-    let private check (model: Model) (runs: Runs) : unit =
+    let internal check (model: Model) (runs: Runs) : unit =
         let (sites, needed) = ((Runs.units runs).Length, sitesNeeded model (Runs.space runs))
 
         if sites < needed then
@@ -75,8 +75,6 @@ module Emulator =
         (summary: FitSummary)
         (changed: Set<int>)
         : Emulator =
-        check model runs
-
         { Model = model
           Posterior = Posterior.create (summary.Noise = NoiseModel.Known) gp runs
           Summary = summary
@@ -146,14 +144,7 @@ module Emulator =
         check model runs
         let given = model.Parameters
 
-        if
-            not (
-                given.Lengthscales.IsEmpty
-                || given.Variance.IsNone
-                || given.LogNoise.IsEmpty
-                || model.Warping = Warping.On
-            )
-        then
+        if Parameters.isComplete given && model.Warping <> Warping.On then
             let gp = GaussianProcess.assume (Runs.space runs) model
             let basis = Model.basisOf (Space.dimension gp.Space) given.LogNoise.Length model
             assemble model runs gp None { Noise = NoiseModel.Basis basis; Reason = ""; Candidates = []; Warnings = [] }
@@ -172,15 +163,12 @@ module Emulator =
         let gp = emulator.Posterior.Process
 
         let (regression, coefficients) =
-            match emulator.NoiseProcess, Noise.tryCoefficients gp.Noise with
-            | None, Some(basis, coefficients) -> FitProblem.basis fitting basis, Array.ofList coefficients
-            | noise, _ ->
-                let regression =
-                    NoiseProcess.regression
-                        (FitProblem.level fitting)
-                        fitting.Data
-                        (defaultArg noise (NoiseProcess.initial fitting.Data.Dimension))
-
+            match emulator.NoiseProcess with
+            | None ->
+                let (basis, coefficients) = Option.get (Noise.tryCoefficients gp.Noise)
+                FitProblem.basis fitting basis, Array.ofList coefficients
+            | Some noise ->
+                let regression = NoiseProcess.regression (FitProblem.level fitting) fitting.Data noise
                 regression, NoiseRegression.project regression 1e3 (Array.map (Noise.exponent gp.Noise) fitting.Data.Xs)
 
         { Kernel = gp.Kernel
@@ -225,9 +213,11 @@ module Emulator =
 
     /// Adds the runs of a site in O(n²), keeping the parameters.
     let addSite (site: Site) (emulator: Emulator) : Emulator =
-        let posterior = Posterior.addSite site emulator.Posterior
-        let index = Runs.find (Space.toUnit posterior.Process.Space (Array.ofList site.Point)) posterior.Runs
-        { emulator with Posterior = posterior; Changed = Option.foldBack Set.add index emulator.Changed }
+        let (runs, i) = Runs.add site emulator.Posterior.Runs
+
+        { emulator with
+            Posterior = Posterior.update runs i emulator.Posterior
+            Changed = emulator.Changed.Add i }
 
     /// Adds one run in O(n²), keeping the parameters.
     let add (point: float[]) (response: float) (emulator: Emulator) : Emulator =

@@ -21,7 +21,8 @@ type ParameterEstimate =
 
 /// The free parameters of a fitted emulator, as an objective. A noise process is held at its fitted surface.
 [<NoComparison; NoEquality>]
-type internal FreeParameters = { Objective: Objective; Setting: Hyperparameters; Mode: float[]; Labels: (string * bool)[] }
+type internal FreeParameters =
+    { Objective: Objective; Setting: Hyperparameters; Mode: float[]; Labels: (string * bool)[] }
 
 /// The uncertainty of an emulator's parameters, from the curvature and the profiles of its log posterior. Under flat
 /// priors that is the likelihood.
@@ -78,7 +79,9 @@ module Inference =
     let internal natural (isLog: bool) (value: float) : float = if isLog then exp value else value
 
     let private standardErrors (free: FreeParameters) : float[] =
-        match Objective.hessian free.Objective free.Setting free.Mode.Length |> PosteriorMode.regularisedFactor 1e-9 with
+        match
+            Objective.hessian free.Objective free.Setting free.Mode.Length |> PosteriorMode.regularisedFactor 1e-9
+        with
         | Some factor ->
             Dense.inverse factor |> Dense.diagonal |> Array.map (fun v -> if v > 1e6 then infinity else sqrt v)
         | None -> Array.create free.Mode.Length infinity

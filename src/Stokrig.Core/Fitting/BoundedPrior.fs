@@ -69,4 +69,5 @@ module internal BoundedPrior =
           Warps = warps dimension warped
           LogVariance = [| normal 0.0 1.5 (log 1e-3) (log 400.0) |] }
 
-    let all (priors: KernelPriors) : BoundedPrior[] = Array.concat [ priors.LogLengthscales; priors.Warps; priors.LogVariance ]
+    let all (priors: KernelPriors) : BoundedPrior[] =
+        Array.concat [ priors.LogLengthscales; priors.Warps; priors.LogVariance ]

@@ -18,7 +18,10 @@ type internal FitProblem =
 /// A noise surface fitted with the mean's predictions held, from which the kernel can be fitted in turn.
 [<NoComparison; NoEquality>]
 type internal FittedNoise =
-    { Model: NoiseModel; Process: NoiseProcess option; Regression: NoiseRegression; Coefficients: float[] }
+    { Model: NoiseModel
+      Process: NoiseProcess option
+      Regression: NoiseRegression
+      Coefficients: float[] }
 
 /// One candidate model at its optimum.
 [<NoComparison; NoEquality>]
@@ -50,7 +53,12 @@ module internal FitProblem =
         NoiseRegression.ofBasis (level fitting) fitting.Data.Dimension basis priors fitting.Data.Xs
 
     /// The objective in which the noise is this regression, or else is held at the floors.
-    let objective (fitting: FitProblem) (warped: bool) (floors: float[]) (regression: NoiseRegression option) : Objective =
+    let objective
+        (fitting: FitProblem)
+        (warped: bool)
+        (floors: float[])
+        (regression: NoiseRegression option)
+        : Objective =
         { Data = fitting.Data
           Blocks = fitting.Blocks
           Mean = fitting.Model.Mean

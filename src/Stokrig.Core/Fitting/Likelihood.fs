@@ -50,7 +50,7 @@ module internal Likelihood =
                 nuggets
 
         Dense.algebra.UpdateSymmetric(-1.0, lowRank, inverse)
-        let struct (_, coordinates) = Dense.algebra.Contract(Kernel.profile kernel, points, inverse)
+        let coordinates = Dense.algebra.Contract(Kernel.profile kernel, points, inverse)
         let (scales, warps) = Kernel.chain kernel data.Xs points coordinates
         let slopes = Array.zeroCreate n
         let mutable within = 0.0

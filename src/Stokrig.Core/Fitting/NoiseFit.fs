@@ -14,7 +14,12 @@ module internal NoiseFit =
           Coefficients = NoiseRegression.fit regression leftOut logNoise }
 
     /// The most probable latent variables under a given noise process.
-    let latentUnder (fitting: FitProblem) (noise: NoiseProcess) (leftOut: LeftOutSite[]) (logNoise: float[]) : FittedNoise =
+    let latentUnder
+        (fitting: FitProblem)
+        (noise: NoiseProcess)
+        (leftOut: LeftOutSite[])
+        (logNoise: float[])
+        : FittedNoise =
         let regression = NoiseProcess.regression (FitProblem.level fitting) fitting.Data noise
 
         { Model = NoiseModel.Latent
@@ -71,7 +76,8 @@ module internal NoiseFit =
         let start = defaultArg previous (NoiseProcess.initial data.Dimension)
 
         let (noise, extra) =
-            Array.unzip seen ||> NoiseProcess.estimate fitting.Checkpoint (isWarped fitting) (Some nugget.Start) <| start
+            Array.unzip seen ||> NoiseProcess.estimate fitting.Checkpoint (isWarped fitting) (Some nugget.Start)
+            <| start
 
         let level = seen |> Array.averageBy (snd >> fst)
         let regression = NoiseProcess.regression level data noise
@@ -104,7 +110,11 @@ module internal NoiseFit =
             leftOut
             |> Array.map (fun site ->
                 if site.Count > 1.0 then
-                    Some(LeftOutSite.correctedLog (max site.Floor (site.Squares / (site.Count - 1.0))) (site.Count - 1.0))
+                    Some(
+                        LeftOutSite.correctedLog
+                            (max site.Floor (site.Squares / (site.Count - 1.0)))
+                            (site.Count - 1.0)
+                    )
                 else
                     None)
 
@@ -136,7 +146,8 @@ module internal NoiseFit =
         | NoiseModel.Kersting ->
             Array.map2 (fun site g -> Some(kerstingEstimate site g, 1e-3)) leftOut logNoise
             |> smoothed fitting model previous { Start = 0.25; RealShare = 1.0 }
-        | NoiseModel.Coupled -> coupledEstimates leftOut logNoise |> smoothed fitting model previous { Start = 0.05; RealShare = 0.0 }
+        | NoiseModel.Coupled ->
+            coupledEstimates leftOut logNoise |> smoothed fitting model previous { Start = 0.05; RealShare = 0.0 }
         | NoiseModel.Known -> known fitting previous
 
     /// The warm start of Binois et al. §4.2: at each site with new runs, the noise process's prediction without that

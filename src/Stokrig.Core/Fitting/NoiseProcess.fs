@@ -51,7 +51,9 @@ module internal NoiseProcess =
               Variance = start.Variance
               Coefficients = Array.map log (Option.toArray nugget) }
 
-        let found = (PosteriorMode.tryClimb objective 25 0.03 None None setting |> PosteriorMode.require setting).Setting
+        let found =
+            (PosteriorMode.tryClimb objective 25 0.03 None None setting |> PosteriorMode.require setting).Setting
+
         { Kernel = found.Kernel; Variance = found.Variance }, Array.sumBy exp found.Coefficients
 
     let regression (level: float) (data: SiteData) (noise: NoiseProcess) : NoiseRegression =

@@ -73,7 +73,11 @@ module internal Objective =
                 (NoiseRegression.atSites regression coefficients)
 
     /// The negative log posterior and its gradient, with the likelihood behind them where that exists.
-    let evaluate (objective: Objective) (held: Hyperparameters) (vector: float[]) : float * float[] * Likelihood option =
+    let evaluate
+        (objective: Objective)
+        (held: Hyperparameters)
+        (vector: float[])
+        : float * float[] * Likelihood option =
         objective.Checkpoint()
         let setting = unpack objective held vector
         let noise = siteNoise objective setting.Coefficients

@@ -43,7 +43,8 @@ module internal PosteriorMode =
         | Some regression ->
             let weights =
                 match known with
-                | Some sites -> NoiseRegression.information sites (NoiseRegression.atSites regression start.Coefficients)
+                | Some sites ->
+                    NoiseRegression.information sites (NoiseRegression.atSites regression start.Coefficients)
                 | None -> objective.Data.Counts |> Array.map (fun a -> (a - 0.5) / 2.0)
 
             let factor = NoiseRegression.curvature regression weights

@@ -6,7 +6,9 @@ module internal Stokrig.Core.VarianceInflation
 let private lift (estimate: Estimate) : float[] =
     let regression = estimate.Noise.Regression
     let weights = NoiseRegression.information estimate.LeftOut (Estimate.logNoise estimate.Noise)
-    let variances = NoiseRegression.variances regression (NoiseRegression.curvature regression weights) |> Array.map (min 3.0)
+
+    let variances =
+        NoiseRegression.variances regression (NoiseRegression.curvature regression weights) |> Array.map (min 3.0)
     // Every site counts alike here, since the lift matters most where the runs say least.
     NoiseRegression.project regression 10.0 variances
 

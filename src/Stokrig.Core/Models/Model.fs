@@ -80,6 +80,12 @@ type Model =
         Priors: Priors
     }
 
+[<RequireQualifiedAccess>]
+module internal Parameters =
+    /// Whether every parameter is given, so that nothing is left to estimate.
+    let isComplete (given: Parameters) : bool =
+        not (given.Lengthscales.IsEmpty || given.Variance.IsNone || given.LogNoise.IsEmpty)
+
 /// The terms of a trend.
 [<RequireQualifiedAccess>]
 module internal Mean =

@@ -17,7 +17,7 @@ type Target =
     }
 
 [<NoComparison; NoEquality>]
-type Chain = { Draws: float[][]; Acceptance: float; Step: float }
+type Chain = { Draws: float[][]; Acceptance: float }
 
 let private visit (target: Target) (point: float[]) : Lbfgs.Iterate option =
     if Array.forall2 (<=) target.Lower point && Array.forall2 (<=) point target.Upper then
@@ -78,7 +78,7 @@ let run (target: Target) (warmUp: int) (count: int) (stream: RandomStream) (mode
         (next.Point, chance), next
 
     let (draws, chances) = Array.mapFold draw warm [| 1..count |] |> fst |> Array.unzip
-    { Draws = draws; Acceptance = Array.average chances; Step = exp logStep }
+    { Draws = draws; Acceptance = Array.average chances }
 
 /// Gelman and Rubin's potential scale reduction of one parameter, with each chain split in two. Near 1 once mixed.
 let rHat (chains: float[][]) : float =

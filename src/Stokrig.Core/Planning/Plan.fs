@@ -59,7 +59,7 @@ module Plan =
 
     /// Plans with the parameters of a fit. The plan counts runs from the start of the study.
     let ofFit (options: PlanOptions) (stream: RandomStream) (posterior: Posterior) : PlanResult =
-        ofFitWith (fun _ _ -> ()) options stream posterior
+        ofFitWith Progress.silent options stream posterior
 
     /// `ofModel`, telling `report` how many steps are done out of how many, or 0 of 0 if that is not known. It may
     /// raise an exception to stop the work.
@@ -131,4 +131,4 @@ module Plan =
     /// Plans with a model's lengthscales or, if it gives none, over its priors on them. Given both a target and a
     /// budget it needs neither.
     let ofModel (options: PlanOptions) (stream: RandomStream) (space: Space) (model: Model) : PlanResult =
-        ofModelWith (fun _ _ -> ()) options stream space model
+        ofModelWith Progress.silent options stream space model

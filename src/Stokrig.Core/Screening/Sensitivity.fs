@@ -93,7 +93,7 @@ module Sensitivity =
     /// The Sobol' indices of the predicted mean, from `samples` base samples. The limits hold the model's own
     /// uncertainty, through draws from the posterior, as well as the sampling error.
     let ofMean (samples: int) (stream: RandomStream) (posterior: Posterior) : InputIndices list =
-        ofMeanWith (fun _ _ -> ()) samples stream posterior
+        ofMeanWith Progress.silent samples stream posterior
 
     /// The Sobol' indices of the log noise variance. The limits hold the sampling error alone.
     let ofNoise (samples: int) (stream: RandomStream) (posterior: Posterior) : InputIndices list =

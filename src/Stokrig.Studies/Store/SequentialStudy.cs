@@ -13,7 +13,7 @@ public static class SequentialStudy
         RunStore store, IProgress<WorkProgress>? progress = null, CancellationToken cancellation = default)
     {
         var (study, ledger) = (Required(store).Study, store.Ledger);
-        var (budget, opening) = Plan(study);
+        var budget = Budget(study);
         var batch = study.Run.Batch ?? store.Options.Jobs ?? 1;
         var design = SequentialDesign.Start(
             study.RequireInputs(), study.ToSequentialOptions(store.Options.Seed), study.Response);
@@ -24,48 +24,39 @@ public static class SequentialStudy
             progress?.Report(new("Running", Math.Min(done, budget), budget));
         }
 
-        Report(null);
-        for (var latest = ledger.Runs.ToList(); ;)
+        List<(IReadOnlyList<double>, double?)> Complete(List<StoredRun> runs)
         {
-            store.Complete(latest, Report, cancellation);
-            design = Tell(design, latest.ConvertAll(run => ledger[run.Id]), cancellation);
-            if (done >= budget)
-            {
-                break;
-            }
-
-            var count = Math.Min(budget - done, Math.Max(batch, opening - ledger.Runs.Count));
-            latest = ledger.Append(design.Ask(Math.Min(count, 10_000), cancellation: cancellation).Select(choice =>
-                new StoredRun(choice.Point) { Horizon = choice.Horizon, Imspe = choice.Imspe }));
+            store.Complete(runs, Report, cancellation);
+            return [.. runs.Select(run => ledger[run.Id]).Select(run => (run.Point, run.Response))];
         }
 
+        Report(null);
+        design = design.Continue(
+            Complete([.. ledger.Runs]),
+            choices => Complete(ledger.Append(
+                choices.Select(choice => new StoredRun(choice.Point) { Horizon = choice.Horizon, Imspe = choice.Imspe }))),
+            budget,
+            batch,
+            cancellation);
         progress?.Report(new("Fitting", 0, 0));
         var emulator = design.Finish(cancellation);
         return new(emulator, History(ledger.Runs, emulator.Runs.Sites.Count));
     }
 
-    /// <summary>The budget, and how many of its runs are starting ones, which are made together.</summary>
-    internal static (int Budget, int Opening) Plan(Study study)
+    /// <summary>The study's budget, checked before any run is made.</summary>
+    internal static int Budget(Study study)
     {
         var (run, inputs) = (study.Run, study.RequireInputs());
         var budget = run.Budget
             ?? throw new ArgumentException("The study has no budget. Give one under [run], or --budget.");
-        var opening = (long)(run.Initial ?? Math.Max(10, 5 * inputs.Varying.Count)) * run.Replicates;
+        var opening = (long)SequentialDesign.InitialSites(inputs, run.Initial) * run.Replicates;
         if (run.Batch < 1)
         {
             throw new ArgumentException($"A batch must have at least 1 run, but has {run.Batch}.");
         }
 
-        return budget >= opening ? (budget, (int)opening) : throw new ArgumentException(
+        return budget >= opening ? budget : throw new ArgumentException(
             $"The budget of {budget} runs is less than the {opening} starting runs. Raise it, or lower 'initial'.");
-    }
-
-    private static SequentialDesign Tell(SequentialDesign design, List<StoredRun> runs, CancellationToken cancellation)
-    {
-        design = runs.Where(run => run.Status == RunStatus.Failed)
-            .Aggregate(design, (told, run) => told.TellFailure(run.Point));
-        var done = runs.FindAll(run => run.Status == RunStatus.Done);
-        return design.TellMany(done.Select(run => run.Point), done.Select(run => run.Response!.Value), cancellation);
     }
 
     private static IEnumerable<StudyStep> History(IEnumerable<StoredRun> runs, int allSites)

@@ -36,9 +36,10 @@ public sealed class RunTable
     private readonly string[] inputs;
     private readonly string response;
 
-    private RunTable(string path, RunTableOptions options)
+    private RunTable(Table table, RunTableOptions options)
     {
-        (table, this.options) = (Table.Open(path), options);
+        (this.table, this.options) = (table, options);
+        var path = table.Path;
         if (options is { Count: not null, Variance: null })
         {
             throw new ArgumentException("Counts of runs need a column of their variances too.");
@@ -73,7 +74,7 @@ public sealed class RunTable
     /// <exception cref="InvalidDataException">The table has a fault, which the message locates.</exception>
     public static RunTable Read(string path, RunTableOptions? options = null)
     {
-        var reading = new RunTable(path, options ?? new());
+        var reading = new RunTable(Table.Open(path), options ?? new());
         reading.Runs = reading.Group();
         return reading;
     }
@@ -84,10 +85,11 @@ public sealed class RunTable
     /// <exception cref="InvalidDataException">The table has a fault, which the message locates.</exception>
     public static TestRuns ReadTest(string path, Emulator emulator, string? response = null, bool dropMissing = false)
     {
-        var reading = new RunTable(path, new()
+        var table = Table.Open(path);
+        var reading = new RunTable(table, new()
         {
             Inputs = Required(emulator).Inputs,
-            Response = response ?? Table.Open(path).Find(emulator.Response),
+            Response = response ?? table.Find(emulator.Response),
             DropMissing = dropMissing,
         });
         if (response is null && !reading.response.Equals(emulator.Response, StringComparison.OrdinalIgnoreCase))
@@ -138,23 +140,27 @@ public sealed class RunTable
     /// <summary>Streams the inputs, the response and any further columns of the rows that count.</summary>
     private void Stream(string[] further, RowAction action)
     {
-        var (all, done) = (0, 0);
+        string[] columns = [.. inputs, response, .. further];
         var status = table.Find("status");
-        if (status is not null && !inputs.Append(response).Contains(status, StringComparer.OrdinalIgnoreCase))
+        var filters = status is not null && !inputs.Append(response).Contains(status, StringComparer.OrdinalIgnoreCase);
+        var (read, passed) = (0, 0);
+        void Count(ReadOnlySpan<double> values)
         {
-            table.Read([], _ => all++);
-            table.Read([], _ => done++, only: (status, "done"));
+            read++;
+            action(values);
         }
 
-        if (done < all)
+        var dropped = table.Read(columns, Count, options.DropMissing, filters ? (status!, "done") : null, () => passed++);
+        if (passed > 0 && read + dropped == 0)
         {
-            warnings.Add(done == 0
-                ? $"No row's {status} is 'done', so that column is ignored and every row is used."
-                : $"{all - done} rows whose {status} is not 'done' are passed over.");
+            warnings.Add($"No row's {status} is 'done', so that column is ignored and every row is used.");
+            dropped = table.Read(columns, action, options.DropMissing);
+        }
+        else if (passed > 0)
+        {
+            warnings.Add($"{passed} rows whose {status} is not 'done' are passed over.");
         }
 
-        var dropped = table.Read(
-            [.. inputs, response, .. further], action, options.DropMissing, done > 0 ? (status!, "done") : null);
         if (dropped > 0)
         {
             warnings.Add($"{dropped} {(dropped == 1 ? "row" : "rows")} with a missing value dropped.");

@@ -59,7 +59,8 @@ public sealed class Table
         IReadOnlyList<string> columns,
         RowAction action,
         bool dropMissing = false,
-        (string Column, string Text)? only = null)
+        (string Column, string Text)? only = null,
+        Action? passedOver = null)
     {
         ArgumentNullException.ThrowIfNull(action);
         int[] chosen = [.. Required(columns).Select(IndexOf)];
@@ -76,6 +77,11 @@ public sealed class Table
 
             if (filter >= 0 && !grid.Text(filter).Equals(only!.Value.Text, StringComparison.OrdinalIgnoreCase))
             {
+                if (!IsRemark(grid))
+                {
+                    passedOver?.Invoke();
+                }
+
                 continue;
             }
 

@@ -66,10 +66,10 @@ public sealed class Design
         CancellationToken cancellation = default)
     {
         options ??= new();
-        var watch = StepCounter.Watch("Searching", progress, cancellation);
+        var report = Reporter.Of("Searching", progress, cancellation);
         return new(
             Required(criterion).Inputs,
-            Core.OptimalDesign.findWatched(watch, options.ToCore(), runs, Stream(options.Seed), criterion.Value));
+            Core.OptimalDesign.findWith(report, options.ToCore(), runs, Stream(options.Seed), criterion.Value));
     }
 
     /// <summary>The design that makes each of these runs a number of times.</summary>

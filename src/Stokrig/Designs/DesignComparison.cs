@@ -38,8 +38,8 @@ public sealed class DesignComparison
         options ??= new();
         var all = Frozen(Required(designs).Select(design => Required(design)));
         var inputs = all.Count > 0 ? all[0].Inputs : throw new ArgumentException("There are no designs to compare.");
-        return new(all, options, Core.ComparisonModule.runWatched(
-            StepCounter.Watch("Simulating and refitting", progress, cancellation),
+        return new(all, options, Core.ComparisonModule.runWith(
+            Reporter.Of("Simulating and refitting", progress, cancellation),
             options.ToCore(),
             options.Truth(inputs, Required(model)),
             model.ToCore(),

@@ -33,6 +33,8 @@ public sealed class Emulator
 
     internal Core.Emulator Value { get; }
 
+    private Diagnostics LeftOut => field ??= new(Core.Validation.leaveOneOut(Value.Posterior));
+
     /// <summary>Fits runs given as one point and one response each, in the smallest space that holds them.</summary>
     public static Emulator Fit(
         IEnumerable<IReadOnlyList<double>> points, IEnumerable<double> responses, ModelOptions? options = null) =>
@@ -81,7 +83,7 @@ public sealed class Emulator
         new(Emulators.refitWith(Checkpoint(cancellation), Value), Response);
 
     /// <summary>Diagnostics from predicting each site from all the others, with the parameters held.</summary>
-    public Diagnostics Validate() => new(Core.Validation.leaveOneOut(Value.Posterior));
+    public Diagnostics Validate() => LeftOut;
 
     /// <summary>Diagnostics on test runs, given as one point and one response each.</summary>
     public Diagnostics Validate(IEnumerable<IReadOnlyList<double>> points, IEnumerable<double> responses) =>

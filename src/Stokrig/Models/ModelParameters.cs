@@ -16,6 +16,8 @@ public sealed record ModelParameters
     /// <summary>The coefficients of the log noise variance, intercept first. Empty if not given.</summary>
     public IReadOnlyList<double> LogNoise { get; init => field = Frozen(value); } = [];
 
+    internal bool IsComplete => Core.ParametersModule.isComplete(ToCore());
+
     internal static ModelParameters From(Core.Parameters parameters) => new()
     {
         Lengthscales = parameters.Lengthscales,

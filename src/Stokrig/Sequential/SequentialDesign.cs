@@ -1,3 +1,5 @@
+using Microsoft.FSharp.Collections;
+using Microsoft.FSharp.Core;
 using static Stokrig.Interop;
 using Loop = Stokrig.Core.SequentialModule;
 
@@ -100,4 +102,26 @@ public sealed class SequentialDesign
     /// <exception cref="ArgumentException">There are too few sites.</exception>
     public Emulator Finish(CancellationToken cancellation = default) =>
         new(Loop.finishWith(Checkpoint(cancellation), state), response);
+
+    internal static int InitialSites(InputSpace inputs, int? given) => Loop.initialSites(inputs.Value, given.ToOption());
+
+    /// <summary>
+    /// The study after its earlier runs and as many more as the budget allows. A run without a response failed.
+    /// </summary>
+    internal SequentialDesign Continue(
+        IEnumerable<(IReadOnlyList<double> Point, double? Response)> earlier,
+        Func<IEnumerable<Suggestion>, IEnumerable<(IReadOnlyList<double> Point, double? Response)>> make,
+        int budget,
+        int batch,
+        CancellationToken cancellation)
+    {
+        static Tuple<double[], FSharpOption<double>?>[] ToCore(
+            IEnumerable<(IReadOnlyList<double> Point, double? Response)> runs) =>
+            [.. runs.Select(run => Tuple.Create(Vector(run.Point), run.Response.ToOption()))];
+        var start = Loop.record(Checkpoint(cancellation), ToCore(earlier), state);
+        var maker = FuncConvert.FromFunc((int _, FSharpList<Core.Decision> decisions) =>
+            ToCore(make(decisions.Select(decision => new Suggestion(decision)))));
+        var steps = Loop.loop(Checkpoint(cancellation), maker, budget, batch, start);
+        return new(steps.LastOrDefault()?.Item2 ?? start, response);
+    }
 }

@@ -99,6 +99,7 @@ internal sealed class ModelReader(string source, Kernel? ownKernel, NoiseModel? 
                 process.Noise.Weights,
                 process.Noise.Floor));
         var runs = Core.RunsModule.inOrder(space, [.. sites]);
+        Core.EmulatorModule.check(model, runs);
         var restored = Core.EmulatorModule.restore(
             model,
             runs,

@@ -5,11 +5,26 @@ namespace Stokrig;
 /// <summary>The callback through which the core's long work reports its steps and is stopped.</summary>
 internal static class Reporter
 {
+    /// <summary>Passes on each advance once: the core also calls only to poll, and from several threads.</summary>
     public static FSharpFunc<int, FSharpFunc<int, Unit>> Of(
-        string stage, IProgress<WorkProgress>? progress, CancellationToken cancellation) =>
-        FuncConvert.FromAction((int done, int total) =>
+        string stage, IProgress<WorkProgress>? progress, CancellationToken cancellation)
+    {
+        var (gate, last) = (new Lock(), new WorkProgress(stage, -1, -1));
+        return FuncConvert.FromAction((int done, int total) =>
         {
             cancellation.ThrowIfCancellationRequested();
-            progress?.Report(new(stage, done, total));
+            if (progress is null)
+            {
+                return;
+            }
+
+            lock (gate)
+            {
+                if (done > last.Done || total != last.Total)
+                {
+                    progress.Report(last = new(stage, done, total));
+                }
+            }
         });
+    }
 }

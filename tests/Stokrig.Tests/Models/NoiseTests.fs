@@ -7,7 +7,7 @@ open MathNet.Numerics.Statistics
 open Stokrig.Core
 open Stokrig.Tests.Cases
 
-let private site = { Count = 4.0; Squares = 1.3; Error = 0.6; Spread = 0.2; Floor = 0.01 }
+let private site = { Count = 4.0; Squares = 1.3; Error = 0.6; ErrorVariance = 0.2; Floor = 0.01 }
 
 let private density g =
     let struct (value, _, _) = LeftOutSite.weigh site g

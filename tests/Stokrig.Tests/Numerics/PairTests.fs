@@ -52,18 +52,7 @@ let tests =
                     let weights =
                         Matrix(Array.init (n * n) (fun k -> if k / n < k % n then sin (float k) else nan), n, n)
 
-                    let struct (sum, gradient) = algebra.Contract(f, stored xs, weights)
-
-                    close
-                        1e-11
-                        "sum"
-                        (Seq.sum (
-                            seq {
-                                for i in 0 .. n - 1 do
-                                    for j in i + 1 .. n - 1 -> weights[i, j] * pair f xs[i] xs[j]
-                            }
-                        ))
-                        sum
+                    let gradient = algebra.Contract(f, stored xs, weights)
 
                     for i in [ 0; n / 2; n - 1 ] do
                         let row = Array.init n (fun j -> if i = j then 0.0 else weights[min i j, max i j])

@@ -126,9 +126,9 @@ module Comparison =
         let violation = MeasureSummary.violation (List.choose ranked outcomes)
         [ for outcome in outcomes -> { outcome with Violation = Option.map violation (ranked outcome) } ]
 
-    /// `watch` is told, from any thread, the repetitions just finished and their number. It may raise, to stop.
-    let internal runWatched
-        (watch: int -> int -> unit)
+    /// `run`, reporting the repetitions finished.
+    let internal runWith
+        (report: Progress.Report)
         (settings: ComparisonSettings)
         (truth: Truth)
         (assumed: Model)
@@ -140,7 +140,8 @@ module Comparison =
         let dimension = Design.dimensionOf space
         let model = Trial.freed settings.UsePriors dimension assumed
         check settings model space all
-        let poll () = watch 0 settings.Repetitions
+        let advance = Progress.counter report settings.Repetitions
+        let poll () = advance 0
         let beliefs = if Assumptions.isComplete assumed then Assumptions.draw None stream space assumed else []
         let part (index: int) = RandomStream.child index stream
 
@@ -180,7 +181,7 @@ module Comparison =
                 poll ()
                 let responses = realise repetition
                 let outcomes = Array.map2 (Trial.attempt poll model points responses.Tested) all responses.Observed
-                watch 1 settings.Repetitions
+                advance 1
                 outcomes)
 
         let known = Trial.parameters model exact
@@ -199,4 +200,4 @@ module Comparison =
         (stream: RandomStream)
         (designs: Design list)
         : Comparison =
-        runWatched (fun _ _ -> ()) settings truth assumed stream designs
+        runWith Progress.silent settings truth assumed stream designs

@@ -11,7 +11,7 @@ open Stokrig.Core.FisherMatrix
 /// The gradient of Σᵢⱼ weightᵢⱼ k(xᵢ, xⱼ), site by site.
 let private contract (kernel: Kernel) (dimension: int) (xs: float[][]) (weights: Matrix) : float[] =
     let points = Kernel.embedAll kernel dimension xs
-    let struct (_, gradient) = Dense.algebra.Contract(Kernel.profile kernel, points, weights)
+    let gradient = Dense.algebra.Contract(Kernel.profile kernel, points, weights)
 
     Array.init (xs.Length * dimension) (fun at ->
         let (i, j) = (at / dimension, at % dimension)

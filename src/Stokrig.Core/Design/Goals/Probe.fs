@@ -82,7 +82,11 @@ module internal Probe =
             |]
 
         let border =
-            Array.concat [| rows[OfSites].Values; Overlap.moments (ForecastFrame.trendSize frame) sections; rows[OfAssumed].Values |]
+            Array.concat [|
+                rows[OfSites].Values
+                Overlap.moments (ForecastFrame.trendSize frame) sections
+                rows[OfAssumed].Values
+            |]
 
         let weights = solve state k
         let rest = unexplained state border weights

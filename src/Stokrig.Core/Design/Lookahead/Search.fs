@@ -19,36 +19,6 @@ type internal Move = { Point: float list; Gain: float; Probe: Lazy<Probe> }
 /// Starting and advancing searches.
 [<RequireQualifiedAccess>]
 module Search =
-    [<Literal>]
-    let private MostCandidates = 20_000
-
-    /// The points of a region that a search starts from.
-    let internal startingPoints (space: Space) (region: Region) (stream: RandomStream) : float[][] =
-        match region with
-        | Region.Anywhere ->
-            let dimension = Space.dimension space
-
-            SobolSequence.shifted dimension (min 1024 (64 + 64 * dimension)) stream
-            |> Array.map (Space.ofUnit space)
-            |> Array.distinct
-        | Region.Levels count ->
-            Factorial.checkLevels count
-
-            if float count ** float (Space.dimension space) > float MostCandidates then
-                Guard.refuse $"A grid of {count} levels has over {MostCandidates} points; use fewer levels, or none."
-
-            Array.create (Space.dimension space) (Factorial.levels count)
-            |> Factorial.combinations
-            |> Array.map (Space.ofUnit space)
-            |> Array.distinct
-        | Region.Among points ->
-            Guard.between "The number of candidates" 1 MostCandidates points.Length
-            let candidates = points |> List.map Array.ofList |> Array.ofList
-
-            match candidates |> Array.tryFindIndex (Space.contains space >> not) with
-            | Some i -> Guard.refuse $"Candidate {i + 1} lies outside the input ranges."
-            | None -> candidates
-
     /// The posterior to design with. Noise that is wrongly believed to be low draws few runs, and so is never put
     /// right; an estimated surface is therefore mixed with a twentieth of its average.
     let internal guarded (emulator: Emulator) : Posterior =
@@ -67,7 +37,7 @@ module Search =
 
     /// `inside` promises that no run outside the input ranges will be assumed.
     let internal start (inside: bool) (region: Region) (stream: RandomStream) (posterior: Posterior) : Search =
-        let points = startingPoints posterior.Process.Space region stream
+        let points = Region.startingPoints posterior.Process.Space region stream
         let forecast = Forecast.create inside posterior
 
         { Forecast = forecast

@@ -73,12 +73,14 @@ let search (iterations: int) (restarts: int) (stream: RandomStream) (task: Place
     * task.Goal.Cost (task.Existing.Counts.Length + task.Groups) 0
     |> checkEffort "This annealing" "Use fewer iterations or restarts, more replicates, or the exchange method."
 
+    let advance = Progress.counter task.Report restarts
+
     Threads.init restarts (fun restart ->
         let placed =
             RandomStream.generator (RandomStream.child restart stream)
-            |> cool task iterations (fun () -> task.Watch 0 restarts)
+            |> cool task iterations (fun () -> advance 0)
             |> Array.fold (fun placed x -> settle task placed (x, task.GroupSize)) Allocation.empty
 
-        task.Watch 1 restarts
+        advance 1
         placed)
     |> Array.minBy (value task)

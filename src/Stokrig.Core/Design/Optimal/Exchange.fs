@@ -182,10 +182,12 @@ let search (restarts: int) (stream: RandomStream) (task: Placement) : Allocation
     float restarts * (Budget + 40.0 * task.Goal.Cost fewest 0)
     |> checkEffort "This exchange" "Use fewer sites, restarts or samples from the priors."
 
+    let advance = Progress.counter task.Report restarts
+
     Threads.init restarts (fun restart ->
         let random = RandomStream.generator (RandomStream.child restart stream)
-        let best = walk task restart (fun () -> task.Watch 0 restarts) random
-        task.Watch 1 restarts
+        let best = walk task restart (fun () -> advance 0) random
+        advance 1
         best)
     |> Array.minBy snd
     |> fst

@@ -21,19 +21,11 @@ type internal FeasibleSet =
 
 [<RequireQualifiedAccess>]
 module internal FeasibleSet =
-    [<Literal>]
-    let private MostPoints = 20_000
-
     let nearest (points: float[][]) (x: float[]) : float[] = Array.minBy (Dense.squaredDistance x) points
 
     let private listed (space: Space) (points: float list list) : FeasibleSet =
-        Guard.between "The number of candidate points" 1 Tally.MostSites points.Length
-        let all = Design.ofRuns space [| for point in points -> Array.ofList point |]
+        let all = Design.ofRuns space (Region.candidates space points)
         let pool = all.Allocation.Places
-
-        for point in all.SitePoints do
-            if not (Space.contains space point) then
-                Guard.refuse $"""The candidate point ({String.Join(", ", point)}) lies outside the inputs' ranges."""
 
         { Pool = pool
           IsComplete = true
@@ -66,28 +58,8 @@ module internal FeasibleSet =
         |> Array.map snap
 
     let private boxed (space: Space) (levels: int option) : FeasibleSet =
-        levels |> Option.iter Factorial.checkLevels
-        let inputs = Array.ofList (Space.varying space)
-
-        let snapAxis (j: int) (u: float) =
-            let level =
-                match levels with
-                | Some count -> Math.Round(Math.Clamp(u, 0.0, 1.0) * float (count - 1)) / float (count - 1)
-                | None -> Math.Clamp(u, 0.0, 1.0)
-
-            if inputs[j].IsInteger then Input.toUnit inputs[j] (Input.ofUnit inputs[j] level) else level
-
-        // The values of an input, where they are few enough to list.
-        let axis (j: int) (input: Input) =
-            match levels with
-            | Some count -> Factorial.levels count |> Array.map (snapAxis j) |> Array.distinct
-            | None when input.IsInteger && input.Max - input.Min < float MostPoints ->
-                Array.init (int (input.Max - input.Min) + 1) (fun k -> Input.toUnit input (input.Min + float k))
-            | None -> [||]
-
-        let (axes, snap) = (Array.mapi axis inputs, Array.mapi snapAxis)
-        let size = axes |> Array.fold (fun size values -> size * float values.Length) 1.0
-        let isComplete = size > 0.0 && size <= float MostPoints
+        let (inputs, axes) = (Array.ofList (Space.varying space), Region.axes space levels)
+        let (grid, snap) = (Region.tryGrid axes, Array.map2 (Region.snap levels) inputs)
 
         let sample () =
             Quadrature.spread inputs.Length 1024
@@ -96,8 +68,8 @@ module internal FeasibleSet =
             |> Array.filter (fun x -> x.Length = inputs.Length)
             |> Array.distinct
 
-        { Pool = if isComplete then Factorial.combinations axes else sample ()
-          IsComplete = isComplete
+        { Pool = Option.defaultWith sample grid
+          IsComplete = grid.IsSome
           Continuous = inputs |> Array.map (fun input -> levels.IsNone && not input.IsInteger)
           Snap = snap
           Around = around (axes |> Array.map (fun values -> max 0.0 (1.0 / float (values.Length - 1)))) snap

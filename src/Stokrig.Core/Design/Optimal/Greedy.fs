@@ -29,8 +29,10 @@ module internal Greedy =
 
         let additions = task.Goal.Offer pool
 
+        let advance = Progress.counter task.Report task.Groups
+
         let grow (placed: Allocation) =
-            task.Watch 0 task.Groups
+            advance 0
             let sites = whole task placed
 
             match tryBest task sites (Array.get pool) (additions sites task.GroupSize [||]) with
@@ -44,10 +46,10 @@ module internal Greedy =
             elif triesPairs then Threads.map (alone >> grow) pool |> Array.minBy snd |> fst, 2
             else alone (FeasibleSet.nearest pool (Array.transpose pool |> Array.map Array.average)), 1
 
-        task.Watch taken task.Groups
+        advance taken
 
         (first, [ taken + 1 .. task.Groups ])
         ||> List.fold (fun placed _ ->
             let (grown, _) = grow placed
-            task.Watch 1 task.Groups
+            advance 1
             grown)

@@ -69,9 +69,9 @@ module OptimalDesign =
         | Optimiser.Annealing(restarts, iterations) -> Annealing.search iterations (several restarts) stream task
         | Optimiser.Enumeration -> Enumeration.search task
 
-    /// `watch` is told, from any thread, the steps just finished and the steps in all. It may raise, to stop.
-    let internal findWatched
-        (watch: int -> int -> unit)
+    /// `find`, reporting its progress.
+    let internal findWith
+        (report: Progress.Report)
         (search: DesignSearch)
         (runs: int)
         (stream: RandomStream)
@@ -87,7 +87,7 @@ module OptimalDesign =
               Existing = search.Extends |> Option.fold (fun _ design -> design.Allocation) Allocation.empty
               GroupSize = search.Replicates
               Distinct = search.DistinctSites
-              Watch = watch }
+              Report = report }
 
         // Exchange adds only the sites that it can afford.
         let mayShare = not search.DistinctSites && search.Optimiser.IsExchange
@@ -113,4 +113,4 @@ module OptimalDesign =
 
     /// The best design found of a number of runs in all, those that it extends coming first.
     let find (search: DesignSearch) (runs: int) (stream: RandomStream) (criterion: Criterion) : Design =
-        findWatched (fun _ _ -> ()) search runs stream criterion
+        findWith Progress.silent search runs stream criterion

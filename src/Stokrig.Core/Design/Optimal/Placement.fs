@@ -14,8 +14,7 @@ type Placement =
         GroupSize: int
         /// Whether every group needs a site of its own.
         Distinct: bool
-        /// Told the steps just finished, often none, and the steps in all. It may raise, to stop the search.
-        Watch: int -> int -> unit
+        Report: Progress.Report
     }
 
 /// The existing runs and those placed.

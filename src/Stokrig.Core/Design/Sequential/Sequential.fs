@@ -47,12 +47,16 @@ module Strategy =
 /// they grow by half; between those, a run is an O(n²) update.
 [<RequireQualifiedAccess>]
 module Sequential =
+    /// The sites of the starting Latin hypercube, by default 5 for each input and at least 10.
+    let internal initialSites (space: Space) (given: int option) : int =
+        defaultArg given (max 10 (5 * Space.dimension space))
+
     /// A study with no runs.
     let start (space: Space) (strategy: Strategy) (stream: RandomStream) : Sequential =
         Emulator.checkModel strategy.Model space
         Horizon.check strategy.Horizon
         Guard.between "The number of runs at each initial site" 1 10_000 strategy.InitialReplicates
-        let count = defaultArg strategy.Initial (max 10 (5 * Space.dimension space))
+        let count = initialSites space strategy.Initial
         Guard.between "The number of initial sites" 1 Tally.MostSites count
 
         if strategy.Model.Noise = NoiseModel.Known then
@@ -110,32 +114,33 @@ module Sequential =
 
     /// Records results, calling `checkpoint` during any refit. It may raise an exception to stop the work.
     let tellWith (checkpoint: unit -> unit) (points: float[][]) (responses: float[]) (study: Sequential) : Sequential =
-        if points.Length <> responses.Length then
-            Guard.refuse $"There are {points.Length} points but {responses.Length} responses."
-
+        Runs.checkPaired points responses
         let results = Array.map2 Site.ofRun points responses |> List.ofArray
 
-        let record (current: Sequential) (site: Site) =
-            let (all, index) = Runs.add site current.Runs
-            let replicated = index < (Runs.units current.Runs).Length
-            let ratio = float (Runs.units all).Length / float (Runs.count all)
+        let count = Runs.count study.Runs + int64 results.Length
+        let hasGrown (factor: float) (since: int64) = float count >= factor * float since
+        let isOutside (site: Site) = not (Space.contains (Runs.space study.Runs) (Array.ofList site.Point))
+
+        // The Target horizon moves with each run that an emulator has seen.
+        let advance (current: Sequential) (runs: Runs) =
+            let sites = (Runs.units runs).Length
+            let (ratio, replicated) = (float sites / float (Runs.count runs), sites = (Runs.units current.Runs).Length)
 
             { current with
-                Runs = all
+                Runs = runs
                 Steered =
                     if study.Learned.IsSome then
                         Lookahead.steer study.Strategy.Horizon ratio replicated current.Steered
                     else
                         0 }
 
-        let told = List.fold record study results
-        let count = Runs.count told.Runs
-        let hasGrown (factor: float) (since: int64) = float count >= factor * float since
-        let isOutside (site: Site) = not (Space.contains (Runs.space told.Runs) (Array.ofList site.Point))
-
         match study.Learned with
         | Some learned when not (hasGrown 1.5 learned.ChosenAt) ->
-            let updated = List.fold (fun emulator site -> Emulator.addSite site emulator) learned.Emulator results
+            let update (current: Sequential, emulator: Emulator) (site: Site) =
+                let next = Emulator.addSite site emulator
+                advance current next.Posterior.Runs, next
+
+            let (told, updated) = List.fold update (study, learned.Emulator) results
 
             if hasGrown 1.1 learned.FittedAt || List.exists isOutside results then
                 learn learned.ChosenAt told (Emulator.refitWith checkpoint updated)
@@ -146,8 +151,11 @@ module Sequential =
 
                 { told with
                     Learned = Some { learned with Emulator = updated; Search = List.fold assume learned.Search results } }
-        | _ when isReady told -> learn count told (finishWith checkpoint told)
-        | _ -> told
+        | _ ->
+            let told =
+                results |> List.fold (fun current site -> advance current (fst (Runs.add site current.Runs))) study
+
+            if isReady told then learn count told (finishWith checkpoint told) else told
 
     /// Records one run, whether or not it was asked for.
     let tell (point: float[]) (response: float) (study: Sequential) : Sequential =
@@ -170,7 +178,7 @@ module Sequential =
         let failed = List.map (Space.toUnit space) study.Failed
         let made = Array.map2 (fun x (site: Site) -> x, site.Count) (Runs.units study.Runs) (Runs.siteArray study.Runs)
         let used = List.ofArray made @ [ for point in pending -> Space.toUnit space point, 1 ]
-        let spare = lazy (Search.startingPoints space study.Strategy.Region (streamFor 0 study))
+        let spare = lazy (Region.startingPoints space study.Strategy.Region (streamFor 0 study))
 
         let next (taken: (float[] * int) list, planned: float[] list) (_: int) =
             let point =
@@ -206,11 +214,24 @@ module Sequential =
     let ask (count: int) (pending: float[] list) (study: Sequential) : Decision list =
         askWith ignore count pending study
 
-    /// The loop over a thread-safe simulator until the study holds `budget` runs: each batch's decisions, with the
-    /// state after them. Nothing runs until the sequence is read.
-    let steps
+    /// Records how runs ended. A run without a response failed.
+    let internal record
         (checkpoint: unit -> unit)
-        (simulate: float[] -> System.Random -> float)
+        (ended: (float[] * float option)[])
+        (study: Sequential)
+        : Sequential =
+        let (points, responses) =
+            ended |> Array.choose (fun (point, response) -> response |> Option.map (fun y -> point, y)) |> Array.unzip
+
+        ended
+        |> Array.fold (fun told (point, response) -> if response.IsNone then tellFailure point told else told) study
+        |> tellWith checkpoint points responses
+
+    /// The loop, until the study holds `budget` successful runs: each batch's decisions, with the state after them.
+    /// `make` is given the runs so far and the decisions, and makes those runs. The starting runs form one batch.
+    let internal loop
+        (checkpoint: unit -> unit)
+        (make: int -> Decision list -> (float[] * float option)[])
         (budget: int)
         (batch: int)
         (study: Sequential)
@@ -225,19 +246,27 @@ module Sequential =
             if made >= budget then
                 None
             else
-                let decisions =
-                    askWith checkpoint (min (budget - made) (max batch (study.Planned.Length - made))) [] current
-
-                let points = [| for decision in decisions -> Choice.point decision.Choice |]
-
-                let generator (k: int) =
-                    study.Stream |> RandomStream.child 2 |> RandomStream.child (made + k) |> RandomStream.generator
-
-                let next =
-                    tellWith
-                        checkpoint
-                        points
-                        (Threads.init points.Length (fun k -> simulate (Array.copy points[k]) (generator k)))
-                        current
-
+                let wanted = max batch (study.Planned.Length - made - current.Failed.Length)
+                let decisions = askWith checkpoint (List.min [ wanted; budget - made; Tally.MostSites ]) [] current
+                let next = record checkpoint (make made decisions) current
                 Some((decisions, next), next))
+
+    /// The loop over a thread-safe simulator until the study holds `budget` runs: each batch's decisions, with the
+    /// state after them. Nothing runs until the sequence is read.
+    let steps
+        (checkpoint: unit -> unit)
+        (simulate: float[] -> System.Random -> float)
+        (budget: int)
+        (batch: int)
+        (study: Sequential)
+        : (Decision list * Sequential) seq =
+        let make (made: int) (decisions: Decision list) =
+            Array.ofList decisions
+            |> Array.indexed
+            |> Threads.map (fun (k, decision) ->
+                let stream = study.Stream |> RandomStream.child 2 |> RandomStream.child (made + k)
+
+                Choice.point decision.Choice,
+                Some(simulate (Choice.point decision.Choice) (RandomStream.generator stream)))
+
+        loop checkpoint make budget batch study

@@ -10,7 +10,7 @@ let sites (space: Space) (region: Region) (count: int) (stream: RandomStream) : 
     | Region.Levels _
     | Region.Among _ ->
         let candidates =
-            Search.startingPoints space region stream |> Array.map (fun point -> point, Space.toUnit space point)
+            Region.startingPoints space region stream |> Array.map (fun point -> point, Space.toUnit space point)
 
         let nearest (taken: Set<int>) (point: float[]) =
             let x = Space.toUnit space point
