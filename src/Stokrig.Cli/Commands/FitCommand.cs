@@ -8,7 +8,7 @@ namespace Stokrig.Cli;
 internal sealed class FitCommand : StokrigCommand
 {
     private readonly Argument<string> runs;
-    private readonly Option<string?> output, study, response, noise, kernel, variance, count;
+    private readonly Option<string?> output, study, response, family, noise, kernel, variance, count;
     private readonly Option<bool> dropMissing;
     private readonly ReportArgument report;
 
@@ -19,6 +19,8 @@ internal sealed class FitCommand : StokrigCommand
         output = AddOutput("The model file to write.", required: true);
         study = AddOption<string?>("--study", "A study file, for the input ranges and the model.");
         response = AddOption<string?>("--response", "The response's column; by default the last.");
+        family = AddOption<string?>(
+            "--family", "auto (the default), normal, student, positive, count, binary, proportion or two-part.");
         noise = AddOption<string?>(
             "--noise",
             "auto, constant, log-linear, polynomial, radial-basis, latent-kernel, coupled, kersting, latent or known.");
@@ -40,6 +42,7 @@ internal sealed class FitCommand : StokrigCommand
         var given = call.Get(study) is { } file ? Study.Load(file) : new Study();
         var options = given.Model with
         {
+            Family = call.Get(family) is { } familyName ? Family.Parse(familyName) : given.Model.Family,
             Noise = call.Get(noise) is { } noiseName ? NoiseModel.Parse(noiseName) : given.Model.Noise,
             Kernel = call.Get(kernel) is { } kernelName ? Kernel.Parse(kernelName) : given.Model.Kernel,
         };
@@ -65,9 +68,16 @@ internal sealed class FitCommand : StokrigCommand
         var summary = emulator.Summary;
         writer.WriteLine(
             $"Fitted {emulator.Response} to {emulator.Runs.Count} runs at {emulator.Runs.Sites.Count} sites.");
-        writer.WriteLine(emulator.Options.Noise.Name == NoiseModel.Auto.Name && summary.Reason != ""
-            ? summary.Reason
-            : $"Noise is {summary.Noise}. {summary.Reason}".TrimEnd());
+        var options = emulator.Options;
+        string[] sentences =
+        [
+            options.Family == Family.Auto ? "" : $"The family is {summary.Family}.",
+            options.Noise.Name != NoiseModel.Auto.Name || (summary.Reason == "" && summary.Family == Family.Normal)
+                ? $"Noise is {summary.Noise}."
+                : "",
+            summary.Reason,
+        ];
+        writer.WriteLine(string.Join(" ", sentences.Where(sentence => sentence != "")));
         var scales = summary.Parameters.Lengthscales;
         var each = emulator.Inputs.Varying.Select((input, j) => $"{input.Name} {scales[scales.Count == 1 ? 0 : j]:G3}");
         writer.WriteLine($"Lengthscales, as shares of each range: {string.Join(", ", each)}.");
@@ -79,6 +89,7 @@ internal sealed class FitCommand : StokrigCommand
         ["sites"] = emulator.Runs.Sites.Count,
         ["inputs"] = Json.Array(emulator.Inputs.Varying.Select(input => input.Name)),
         ["response"] = emulator.Response,
+        ["family"] = emulator.Summary.Family.Name,
         ["noise"] = emulator.Summary.Noise.Name,
         ["reason"] = emulator.Summary.Reason,
         ["candidates"] = Json.Array(emulator.Summary.Candidates, candidate => new JsonObject

@@ -23,6 +23,13 @@ internal sealed class ParametersCommand : StokrigCommand
     {
         Invocation.CheckOutput(call.Get(output), call.Require(model));
         var emulator = Emulator.Load(call.Require(model));
+        if (emulator.Summary.Family != Family.Normal)
+        {
+            call.Note(
+                $"Under family '{emulator.Summary.Family}' these are the parameters of the latent process, on its own "
+                + $"scale{(emulator.Summary.Family == Family.TwoPart ? ", for the part that varies most" : "")}.");
+        }
+
         if (call.Get(profile) is { } name)
         {
             var points = emulator.Profile(name, cancellation: call.Cancellation);

@@ -59,6 +59,7 @@ internal sealed class RunCommand : StokrigCommand
                 ["runs"] = emulator.Runs.Count,
                 ["sites"] = emulator.Runs.Sites.Count,
                 ["failed"] = failed,
+                ["family"] = emulator.Summary.Family.Name,
                 ["noise"] = emulator.Summary.Noise.Name,
                 ["reason"] = emulator.Summary.Reason,
                 ["imspe"] = Json.Number(result.History is [.., var last] ? last.Imspe : null),

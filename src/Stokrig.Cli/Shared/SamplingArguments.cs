@@ -13,10 +13,13 @@ internal sealed class SamplingArguments(StokrigCommand command, string descripti
     private readonly Option<int?> draws =
         command.AddOption<int?>("--draws", $"The draws from each chain; by default {Defaults.Draws}.");
 
+    public bool IsWanted(Invocation call) =>
+        call.Get(sample) || call.Get(chains) is not null || call.Get(draws) is not null;
+
     /// <summary>Null unless one of these options was given.</summary>
     public Ensemble? Sample(Invocation call, Emulator emulator)
     {
-        if (!call.Get(sample) && call.Get(chains) is null && call.Get(draws) is null)
+        if (!IsWanted(call))
         {
             return null;
         }

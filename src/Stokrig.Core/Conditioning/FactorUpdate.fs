@@ -21,11 +21,12 @@ let tryAppend (least: float) (column: float[]) (corner: float) (factor: Matrix) 
     else
         None
 
-/// The factor after one diagonal entry falls by `amount`, by hyperbolic rotations in their stable mixed form.
-let tryLower (index: int) (amount: float) (factor: Matrix) : Matrix option =
-    let u = factor.Copy()
+/// The factor after one diagonal entry changes by `amount`. A rise takes plane rotations, and a fall takes hyperbolic
+/// ones in their stable mixed form.
+let tryShift (index: int) (amount: float) (factor: Matrix) : Matrix option =
+    let (u, sign) = (factor.Copy(), (if amount > 0.0 then 1.0 else -1.0))
     let carry = Array.zeroCreate<float> u.Rows
-    carry[index] <- sqrt amount
+    carry[index] <- sqrt (abs amount)
 
     let rec rotate (i: int) =
         if i = u.Rows then
@@ -33,17 +34,17 @@ let tryLower (index: int) (amount: float) (factor: Matrix) : Matrix option =
         else
             let row = u.Row i
             let sine = carry[i] / row[i]
-            let cosine = sqrt (1.0 - sine * sine)
+            let cosine = sqrt (1.0 + sign * sine * sine)
 
-            if cosine > 1e-3 then
-                let secant = 1.0 / cosine
+            if cosine > 1e-3 && cosine < 1e3 then
+                let (secant, signed) = (1.0 / cosine, sign * sine)
 
                 for j in i .. row.Length - 1 do
-                    row[j] <- (row[j] - sine * carry[j]) * secant
+                    row[j] <- (row[j] + signed * carry[j]) * secant
                     carry[j] <- cosine * carry[j] - sine * row[j]
 
                 rotate (i + 1)
             else
                 None
 
-    if Double.IsNaN carry[index] then None else rotate index
+    rotate index

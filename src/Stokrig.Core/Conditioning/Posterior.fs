@@ -1,184 +1,70 @@
 namespace Stokrig.Core
 
-open System
-open MathNet.Numerics.Distributions
-open Stokrig.Numerics
-
-/// A process conditioned on runs, in unique-n form (Binois et al. §2.1): its cost depends on the sites alone.
+/// A model conditioned on runs, in unique-n form (Binois et al. §2.1): its cost depends on the sites alone. Whatever
+/// the family, all that it predicts is in the user's units.
 [<NoComparison; NoEquality>]
-type Posterior =
-    internal
-        {
-            Process: GaussianProcess
-            Runs: Runs
-            /// Whether variances stated with the sites replace the noise surface there.
-            TrustsStated: bool
-            Points: PointSet
-            /// The variance of one run at each site.
-            SiteNoise: float[]
-            Jitter: float
-            System: Kriging
-            /// Taken off the means before solving, so that a large offset costs no digits.
-            Centre: float
-            Solution: Solution
-        }
+type Posterior = internal { Runs: Runs; Parts: Parts<Part>; Range: ResponseRange }
 
 /// Conditioning, prediction and updates.
 [<RequireQualifiedAccess>]
 module Posterior =
-    let private noiseAt (gp: GaussianProcess) (trustsStated: bool) (site: Site) (x: float[]) : float =
-        match site.StatedVariance with
-        | Some stated when trustsStated -> max stated gp.Noise.Floor
-        | _ -> Noise.variance gp.Noise x
+    let internal ofLatent (runs: Runs) (latent: LatentPosterior) : Posterior =
+        { Runs = runs; Parts = Parts.Single(Part.ofLatent latent); Range = ResponseRange.any }
 
-    let private nugget (gp: GaussianProcess) (site: Site) (noise: float) : float =
-        min 1e100 (noise / (float site.Count * gp.Variance))
-
-    let private solve (gp: GaussianProcess) (runs: Runs) (factor: Matrix) : Kriging * float * Solution =
-        let sites = Runs.siteArray runs
-
-        match Kriging.tryCreate gp.Mean (Space.dimension gp.Space) (Runs.units runs) factor with
-        | None ->
-            Guard.refuse
-                $"The sites ({sites.Length}) cannot identify the mean's coefficients. Vary every input, or use a simpler mean."
-        | Some system ->
-            let centre = if gp.Mean = Mean.Zero then 0.0 else sites[0].Mean
-            system, centre, Kriging.solve system (sites |> Array.map (fun site -> site.Mean - centre))
-
-    let internal create (trustsStated: bool) (gp: GaussianProcess) (runs: Runs) : Posterior =
-        GaussianProcess.check gp
-
-        if Runs.space runs <> gp.Space then
-            Guard.refuse "The runs and the process have different input spaces."
-
-        let (sites, xs) = (Runs.siteArray runs, Runs.units runs)
-        let points = Kernel.embedAll gp.Kernel (Space.dimension gp.Space) xs
-        let noise = Array.map2 (noiseAt gp trustsStated) sites xs
-        let factor = Matrix(xs.Length, xs.Length)
-
-        match Kriging.tryFactorInto factor gp.Kernel points (Array.map2 (nugget gp) sites noise) with
-        | None ->
-            Guard.refuse
-                $"Kernel '{Correlation.name (Kernel.correlation gp.Kernel)}' is not positive definite at these sites."
-        | Some jitter ->
-            let (system, centre, solution) = solve gp runs factor
-
-            { Process = gp
-              Runs = runs
-              TrustsStated = trustsStated
-              Points = points
-              SiteNoise = noise
-              Jitter = jitter
-              System = system
-              Centre = centre
-              Solution = solution }
-
-    /// Conditions a process on runs, in O(n³) for n sites. With site means ȳ, K = νC + diag(rᵢ/aᵢ), and β the
-    /// generalised least-squares estimate of the trend:
+    /// Conditions a process on runs with normal noise, in O(n³) for n sites. With site means ȳ, K = νC + diag(rᵢ/aᵢ),
+    /// and β the generalised least-squares estimate of the trend:
     ///
     ///     mean(x)     = h(x)ᵀβ + k(x)ᵀK⁻¹(ȳ - Hβ)
     ///     variance(x) = ν - k(x)ᵀK⁻¹k(x) + uᵀ(HᵀK⁻¹H)⁻¹u,  where u = h(x) - HᵀK⁻¹k(x)
-    let condition (gp: GaussianProcess) (runs: Runs) : Posterior = create false gp runs
-
-    /// The process that was conditioned.
-    let prior (posterior: Posterior) : GaussianProcess = posterior.Process
+    let condition (gp: GaussianProcess) (runs: Runs) : Posterior = ofLatent runs (LatentPosterior.create false gp runs)
 
     /// The runs that it was conditioned on.
     let runs (posterior: Posterior) : Runs = posterior.Runs
 
-    /// The variance of each site's mean about the process, in units of the process variance.
-    let internal nuggets (posterior: Posterior) : float[] =
-        (Runs.siteArray posterior.Runs, posterior.SiteNoise)
-        ||> Array.map2 (fun site noise -> nugget posterior.Process site noise + posterior.Jitter)
+    let internal space (posterior: Posterior) : Space = Runs.space posterior.Runs
 
-    /// The posterior of runs that differ from its own only in site i, which is new or has gained runs. It takes O(n²).
-    let internal update (runs: Runs) (i: int) (posterior: Posterior) : Posterior =
-        let gp = posterior.Process
-        let (pooled, x) = ((Runs.siteArray runs)[i], (Runs.units runs)[i])
-        let noise = noiseAt gp posterior.TrustsStated pooled x
-        let own = nugget gp pooled noise + posterior.Jitter
-        let isNew = i = posterior.SiteNoise.Length
+    let internal parts (posterior: Posterior) : Part[] = Parts.toArray posterior.Parts
 
-        let updated =
-            if isNew then
-                FactorUpdate.tryAppend
-                    (own / 2.0)
-                    (Kernel.row gp.Kernel posterior.Points x)
-                    (1.0 + own)
-                    posterior.System.Factor
-            else
-                FactorUpdate.tryLower i ((nuggets posterior)[i] - own) posterior.System.Factor
+    /// Its one part, if the runs are normal on their own scale.
+    let internal tryNormal (posterior: Posterior) : Part option =
+        match posterior.Parts with
+        | Parts.Single part when part.Observation.IsNormal -> Some part
+        | _ -> None
 
-        match updated with
-        | None -> create posterior.TrustsStated gp runs
-        | Some factor ->
-            let (system, centre, solution) = solve gp runs factor
+    /// Refuses parts that cannot have come from its runs.
+    let internal check (posterior: Posterior) : unit =
+        if (tryNormal posterior).IsNone && (Runs.trySamples posterior.Runs).IsNone then
+            Guard.refuse "Its family needs the responses at every site."
 
-            { posterior with
-                Runs = runs
-                Points = if isNew then Kernel.embedAll gp.Kernel x.Length (Runs.units runs) else posterior.Points
-                SiteNoise =
-                    if isNew then
-                        Array.append posterior.SiteNoise [| noise |]
-                    else
-                        Array.updateAt i noise posterior.SiteNoise
-                System = system
-                Centre = centre
-                Solution = solution }
+        match posterior.Parts with
+        | Parts.Single part when
+            part.Observation.IsConstant || Runs.units part.Latent.Observed <> Runs.units posterior.Runs
+            ->
+            Guard.refuse "Its one part must have a process at every site, in order."
+        | _ -> ()
 
-    /// Adds the runs of a site, new or not, in O(n²). The parameters stay as they are.
-    let addSite (site: Site) (posterior: Posterior) : Posterior =
-        let (runs, i) = Runs.add site posterior.Runs
-        update runs i posterior
+    /// The distribution at each of some points, from each part's latent predictions there.
+    let internal combine (posterior: Posterior) (latents: Prediction[][]) : Predictive[] =
+        Array.init latents[0].Length (fun i ->
+            { Marginals =
+                posterior.Parts
+                |> Parts.mapi (fun k part -> { Observation = part.Observation; Latent = latents[k][i] })
+              Possible = posterior.Range })
 
-    /// Adds one run in O(n²).
-    let add (point: float[]) (response: float) (posterior: Posterior) : Posterior =
-        addSite (Site.ofRun point response) posterior
+    let internal atUnits (xs: float[][]) (posterior: Posterior) : Predictive[] =
+        parts posterior |> Array.map (fun part -> LatentPosterior.predictUnits xs part.Latent) |> combine posterior
 
-    /// Runs `body` on the means at unit points, their embedding, their correlations with the sites and their trend terms.
-    let private project
-        (posterior: Posterior)
-        (xs: float[][])
-        (body: float[] -> PointSet -> Matrix -> Matrix -> 'T)
-        : 'T =
-        let gp = posterior.Process
-        let points = Kernel.embedAll gp.Kernel posterior.Points.Dimension xs
-        use scratch = new Scratch(posterior.Points.Count, xs.Length)
-        Dense.algebra.FillPairs(Kernel.profile gp.Kernel, posterior.Points, points, scratch.Matrix)
+    let internal momentsOf (distributions: Predictive[]) : Prediction[] =
+        Array.chunkBySize 2048 distributions |> Threads.map (Array.map Predictive.moments) |> Array.concat
 
-        let terms = Dense.ofColumns posterior.System.Trend.Rows (Array.map (Mean.terms gp.Mean) xs)
-
-        let means = Dense.apply scratch.Matrix.Transposed posterior.Solution.Weights
-        Dense.accumulate 1.0 (Dense.apply terms.Transposed posterior.Solution.Coefficients) means
-        body (Array.map ((+) posterior.Centre) means) points scratch.Matrix terms
-
-    let private inBatches (body: float[][] -> 'T[]) (xs: float[][]) : 'T[] =
-        Array.chunkBySize 384 xs |> Threads.map body |> Array.concat
-
-    /// The mean alone at unit points, in O(n) each.
-    let internal meansAtUnits (xs: float[][]) (posterior: Posterior) : float[] =
-        xs |> inBatches (fun batch -> project posterior batch (fun means _ _ _ -> means))
-
-    let private noiseAtUnit (posterior: Posterior) (x: float[]) : float =
-        match (if posterior.TrustsStated then Runs.find x posterior.Runs else None) with
-        | Some i -> posterior.SiteNoise[i]
-        | None -> Noise.variance posterior.Process.Noise x
-
-    let internal predictUnits (xs: float[][]) (posterior: Posterior) : Prediction[] =
-        xs
-        |> inBatches (fun batch ->
-            project posterior batch (fun means _ cross terms ->
-                let trend = Kriging.whiten posterior.System cross terms
-
-                let (explained, added) = (Dense.columnDots cross cross, Dense.columnDots trend trend)
-
-                Array.init batch.Length (fun i ->
-                    { Mean = means[i]
-                      MeanVariance = posterior.Process.Variance * max 0.0 (1.0 - explained[i] + added[i])
-                      NoiseVariance = noiseAtUnit posterior batch[i] })))
+    let internal predictUnits (xs: float[][]) (posterior: Posterior) : Prediction[] = momentsOf (atUnits xs posterior)
 
     let private toUnits (posterior: Posterior) (points: float[][]) : float[][] =
-        Array.map (Space.toUnit posterior.Process.Space) points
+        Array.map (Space.toUnit (space posterior)) points
+
+    /// The whole distribution of a new run at each point.
+    let distributions (points: float[][]) (posterior: Posterior) : Predictive[] =
+        atUnits (toUnits posterior points) posterior
 
     /// Predicts at many points.
     let predictMany (points: float[][]) (posterior: Posterior) : Prediction[] =
@@ -187,69 +73,161 @@ module Posterior =
     /// Predicts at one point.
     let predict (point: float[]) (posterior: Posterior) : Prediction = (predictMany [| point |] posterior)[0]
 
-    /// The means at unit points and their covariance, without noise.
-    let internal jointUnits (xs: float[][]) (posterior: Posterior) : float[] * Matrix =
-        Guard.between "The number of points in a joint prediction" 0 Tally.MostSites xs.Length
+    /// For each part, the factor that turns its latent variance at a point into its share of the mean's variance.
+    let internal squaredSlopes (distribution: Predictive) : float[] =
+        (snd (Predictive.decompose distribution), Parts.toArray distribution.Marginals)
+        ||> Array.map2 (fun share part -> if share > 0.0 then share / part.Latent.MeanVariance else 0.0)
 
-        project posterior xs (fun means points cross terms ->
-            let trend = Kriging.whiten posterior.System cross terms
-            let covariance = Kernel.matrix posterior.Process.Kernel points points
-            Dense.algebra.UpdateSymmetric(-1.0, cross, covariance)
-            Dense.algebra.UpdateSymmetric(1.0, trend, covariance)
-            covariance.MirrorUpper()
-            means, Matrix(Dense.scaled posterior.Process.Variance covariance.Data, xs.Length, xs.Length))
+    /// Each part's process variance in response units, and the variance of a run, averaged over the box.
+    let private averages (posterior: Posterior) : float[] * float =
+        let spread = atUnits (Quadrature.spread (Space.dimension (space posterior)) 256) posterior
+        let slopes = Array.map squaredSlopes spread |> Array.transpose |> Array.map Array.average
 
-    /// The joint covariance of the mean at the points, without noise.
+        Array.map2 (fun slope (part: Part) -> slope * part.Latent.Process.Variance) slopes (parts posterior),
+        momentsOf spread |> Array.averageBy _.NoiseVariance
+
+    /// The index of the part that accounts for most of the response's variation.
+    let internal leadingIndex (posterior: Posterior) : int =
+        match posterior.Parts with
+        | Parts.Single _ -> 0
+        | Parts.Two _ -> fst (averages posterior) |> Array.indexed |> Array.maxBy snd |> fst
+
+    let internal leading (posterior: Posterior) : Part = (parts posterior)[leadingIndex posterior]
+
+    /// The process that was conditioned. Under a family other than the normal, it is the nearest normal one in
+    /// response units: it has the latent kernel, and the variance and noise that the family gives on average.
+    let prior (posterior: Posterior) : GaussianProcess =
+        match tryNormal posterior with
+        | Some part -> part.Latent.Process
+        | None ->
+            let (gp, (variances, noise)) = ((leading posterior).Latent.Process, averages posterior)
+            let bounded (variance: float) = System.Math.Clamp(variance, 1e-200, 1e130)
+
+            { gp with
+                Variance = bounded (Array.sum variances)
+                Noise = Noise.ofBasis (Space.dimension gp.Space) Basis.constant [ log (bounded noise) ] }
+
+    /// Adds runs in O(n²), and gives the index of their site. None if the family cannot take them: they are only a
+    /// summary, or hold a value that it does not allow.
+    let internal tryAdd (site: Site) (sample: Sample option) (posterior: Posterior) : (Posterior * int) option =
+        let (runs, i) = Runs.addSample site sample posterior.Runs
+
+        let range =
+            sample
+            |> Option.fold (fun _ own -> own.Values) [| site.Mean |]
+            |> Array.fold ResponseRange.admit posterior.Range
+
+        let grown (parts: Parts<Part>) = Some({ Runs = runs; Parts = parts; Range = range }, i)
+
+        match tryNormal posterior, sample, (Runs.samples runs)[i] with
+        | Some part, _, _ -> grown (Parts.Single(Part.addNormal site part))
+        | None, Some added, Some all ->
+            let seen (k: int) =
+                Option.map2
+                    (fun own whole -> own, whole)
+                    (Parts.view posterior.Parts k added)
+                    (Parts.view posterior.Parts k all)
+
+            let allows (k: int, part: Part) =
+                seen k
+                |> Option.forall (fun (own, _) ->
+                    Array.forall (ResponseRange.contains (Observation.range part.Observation)) own.Values)
+
+            let update (k: int) (part: Part) =
+                seen k
+                |> Option.fold (fun _ (own, whole) -> Part.add (Runs.siteArray runs).[i].Point own whole part) part
+
+            if Array.forall allows (Array.indexed (parts posterior)) then
+                grown (Parts.mapi update posterior.Parts)
+            else
+                None
+        | _ -> None
+
+    /// Adds the runs of a site, new or not, in O(n²). The parameters stay as they are. Runs that the family cannot
+    /// take give the posterior of `prior`, with normal noise.
+    let addSite (site: Site) (posterior: Posterior) : Posterior =
+        match tryAdd site (Sample.tryOfSite site) posterior with
+        | Some(updated, _) -> updated
+        | None -> condition (prior posterior) (fst (Runs.addSample site (Sample.tryOfSite site) posterior.Runs))
+
+    /// Adds one run in O(n²).
+    let add (point: float[]) (response: float) (posterior: Posterior) : Posterior =
+        addSite (Site.ofRun point response) posterior
+
+    /// The joint covariance of the mean at the points, without noise. Under a family other than the normal, the
+    /// variances are exact and the correlations are those of the latent processes.
     let covariance (points: float[][]) (posterior: Posterior) : float[,] =
-        let (_, matrix) = jointUnits (toUnits posterior points) posterior
-        Array2D.init points.Length points.Length (fun i j -> matrix[i, j])
+        let xs = toUnits posterior points
+        let latents = parts posterior |> Array.map (fun part -> snd (LatentPosterior.jointUnits xs part.Latent))
+
+        match tryNormal posterior with
+        | Some _ -> Array2D.init xs.Length xs.Length (fun i j -> latents[0][i, j])
+        | None ->
+            let slopes = atUnits xs posterior |> Array.map (squaredSlopes >> Array.map sqrt)
+
+            Array2D.init xs.Length xs.Length (fun i j ->
+                Seq.init latents.Length (fun k -> slopes[i][k] * slopes[j][k] * latents[k][i, j]) |> Seq.sum)
+
+    /// Applies `read` at each point to each of some joint draws of the latent processes.
+    let private overDraws
+        (count: int)
+        (stream: RandomStream)
+        (points: float[][])
+        (posterior: Posterior)
+        (read: int -> (int -> float) -> Predictive -> float)
+        : float[][] =
+        Guard.atLeast "The number of draws" 1 count
+        let xs = toUnits posterior points
+        let ownStream (k: int) = if k = 0 then stream else RandomStream.child -k stream
+
+        let latents =
+            parts posterior |> Array.mapi (fun k part -> LatentPosterior.sample count (ownStream k) xs part.Latent)
+
+        let distributions = atUnits xs posterior
+
+        Threads.init count (fun draw ->
+            let readDraw = read draw
+            distributions |> Array.mapi (fun i -> readDraw (fun k -> latents[k].[draw][i])))
 
     /// Draws of the mean function at the points, one array a draw.
     let sample (count: int) (stream: RandomStream) (points: float[][]) (posterior: Posterior) : float[][] =
-        Guard.atLeast "The number of draws" 1 count
-        let (means, matrix) = jointUnits (toUnits posterior points) posterior
+        overDraws count stream points posterior (fun _ -> Predictive.meanGiven)
 
-        // Pivoting copes with the singular covariance of close or repeated points.
-        let columns =
-            Dense.pivotedFactor
-                points.Length
-                (1e-13 * posterior.Process.Variance)
-                (Dense.diagonal matrix)
-                (Dense.row matrix)
+    /// Draws of one new run at each of the points, one array a draw. The runs of a draw share one mean function.
+    let sampleRuns (count: int) (stream: RandomStream) (points: float[][]) (posterior: Posterior) : float[][] =
+        overDraws count stream points posterior (fun draw ->
+            let random = stream |> RandomStream.child -3 |> RandomStream.child draw |> RandomStream.generator
+            fun latent distribution -> Predictive.draw random (Predictive.given latent distribution))
 
-        Array.init count (fun k ->
-            let random = RandomStream.generator (RandomStream.child k stream)
-            let draw = Array.copy means
+    /// For each site, what each part predicts there without it. `own` gives that at the sites which a part has seen.
+    let internal withoutEachSite (own: int -> Part -> Prediction[]) (posterior: Posterior) : Predictive[] =
+        let xs = Runs.units posterior.Runs
 
-            for _, column in columns do
-                Dense.accumulate (Normal.Sample(random, 0.0, 1.0)) column draw
+        let ofPart (index: int) (part: Part) =
+            match posterior.Parts with
+            | Parts.Single _ -> own index part
+            | Parts.Two _ ->
+                let seen = if part.Observation.IsConstant then [||] else own index part
 
-            draw)
+                LatentPosterior.predictUnits xs part.Latent
+                |> Array.mapi (fun i unseen ->
+                    Runs.find xs[i] part.Latent.Observed
+                    |> Option.bind (fun k -> Array.tryItem k seen)
+                    |> Option.defaultValue unseen)
 
-    let internal leaveOneOutWith (inverse: Matrix) (posterior: Posterior) : Prediction[] =
-        let own = nuggets posterior
-
-        Runs.siteArray posterior.Runs
-        |> Array.mapi (fun i site ->
-            // A site that alone fixes a trend coefficient has no precision from the others.
-            let precision = max inverse[i, i] (1e-12 / (1.0 + own[i]))
-
-            { Mean = site.Mean - posterior.Solution.Weights[i] / precision
-              MeanVariance = posterior.Process.Variance * max posterior.Jitter (1.0 / precision - own[i])
-              NoiseVariance = posterior.SiteNoise[i] })
+        parts posterior |> Array.mapi ofPart |> combine posterior
 
     /// For each site, the prediction from all the others, in closed form (Dubrule 1983).
-    let leaveOneOut (posterior: Posterior) : Prediction[] = leaveOneOutWith (Kriging.inverse posterior.System) posterior
+    let leaveOneOut (posterior: Posterior) : Prediction[] =
+        withoutEachSite (fun _ part -> LatentPosterior.leaveOneOut part.Latent) posterior |> momentsOf
 
-    /// The log density of all N runs, with the trend at its estimate.
+    /// The log density of all N runs, with the trend at its estimate. For whole numbers under `count` or `binary` it is
+    /// a log probability.
     let logLikelihood (posterior: Posterior) : float =
-        let variance = posterior.Process.Variance
+        let seenBy (k: int) =
+            if posterior.Parts.IsSingle then
+                posterior.Runs
+            else
+                Runs.choose (Parts.view posterior.Parts k) posterior.Runs
 
-        let perSite (site: Site) (noise: float) =
-            let a = float site.Count
-
-            a * log (2.0 * Math.PI) + log (a * variance) + (a - 1.0) * log noise + site.Squares / noise
-
-        let sum = Array.map2 perSite (Runs.siteArray posterior.Runs) posterior.SiteNoise |> Array.sum
-
-        -(sum + Dense.logDeterminant posterior.System.Factor + posterior.Solution.Quadratic / variance) / 2.0
+        parts posterior |> Array.mapi (fun k part -> Part.logLikelihood (seenBy k) part) |> Array.sum

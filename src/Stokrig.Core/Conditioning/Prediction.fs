@@ -15,7 +15,7 @@ type Prediction =
 /// Reading predictions.
 [<RequireQualifiedAccess>]
 module Prediction =
-    /// The central 95% interval for one new run.
+    /// The central 95% interval for one new run, if runs are normal. `Predictive.interval` serves every family.
     let interval (prediction: Prediction) : float * float =
         let halfWidth = 1.959963984540054 * sqrt (prediction.MeanVariance + prediction.NoiseVariance)
         prediction.Mean - halfWidth, prediction.Mean + halfWidth

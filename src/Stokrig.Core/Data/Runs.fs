@@ -4,7 +4,15 @@ open System
 
 /// Runs of a simulator, grouped into sites, with the space that they belong to.
 [<NoComparison>]
-type Runs = private { Space: Space; Sites: Site[]; Units: float[][] }
+type Runs =
+    private
+        {
+            Space: Space
+            Sites: Site[]
+            Units: float[][]
+            /// The responses at each site; None where only a summary was given.
+            Samples: Sample option[]
+        }
 
 /// Making and reading runs. Points within 1e-6 of each input's range of one another are one site.
 [<RequireQualifiedAccess>]
@@ -17,20 +25,23 @@ module Runs =
 
         from 0
 
+    let private pool (site: Site, sample: Sample option) (other: Site, more: Sample option) : Site * Sample option =
+        Site.pool site other, Option.map2 Sample.pool sample more
+
     /// Pools neighbours. Only sites whose projections on a generic direction are close need comparing.
-    let private merge (located: (Site * float[])[]) : (Site * float[])[] =
+    let private merge (located: ((Site * Sample option) * float[])[]) : ((Site * Sample option) * float[])[] =
         let project (x: float[]) = x |> Array.mapi (fun j value -> value / sqrt (float j + 1.618)) |> Array.sum
 
-        let kept = ResizeArray<Site * float[] * float>()
+        let kept = ResizeArray<(Site * Sample option) * float[] * float>()
 
         for site, x, along in
             located
             |> Array.map (fun (site, x) -> site, x, project x)
-            |> Array.sortBy (fun (s, _, along) -> along, s.Point) do
+            |> Array.sortBy (fun ((s, _), _, along) -> along, s.Point) do
             let rec place (i: int) =
                 match (if i < 0 then None else Some kept[i]) with
                 | Some(other, y, at) when along - at <= Tolerance * float x.Length ->
-                    if samePlace x y then kept[i] <- (Site.pool other site, y, at) else place (i - 1)
+                    if samePlace x y then kept[i] <- (pool other site, y, at) else place (i - 1)
                 | _ -> kept.Add((site, x, along))
 
             place (kept.Count - 1)
@@ -41,24 +52,31 @@ module Runs =
         if sites > Tally.MostSites then
             Guard.refuse $"The runs are at {sites} sites; the limit is {Tally.MostSites}."
 
-    /// The runs that the sites summarise, in an order that does not depend on the order given.
-    let ofSites (space: Space) (sites: Site seq) : Runs =
-        let locate (site: Site) =
+    /// `ofSites`, with the responses at each.
+    let internal ofSamples (space: Space) (sites: (Site * Sample option)[]) : Runs =
+        let locate (site: Site, sample: Sample option) =
             Site.check site
-            site, Space.toUnit space (Array.ofList site.Point)
+            (site, sample), Space.toUnit space (Array.ofList site.Point)
 
-        let (merged, units) = sites |> Seq.map locate |> Array.ofSeq |> merge |> Array.unzip
+        let (merged, units) = sites |> Array.map locate |> merge |> Array.unzip
         checkSize merged.Length
 
-        { Space = space; Sites = merged; Units = units }
+        { Space = space; Sites = Array.map fst merged; Units = units; Samples = Array.map snd merged }
+
+    /// The runs that the sites summarise, in an order that does not depend on the order given.
+    let ofSites (space: Space) (sites: Site seq) : Runs =
+        ofSamples space [| for site in sites -> site, Sample.tryOfSite site |]
+
+    /// The same runs in an order that does not depend on the order they came in.
+    let internal sorted (runs: Runs) : Runs = ofSamples runs.Space (Array.zip runs.Sites runs.Samples)
 
     /// The smallest space that holds the sites. An input seen only at whole numbers is taken to be an integer, and
     /// one that varies only by rounding to be constant.
-    let internal enclose (names: string[]) (sites: Site[]) : Space =
+    let internal enclose (names: string[]) (sites: (Site * Sample option)[]) : Space =
         if sites.Length = 0 then
             Guard.refuse "There are no runs."
 
-        let points = sites |> Array.map (fun site -> Array.ofList site.Point)
+        let points = sites |> Array.map (fun (site, _) -> Array.ofList site.Point)
 
         if points |> Array.exists (fun point -> point.Length <> names.Length) then
             Guard.refuse $"Every run needs {names.Length} input values."
@@ -77,21 +95,33 @@ module Runs =
         if points.Length <> responses.Length then
             Guard.refuse $"There are {points.Length} points but {responses.Length} responses."
 
-    let private tally (dimension: int) (points: float[][]) (responses: float[]) : Site[] =
+    let private tally
+        (dimension: int)
+        (points: float[][])
+        (responses: float[])
+        (seed: int -> int64)
+        : (Site * Sample option)[] =
         checkPaired points responses
         let groups = Tally dimension
-        Array.iter2 (fun (point: float[]) response -> groups.Add(ReadOnlySpan point, response)) points responses
+        points |> Array.iteri (fun k point -> groups.Add(ReadOnlySpan point, responses[k], seed k))
         groups.Sites
 
     /// Runs in a given space: one point and one response each.
     let create (space: Space) (points: float[][]) (responses: float[]) : Runs =
-        ofSites space (tally (Space.inputs space).Length points responses)
+        ofSamples space (tally (Space.inputs space).Length points responses (fun _ -> Sample.NoSeed))
+
+    /// `create`, with the seed that each run was made with.
+    let createSeeded (space: Space) (points: float[][]) (responses: float[]) (seeds: int64[]) : Runs =
+        if seeds.Length <> points.Length then
+            Guard.refuse $"There are {points.Length} points but {seeds.Length} seeds."
+
+        ofSamples space (tally (Space.inputs space).Length points responses (Array.get seeds))
 
     /// Runs in the smallest space that holds them, with inputs named x1, x2 and so on.
     let ofRows (points: float[][]) (responses: float[]) : Runs =
         let dimension = if points.Length = 0 then 0 else points[0].Length
-        let sites = tally dimension points responses
-        ofSites (enclose (Array.init dimension (fun j -> $"x{j + 1}")) sites) sites
+        let sites = tally dimension points responses (fun _ -> Sample.NoSeed)
+        ofSamples (enclose (Array.init dimension (fun j -> $"x{j + 1}")) sites) sites
 
     /// The space of the runs.
     let space (runs: Runs) : Space = runs.Space
@@ -111,24 +141,80 @@ module Runs =
     /// The index of the site at a unit point.
     let internal find (x: float[]) (runs: Runs) : int option = Array.tryFindIndex (samePlace x) runs.Units
 
+    /// The responses at each site, where they are known.
+    let internal samples (runs: Runs) : Sample option[] = runs.Samples
+
+    /// The responses at every site, unless some site has only a summary.
+    let internal trySamples (runs: Runs) : Sample[] option =
+        if Array.forall Option.isSome runs.Samples then Some(Array.map Option.get runs.Samples) else None
+
+    /// The response of each run at a site, given by its index in `sites`, and its seed if that is known. The list is
+    /// empty where the runs came as a summary, and where a model file held over 128 of them.
+    let responses (index: int) (runs: Runs) : (float * int64 option) list =
+        Guard.between "The index of a site" 0 (runs.Sites.Length - 1) index
+
+        match runs.Samples[index] with
+        | Some sample when sample.Weights.Length = 0 ->
+            [ for k, y in Array.indexed sample.Values ->
+                  y, Array.tryItem k sample.Seeds |> Option.filter ((<>) Sample.NoSeed) ]
+        | _ -> []
+
     /// Adds a site's runs, and gives the index where they went. Earlier sites keep their indices.
-    let internal add (site: Site) (runs: Runs) : Runs * int =
+    let internal addSample (site: Site) (sample: Sample option) (runs: Runs) : Runs * int =
         Site.check site
         let x = Space.toUnit runs.Space (Array.ofList site.Point)
 
         match find x runs with
-        | Some i -> { runs with Sites = Array.updateAt i (Site.pool runs.Sites[i] site) runs.Sites }, i
+        | Some i ->
+            let (pooled, all) = pool (runs.Sites[i], runs.Samples[i]) (site, sample)
+
+            { runs with
+                Sites = Array.updateAt i pooled runs.Sites
+                Samples = Array.updateAt i all runs.Samples },
+            i
         | None ->
             checkSize (runs.Sites.Length + 1)
 
-            { runs with Sites = Array.append runs.Sites [| site |]; Units = Array.append runs.Units [| x |] },
+            { runs with
+                Sites = Array.append runs.Sites [| site |]
+                Units = Array.append runs.Units [| x |]
+                Samples = Array.append runs.Samples [| sample |] },
             runs.Sites.Length
 
     /// Sites that are known to be distinct, kept in the order given.
-    let internal inOrder (space: Space) (sites: Site[]) : Runs =
+    let internal inOrder (space: Space) (sites: (Site * Sample option)[]) : Runs =
         checkSize sites.Length
-        Array.iter Site.check sites
+
+        for site, sample in sites do
+            Site.check site
+            Option.iter (Sample.check site) sample
 
         { Space = space
-          Sites = Array.copy sites
-          Units = sites |> Array.map (fun site -> Space.toUnit space (Array.ofList site.Point)) }
+          Sites = Array.map fst sites
+          Units = sites |> Array.map (fun (site, _) -> Space.toUnit space (Array.ofList site.Point))
+          Samples = Array.map snd sites }
+
+    /// The same sites, with at most `Sample.MostValues` distinct responses at each, in rising order.
+    let internal condensed (runs: Runs) : Runs =
+        { runs with Samples = Threads.map (Option.map Sample.condense) runs.Samples }
+
+    /// The sites with these indices.
+    let internal subset (indices: int[]) (runs: Runs) : Runs =
+        let pick (items: 'T[]) = Array.map (Array.get items) indices
+        { runs with Sites = pick runs.Sites; Units = pick runs.Units; Samples = pick runs.Samples }
+
+    /// Other summaries at the same places.
+    let internal withSites (sites: Site[]) (runs: Runs) : Runs =
+        { runs with Sites = sites; Samples = Array.create sites.Length None }
+
+    /// The runs that a function makes of each site's responses. Sites that it gives none are left out.
+    let internal choose (derive: Sample -> Sample option) (runs: Runs) : Runs =
+        let derived = Array.map (Option.bind derive) runs.Samples
+
+        let kept =
+            subset
+                (Array.init derived.Length id |> Array.filter (fun i -> derived[i].IsSome))
+                { runs with Samples = derived }
+
+        { kept with
+            Sites = Array.map2 (fun site sample -> Sample.toSite site.Point (Option.get sample)) kept.Sites kept.Samples }

@@ -3,14 +3,15 @@ namespace Stokrig.Core
 open System
 open System.Collections.Generic
 
-/// Welford's running mean and sum of squares.
+/// The runs at one point so far, with Welford's running mean and sum of squares.
 [<Sealed>]
-type private Moments() =
-    member val Count = 0 with get, set
+type private Group() =
+    member val Responses = ResizeArray<float> 1
+    member val Seeds = ResizeArray<int64>()
     member val Mean = 0.0 with get, set
     member val Squares = 0.0 with get, set
 
-/// Groups a stream of runs by their exact point, in memory that grows with the sites and not with the runs.
+/// Groups a stream of runs by their exact point. A run takes 8 bytes, or 16 with a seed.
 [<Sealed>]
 type internal Tally(dimension: int) =
     let samePoint =
@@ -25,7 +26,7 @@ type internal Tally(dimension: int) =
 
                 int hash }
 
-    let groups = Dictionary<float[], Moments>(samePoint)
+    let groups = Dictionary<float[], Group>(samePoint)
     let key = Array.zeroCreate<float> dimension
 
     let summaries = ResizeArray<Site>()
@@ -39,7 +40,8 @@ type internal Tally(dimension: int) =
     /// The most sites that an emulator takes.
     static member MostSites: int = 10_000
 
-    member _.Add(point: ReadOnlySpan<float>, response: float) : unit =
+    /// `seed` is `Sample.NoSeed` where it is not known.
+    member _.Add(point: ReadOnlySpan<float>, response: float, seed: int64) : unit =
         if point.Length <> dimension then
             Guard.refuse $"Every run needs {dimension} input values, but one has {point.Length}."
 
@@ -52,23 +54,31 @@ type internal Tally(dimension: int) =
             // Adding zero turns -0 into 0.
             key[j] <- point[j] + 0.0
 
-        let mutable moments = Unchecked.defaultof<Moments>
+        let mutable group = Unchecked.defaultof<Group>
 
-        if not (groups.TryGetValue(key, &moments)) then
+        if not (groups.TryGetValue(key, &group)) then
             checkRoom ()
-            moments <- Moments()
-            groups.Add(Array.copy key, moments)
+            group <- Group()
+            groups.Add(Array.copy key, group)
 
-        let gap = response - moments.Mean
-        moments.Count <- moments.Count + 1
-        moments.Mean <- moments.Mean + gap / float moments.Count
-        moments.Squares <- moments.Squares + gap * (response - moments.Mean)
+        let gap = response - group.Mean
+        group.Responses.Add(response + 0.0)
+
+        if seed <> Sample.NoSeed || group.Seeds.Count > 0 then
+            while group.Seeds.Count < group.Responses.Count - 1 do
+                group.Seeds.Add Sample.NoSeed
+
+            group.Seeds.Add seed
+
+        group.Mean <- group.Mean + gap / float group.Responses.Count
+        group.Squares <- group.Squares + gap * (response - group.Mean)
 
     member _.AddSite(site: Site) : unit =
         checkRoom ()
         summaries.Add site
 
-    member _.Sites: Site[] =
-        [| yield! summaries
-           for KeyValue(point, moments) in groups ->
-               { Site.ofRun point moments.Mean with Count = moments.Count; Squares = moments.Squares } |]
+    member _.Sites: (Site * Sample option)[] =
+        [| for site in summaries -> site, Sample.tryOfSite site
+           for KeyValue(point, group) in groups ->
+               { Site.ofRun point group.Mean with Count = group.Responses.Count; Squares = group.Squares },
+               Some { Sample.ofValues (group.Responses.ToArray()) with Seeds = group.Seeds.ToArray() } |]

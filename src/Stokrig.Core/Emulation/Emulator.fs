@@ -1,28 +1,15 @@
 namespace Stokrig.Core
 
-/// What a fit chose, why, and what to beware of.
-[<NoComparison>]
-type FitSummary =
-    {
-        /// The noise model in use; never `Auto`.
-        Noise: NoiseModel
-        /// The reasons for each automatic choice, in words. Empty if there were none to make.
-        Reason: string
-        /// The models that were weighed.
-        Candidates: Candidate list
-        /// Things to know before trusting it.
-        Warnings: string list
-    }
-
 /// A fitted model: a posterior, with what is needed to refit it.
 [<NoComparison; NoEquality>]
 type Emulator =
     internal
         {
             Model: Model
+            /// The family that was asked for, which may be `auto`.
+            Asked: Family
             Posterior: Posterior
             Summary: FitSummary
-            NoiseProcess: NoiseProcess option
             /// The sites that have gained runs since the parameters were estimated.
             Changed: Set<int>
         }
@@ -31,18 +18,7 @@ type Emulator =
 [<RequireQualifiedAccess>]
 module Emulator =
     /// The fewest sites that a model can be fitted to.
-    let sitesNeeded (model: Model) (space: Space) : int =
-        let (given, dimension) = (model.Parameters, Space.dimension space)
-        let trend = Mean.size dimension model.Mean
-
-        if not (Parameters.isComplete given) then
-            List.max [
-                3
-                trend + 2
-                (if given.Lengthscales.IsEmpty && not model.SharedLengthscale then dimension + 1 else 0)
-            ]
-        else
-            max 1 trend
+    let sitesNeeded (model: Model) (space: Space) : int = FitSteps.sitesNeeded model (Space.dimension space)
 
     /// Refuses a model that no runs in this space could be fitted with.
     let internal checkModel (model: Model) (space: Space) : unit =
@@ -66,165 +42,139 @@ module Emulator =
 
         checkModel model (Runs.space runs)
 
-    /// An emulator from its stored parts.
-    let internal restore
-        (model: Model)
-        (runs: Runs)
-        (gp: GaussianProcess)
-        (noise: NoiseProcess option)
-        (summary: FitSummary)
-        (changed: Set<int>)
-        : Emulator =
+    /// Refuses runs that a named family cannot have given.
+    let internal checkRuns (family: Family) (site: Site) (sample: Sample option) : unit =
+        match family.Kind, sample with
+        | FamilyKind.Auto, _
+        | FamilyKind.Normal, _ -> ()
+        | _, Some own -> Array.iter (Family.checkResponse family site.Point) own.Values
+        | _, None -> Guard.refuse $"Family '{family.Name}' needs the response of each run, not a summary of them."
+
+    /// The fit keeps condensed samples, and the emulator every run.
+    let private assemble (model: Model) (asked: Family) (runs: Runs) (choice: FamilyChoice) : Emulator =
         { Model = model
-          Posterior = Posterior.create (summary.Noise = NoiseModel.Known) gp runs
-          Summary = summary
-          NoiseProcess = noise
-          Changed = changed }
+          Asked = asked
+          Posterior = { FittedResponse.posterior choice.Fitted with Runs = runs }
+          Summary = FitSummary.create model asked choice
+          Changed = Set.empty }
 
-    let private assemble
-        (model: Model)
-        (runs: Runs)
-        (gp: GaussianProcess)
-        (noise: NoiseProcess option)
-        (summary: FitSummary)
-        : Emulator =
-        let ignored =
-            [ if not (model.Noise.IsBasis || model.Priors.LogNoise |> List.forall _.IsFlat) then
-                  "The priors on log_noise were not used: they need a named noise model with coefficients, such as log-linear." ]
+    /// `fitSpecification`, calling `checkpoint` often, from any thread. It may raise an exception to stop the work.
+    let fitSpecificationWith (checkpoint: unit -> unit) (specification: Specification) (runs: Runs) : Emulator =
+        let (model, family) = (Specification.model specification, Specification.family specification)
+        check model runs
+        Specification.check specification
+        Array.iter2 (checkRuns family) (Runs.siteArray runs) (Runs.samples runs)
 
-        restore
-            model
-            runs
-            gp
-            noise
-            { summary with Warnings = FitWarnings.ofInputs runs @ summary.Warnings @ ignored }
-            Set.empty
+        let unestimated (range: ResponseRange) (part: Part) (warnings: string list) =
+            { Fitted = SinglePartFit.ofPart range runs (NormalFit.unestimated part warnings); Reason = "" }
 
-    let private ofEstimate
-        (fitting: FitProblem)
-        (runs: Runs)
-        (candidates: Candidate list)
-        (reason: string)
-        (rough: Estimate)
-        : Emulator =
-        let estimate = FitSteps.finish fitting rough
-        let space = Runs.space runs
+        if
+            Parameters.isComplete model.Parameters
+            && model.Warping <> Warping.On
+            && (family = Family.auto || family = Family.normal)
+        then
+            unestimated ResponseRange.any (NormalFit.assumed (GaussianProcess.assume (Runs.space runs) model) runs) []
+        elif NormalFit.isConstant runs then
+            let level = (Runs.siteArray runs).[0].Mean
+            let count = Runs.count runs
 
-        { Noise = estimate.Noise.Model
-          Reason = reason
-          Candidates = candidates
-          Warnings = FitWarnings.ofEstimate fitting space estimate }
-        |> assemble fitting.Model runs (VarianceInflation.processOf fitting space estimate) estimate.Noise.Process
+            // The rule of three: the 95% limit on the chance of what none of n runs has shown.
+            let caveat =
+                if (level = 0.0 || level = 1.0) && count > 3L then
+                    $" If it marks an event, another outcome may still have a chance of up to {3.0 / float count:G2}."
+                else
+                    ""
 
-    /// Whether every run gave the same response, to the last few bits.
-    let internal isConstant (runs: Runs) : bool =
-        let level = abs (Runs.siteArray runs).[0].Mean
-        SiteData.scale (SiteData.ofRuns Mean.Constant runs) <= max 1e-200 (pown (4e-16 * level) 2)
+            let warning = $"The response is {level} in every run, so the emulator is that constant.{caveat}"
+            // The token variance must not carry a limit past the constant.
+            unestimated { ResponseRange.any with Least = level; Greatest = level } (NormalFit.constant model runs) [
+                warning
+            ]
+        else
+            ResponseFit.fit checkpoint model family (Runs.condensed runs)
+        |> assemble model family runs
 
-    /// With nothing to learn from, the variances are token ones that leave designs space-filling.
-    let private constant (model: Model) (runs: Runs) : Emulator =
-        let (space, level) = (Runs.space runs, (Runs.siteArray runs).[0].Mean)
-        let (dimension, token) = (Space.dimension space, pown (1e-12 * max (abs level) 1e-6) 2)
-
-        let gp =
-            { Space = space
-              Kernel = FitSteps.kernelAt model dimension (BoundedPrior.typicalLengthscale dimension / 2.0)
-              Variance = token
-              Mean = Mean.Constant
-              Noise = Noise.ofBasis dimension Basis.constant [ log (1e-6 * token) ] }
-
-        { Noise = NoiseModel.Basis Basis.constant
-          Reason = ""
-          Candidates = []
-          Warnings = [ $"The response is {level} in every run, so the emulator is that constant." ] }
-        |> assemble model runs gp None
+    /// Fits from several starts, choosing whatever the specification leaves open. The result is deterministic.
+    let fitSpecification (specification: Specification) (runs: Runs) : Emulator =
+        fitSpecificationWith ignore specification runs
 
     /// Fits a model, calling `checkpoint` often, from any thread. It may raise an exception to stop the work.
     let fitWith (checkpoint: unit -> unit) (model: Model) (runs: Runs) : Emulator =
-        check model runs
-        let given = model.Parameters
+        fitSpecificationWith checkpoint (Specification.ofModel model) runs
 
-        if Parameters.isComplete given && model.Warping <> Warping.On then
-            let gp = GaussianProcess.assume (Runs.space runs) model
-            let basis = Model.basisOf (Space.dimension gp.Space) given.LogNoise.Length model
-            assemble model runs gp None { Noise = NoiseModel.Basis basis; Reason = ""; Candidates = []; Warnings = [] }
-        elif isConstant runs then
-            constant model runs
-        else
-            let fitting = FitProblem.create checkpoint model runs
-            let (estimate, candidates, reason) = ModelSelection.choose fitting
-            ofEstimate fitting runs candidates reason estimate
-
-    /// Fits a model from several starts, choosing whatever it leaves to `Auto`. The result is deterministic.
+    /// Fits a model from several starts, choosing the family and whatever the model leaves to `Auto`. The result is
+    /// deterministic.
     let fit (model: Model) (runs: Runs) : Emulator = fitWith ignore model runs
 
-    /// The emulator as a point of its own objective, with its noise surface projected onto that model's coefficients.
-    let internal toEstimate (fitting: FitProblem) (emulator: Emulator) : Estimate =
-        let gp = emulator.Posterior.Process
+    /// What was asked for.
+    let specification (emulator: Emulator) : Specification =
+        Specification.ofModel emulator.Model |> Specification.withFamily emulator.Asked
 
-        let (regression, coefficients) =
-            match emulator.NoiseProcess with
-            | None ->
-                let (basis, coefficients) = Option.get (Noise.tryCoefficients gp.Noise)
-                FitProblem.basis fitting basis, Array.ofList coefficients
-            | Some noise ->
-                let regression = NoiseProcess.regression (FitProblem.level fitting) fitting.Data noise
-                regression, NoiseRegression.project regression 1e3 (Array.map (Noise.exponent gp.Noise) fitting.Data.Xs)
-
-        { Kernel = gp.Kernel
-          Variance = gp.Variance
-          Noise =
-            { Model = emulator.Summary.Noise
-              Process = emulator.NoiseProcess
-              Regression = regression
-              Coefficients = coefficients }
-          LeftOut = [||] }
+    /// The family in use; never `auto`.
+    let family (emulator: Emulator) : Family = FitSummary.family emulator.Asked emulator.Posterior.Parts
 
     /// `refit`, calling `checkpoint` as `fitWith` does.
     let refitWith (checkpoint: unit -> unit) (emulator: Emulator) : Emulator =
         let (model, runs) = (emulator.Model, emulator.Posterior.Runs)
-        let fitting = FitProblem.create checkpoint model runs
 
-        // Parameters from a constant response, or given ones, say nothing of where the optimum now is.
-        if
-            isConstant runs
-            || emulator.Posterior.Process.Variance < 1e-7 * fitting.Scale
-            || not model.Parameters.LogNoise.IsEmpty
-        then
-            fitWith checkpoint model runs
-        else
-            let current = Estimate.climb fitting 0 0.0 None (toEstimate fitting emulator)
+        match ResponseFit.tryRefit checkpoint model emulator.Changed (Runs.condensed runs) emulator.Posterior with
+        | None -> fitSpecificationWith checkpoint (specification emulator) runs
+        | Some fitted ->
+            let next = assemble model emulator.Asked runs { Fitted = fitted; Reason = "" }
 
-            let noise =
-                match current.Noise.Model, current.Noise.Process with
-                | NoiseModel.Latent, Some latent ->
-                    let start = NoiseFit.blend current.Noise current.LeftOut emulator.Changed
-                    NoiseFit.latentUnder fitting latent current.LeftOut start
-                | _ -> current.Noise
-
-            let warm = { current with Noise = noise }
-            let next = { warm with Noise = FitSteps.propose fitting noise.Model warm }
-
-            (if fitting.Blocks.Length = 1 then next else FitSteps.settle fitting warm next.Noise)
-            |> ofEstimate fitting runs emulator.Summary.Candidates emulator.Summary.Reason
+            { next with
+                Summary =
+                    { next.Summary with Reason = emulator.Summary.Reason; Candidates = emulator.Summary.Candidates } }
 
     /// Estimates the parameters again, from their present values and under the same choices (Binois et al. §4.2).
     let refit (emulator: Emulator) : Emulator = refitWith ignore emulator
 
-    /// Adds the runs of a site in O(n²), keeping the parameters.
-    let addSite (site: Site) (emulator: Emulator) : Emulator =
-        let (runs, i) = Runs.add site emulator.Posterior.Runs
+    /// Chooses the noise model and the warp of a normal emulator afresh, and keeps its family. Any other is refitted.
+    let internal rechoose (checkpoint: unit -> unit) (emulator: Emulator) : Emulator =
+        let posterior = emulator.Posterior
 
-        { emulator with
-            Posterior = Posterior.update runs i emulator.Posterior
-            Changed = emulator.Changed.Add i }
+        match Posterior.tryNormal posterior with
+        | Some part when not (NormalFit.isToken part posterior.Runs) ->
+            let normal =
+                fitSpecificationWith
+                    checkpoint
+                    (Specification.withFamily Family.normal (specification emulator))
+                    (Runs.sorted posterior.Runs)
 
-    /// Adds one run in O(n²), keeping the parameters.
+            { normal with
+                Asked = emulator.Asked
+                Posterior = { normal.Posterior with Range = posterior.Range } }
+        | _ -> refitWith checkpoint emulator
+
+    let internal addSample
+        (checkpoint: unit -> unit)
+        (site: Site)
+        (sample: Sample option)
+        (emulator: Emulator)
+        : Emulator =
+        Site.check site
+        checkRuns emulator.Asked site sample
+
+        match Posterior.tryAdd site sample emulator.Posterior with
+        | Some(posterior, i) -> { emulator with Posterior = posterior; Changed = emulator.Changed.Add i }
+        | None ->
+            fst (Runs.addSample site sample emulator.Posterior.Runs)
+            |> fitSpecificationWith checkpoint (specification emulator)
+
+    /// Adds the runs of a site in O(n²), keeping the parameters. If they rule out the family that `auto` chose, as a 2
+    /// rules out `binary`, the emulator is fitted afresh.
+    let addSite (site: Site) (emulator: Emulator) : Emulator = addSample ignore site (Sample.tryOfSite site) emulator
+
+    /// Adds one run in O(n²), keeping the parameters, as `addSite` does.
     let add (point: float[]) (response: float) (emulator: Emulator) : Emulator =
         addSite (Site.ofRun point response) emulator
 
     /// Predicts at one point.
     let predict (point: float[]) (emulator: Emulator) : Prediction = Posterior.predict point emulator.Posterior
+
+    /// The whole distribution of a new run at one point.
+    let distribution (point: float[]) (emulator: Emulator) : Predictive =
+        (Posterior.distributions [| point |] emulator.Posterior)[0]
 
     /// Its posterior, from which all prediction and design follow.
     let posterior (emulator: Emulator) : Posterior = emulator.Posterior

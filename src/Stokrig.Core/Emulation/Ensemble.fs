@@ -24,6 +24,7 @@ type ParameterDraws =
 type Ensemble =
     private
         { Posterior: Posterior
+          Index: int
           Processes: GaussianProcess[]
           Parameters: ParameterDraws list
           Acceptance: float }
@@ -78,7 +79,7 @@ module Ensemble =
               Upper = Statistics.Quantile(values, 0.975)
               RHat = Hamiltonian.rHat perChain }
 
-        let gp = emulator.Posterior.Process
+        let gp = (Posterior.parts emulator.Posterior).[free.Index].Latent.Process
 
         let processOf (draw: float[]) =
             let setting = Objective.unpack free.Objective free.Setting draw
@@ -95,6 +96,7 @@ module Ensemble =
         let members = min all.Length MostMembers
 
         { Posterior = emulator.Posterior
+          Index = free.Index
           Processes = Array.init members (fun m -> processOf all[m * all.Length / members])
           Parameters = free.Labels |> Array.mapi summarise |> List.ofArray
           Acceptance = runs |> Array.averageBy _.Acceptance }
@@ -115,13 +117,41 @@ module Ensemble =
               if parameter.RHat > 1.1 then
                   $"The chains have not mixed for {parameter.Name}: R-hat is {parameter.RHat:F2}. Take more draws, or give it a tighter prior." ]
 
+    let private latents (ensemble: Ensemble) : LatentPosterior seq =
+        let latent = (Posterior.parts ensemble.Posterior).[ensemble.Index].Latent
+
+        // Where the noise was held, its surface is the fitted one itself.
+        ensemble.Processes
+        |> Seq.map (fun gp ->
+            if obj.ReferenceEquals(gp.Noise, latent.Process.Noise) then
+                LatentPosterior.withNoise latent.TrustsStated gp latent.Observed latent.SiteNoise
+            else
+                LatentPosterior.create latent.TrustsStated gp latent.Observed)
+
     /// The posteriors that the mixture is made of, each conditioned when it is reached.
     let members (ensemble: Ensemble) : Posterior seq =
-        ensemble.Processes
-        |> Seq.map (fun gp -> Posterior.create ensemble.Posterior.TrustsStated gp ensemble.Posterior.Runs)
+        latents ensemble
+        |> Seq.map (fun latent ->
+            let replace (k: int) (part: Part) = if k = ensemble.Index then { part with Latent = latent } else part
+            { ensemble.Posterior with Parts = Parts.mapi replace ensemble.Posterior.Parts })
+
+    /// The distribution of a new run at each point, with the members mixed on the latent scale. Each call factors every
+    /// member, so give all the points at once.
+    let distributions (points: float[][]) (ensemble: Ensemble) : Predictive[] =
+        Array.map (Space.toUnit (Posterior.space ensemble.Posterior)) points
+        |> Array.chunkBySize 20_000
+        |> Array.collect (fun xs ->
+            Posterior.parts ensemble.Posterior
+            |> Array.mapi (fun k part ->
+                if k = ensemble.Index then
+                    latents ensemble
+                    |> Seq.map (LatentPosterior.predictUnits xs)
+                    |> Array.transpose
+                    |> Array.map Prediction.mix
+                else
+                    LatentPosterior.predictUnits xs part.Latent)
+            |> Posterior.combine ensemble.Posterior)
 
     /// The mixture's predictions. Each call factors every member, so give all the points at once.
     let predictMany (points: float[][]) (ensemble: Ensemble) : Prediction[] =
-        Array.chunkBySize 20_000 points
-        |> Array.collect (fun batch ->
-            members ensemble |> Seq.map (Posterior.predictMany batch) |> Array.transpose |> Array.map Prediction.mix)
+        distributions points ensemble |> Posterior.momentsOf

@@ -19,10 +19,15 @@ type ParameterEstimate =
         Upper: float
     }
 
-/// The free parameters of a fitted emulator, as an objective. A noise process is held at its fitted surface.
+/// The free parameters of a fitted emulator, as an objective. A noise process is held at its fitted surface, and a
+/// law at its pseudo-observations. Of two parts, only the one with `Index` is free.
 [<NoComparison; NoEquality>]
 type internal FreeParameters =
-    { Objective: Objective; Setting: Hyperparameters; Mode: float[]; Labels: (string * bool)[] }
+    { Index: int
+      Objective: Objective
+      Setting: Hyperparameters
+      Mode: float[]
+      Labels: (string * bool)[] }
 
 /// The uncertainty of an emulator's parameters, from the curvature and the profiles of its log posterior. Under flat
 /// priors that is the likelihood.
@@ -31,21 +36,29 @@ module Inference =
     let internal freeParameters (checkpoint: unit -> unit) (emulator: Emulator) : FreeParameters =
         let posterior = emulator.Posterior
 
-        if Emulator.isConstant posterior.Runs then
+        if NormalFit.isConstant posterior.Runs then
             Guard.refuse "The response is constant, so no parameter was estimated."
 
-        let fitting = FitProblem.create checkpoint emulator.Model posterior.Runs
+        let index = Posterior.leadingIndex posterior
+        let part = (Posterior.parts posterior)[index]
+        let latent = part.Latent
+        let fitting = FitProblem.create checkpoint emulator.Model latent.Observed
         let exact = { fitting with Blocks = SiteData.whole fitting.Data }
-        let estimate = Emulator.toEstimate exact emulator
 
         let (objective, setting) =
-            if emulator.NoiseProcess.IsNone then
-                Estimate.problem exact estimate
+            if part.NoiseProcess.IsNone && part.Shrinkage = 0.0 && not part.Observation.IsLaw then
+                Estimate.problem exact (NormalFit.toEstimate exact part)
             else
-                FitProblem.objective exact (Estimate.isWarped estimate) posterior.SiteNoise None,
-                { Kernel = estimate.Kernel; Variance = estimate.Variance; Coefficients = [||] }
+                let scale = if part.Observation.IsLaw then latent.Process.Variance else exact.Scale
 
-        let names = Space.varying posterior.Process.Space |> List.map _.Name
+                FitProblem.objective
+                    { exact with Scale = scale }
+                    (not (Kernel.warps latent.Process.Kernel).IsEmpty)
+                    latent.SiteNoise
+                    None,
+                { Kernel = latent.Process.Kernel; Variance = latent.Process.Variance; Coefficients = [||] }
+
+        let names = Space.varying (Posterior.space posterior) |> List.map _.Name
         let priors = objective.Priors
 
         let labels =
@@ -71,7 +84,8 @@ module Inference =
                 (Objective.pack objective setting))
                 .Point
 
-        { Objective = objective
+        { Index = index
+          Objective = objective
           Setting = Objective.unpack objective setting mode
           Mode = mode
           Labels = labels }

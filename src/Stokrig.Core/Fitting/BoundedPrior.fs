@@ -45,15 +45,21 @@ module internal BoundedPrior =
     let warps (dimension: int) (warped: bool) : BoundedPrior[] =
         Array.create (if warped then dimension else 0) (normal 0.0 2.0 -Warp.Strongest Warp.Strongest)
 
-    /// For the mean's process, on data whose mean square is `scale`.
-    let ofModel (model: Model) (dimension: int) (scale: float) (warped: bool) : KernelPriors =
+    let weakLengthscale (dimension: int) : BoundedPrior = lengthscale dimension 1.5
+
+    /// A run of 0 or 1 says so little that chance streaks pass for short lengthscales, so this prior is firmer.
+    let binaryLengthscale (dimension: int) : BoundedPrior =
+        normal (log (1.5 * typicalLengthscale dimension)) 1.0 (log Shortest) (log Longest)
+
+    /// For the mean's process, on data whose mean square is `scale`. `weak` serves each lengthscale that has no prior.
+    let ofModelWith (weak: BoundedPrior) (model: Model) (dimension: int) (scale: float) (warped: bool) : KernelPriors =
         let count = if model.SharedLengthscale then 1 else dimension
         Option.iter Prior.check model.Priors.Variance
 
         { LogLengthscales =
             if model.Parameters.Lengthscales.IsEmpty then
                 Priors.spread "lengthscales" count model.Priors.Lengthscales
-                |> Array.map (fun prior -> replace "a lengthscale" prior (lengthscale dimension 1.5))
+                |> Array.map (fun prior -> replace "a lengthscale" prior weak)
             else
                 [||]
           Warps = warps dimension warped
@@ -61,6 +67,9 @@ module internal BoundedPrior =
             [| if model.Parameters.Variance.IsNone then
                    normal (log scale) 3.0 (log (1e-6 * scale)) (log (1e5 * scale))
                    |> replace "the variance" model.Priors.Variance |] }
+
+    let ofModel (model: Model) (dimension: int) (scale: float) (warped: bool) : KernelPriors =
+        ofModelWith (weakLengthscale dimension) model dimension scale warped
 
     /// For the process of the log noise. The prior and the floor on its variance keep it from collapsing to a flat
     /// surface, toward which the objective of Binois et al. §4.1 grows without bound.

@@ -8,6 +8,19 @@ let private Coarse = 0.02
 [<Literal>]
 let private Fine = 1e-4
 
+/// The fewest sites that a model can be fitted to.
+let sitesNeeded (model: Model) (dimension: int) : int =
+    let (given, trend) = (model.Parameters, Mean.size dimension model.Mean)
+
+    if Parameters.isComplete given then
+        max 1 trend
+    else
+        List.max [
+            3
+            trend + 2
+            (if given.Lengthscales.IsEmpty && not model.SharedLengthscale then dimension + 1 else 0)
+        ]
+
 /// A kernel with the lengthscales that are given, or else all at one value.
 let kernelAt (model: Model) (dimension: int) (lengthscale: float) : Kernel =
     let scales =
@@ -77,7 +90,7 @@ let settle (fitting: FitProblem) (estimate: Estimate) (noise: FittedNoise) : Est
     | NoiseModel.Latent -> alternate 4 estimate noise
     | NoiseModel.Kersting
     | NoiseModel.Coupled -> alternate 15 estimate noise
-    | _ -> alternate 1 estimate noise
+    | _ -> alternate (if fitting.Shrinkage > 0.0 then 4 else 1) estimate noise
 
 /// Frees a warp of every input, from none.
 let warp (fitting: FitProblem) (estimate: Estimate) : Estimate =

@@ -18,31 +18,37 @@ let ofInputs (runs: Runs) : string list =
       | [] -> ()
       | outside -> $"{outside.Length} of the {xs.Length} sites lie outside the input ranges." ]
 
-let ofEstimate (fitting: FitProblem) (space: Space) (estimate: Estimate) : string list =
-    let priors = BoundedPrior.ofModel fitting.Model fitting.Data.Dimension fitting.Scale false
-    let (means, n) = (fitting.Data.Means, float fitting.Data.Xs.Length)
-    let names = Space.varying space |> List.map _.Name
-    let centre = Array.average means
+/// From each site's mean and the error of its prediction from the others.
+let ofErrors (means: float[]) (errors: float[]) : string list =
+    let (centre, n) = (Array.average means, float means.Length)
 
     // The error of the plain average, also with each site left out. A tuned kernel beats it a little by chance.
     let baseline = (means |> Array.sumBy (fun mean -> pown (mean - centre) 2)) * pown (n / (n - 1.0)) 2
 
-    [ if
-          n > 2.0
-          && (estimate.LeftOut |> Array.sumBy (fun site -> site.Error * site.Error)) >
-              min 0.98 (exp (-5.0 / n)) * baseline
-      then
+    [ if n > 2.0 && Dense.dot errors errors > min 0.98 (exp (-5.0 / n)) * baseline then
           "The emulator predicts held-out sites no better than their average. The response may not depend on these \
-           inputs; if it should, add sites, replicate to average out the noise, or narrow the ranges."
+           inputs; if it should, add sites, replicate to average out the noise, or narrow the ranges." ]
 
-      for j, prior in Array.indexed priors.LogLengthscales do
-          let scale = Kernel.lengthscale estimate.Kernel j
+/// Lengthscales that stopped at their lower bound and, if `upper`, at their upper one.
+let ofLengthscales (upper: bool) (fitting: FitProblem) (space: Space) (kernel: Kernel) : string list =
+    let priors = BoundedPrior.ofModel fitting.Model fitting.Data.Dimension fitting.Scale false
+    let names = Space.varying space |> List.map _.Name
+
+    [ for j, prior in Array.indexed priors.LogLengthscales do
+          let scale = Kernel.lengthscale kernel j
           let owner = if fitting.Model.SharedLengthscale then "the inputs" else $"'{names[j]}'"
 
           if log scale < prior.Lower + 1e-6 then
               $"The lengthscale of {owner} stopped at its lower bound, {scale:G3}. Add sites, or try a rougher kernel or a log scale."
-          elif log scale > prior.Upper - 1e-6 then
-              $"The lengthscale of {owner} stopped at its upper bound, {scale:G3}. The input may not matter: screen it, or try a linear mean."
+          elif upper && log scale > prior.Upper - 1e-6 then
+              $"The lengthscale of {owner} stopped at its upper bound, {scale:G3}. The input may not matter: screen it, or try a linear mean." ]
+
+let ofEstimate (fitting: FitProblem) (space: Space) (estimate: Estimate) : string list =
+    let priors = BoundedPrior.ofModel fitting.Model fitting.Data.Dimension fitting.Scale false
+    let names = Space.varying space |> List.map _.Name
+
+    [ yield! ofErrors fitting.Data.Means (estimate.LeftOut |> Array.map _.Error)
+      yield! ofLengthscales true fitting space estimate.Kernel
 
       for j, strength in List.indexed (Kernel.warps estimate.Kernel) do
           if abs strength > Warp.Strongest - 1e-6 then

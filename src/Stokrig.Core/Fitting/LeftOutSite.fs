@@ -56,14 +56,7 @@ module internal LeftOutSite =
     let correctedLog (meanSquare: float) (freedom: float) : float * float =
         let half = freedom / 2.0
 
-        // The trigamma function, by its recurrence and its asymptotic series.
-        let rec trigamma (x: float) =
-            if x < 8.0 then
-                1.0 / (x * x) + trigamma (x + 1.0)
-            else
-                (1.0 + (0.5 + (1.0 / 6.0 - (1.0 / 30.0 - 1.0 / (42.0 * x * x)) / (x * x)) / x) / x) / x
-
-        log meanSquare - SpecialFunctions.DiGamma half + log half, trigamma half
+        log meanSquare - SpecialFunctions.DiGamma half + log half, Special.trigamma half
 
     /// The mean square of the site's runs about the prediction from the others.
     let meanSquare (site: LeftOutSite) : float = site.Squares / site.Count + site.Error * site.Error

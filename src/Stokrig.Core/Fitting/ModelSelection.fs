@@ -26,28 +26,27 @@ module internal ModelSelection =
 
     let private total (entry: Entry) : float = Array.sum entry.Scores
 
-    /// How far one entry leads another in log density, and the standard error of that from the paired sites.
-    let private lead (first: Entry) (second: Entry) : float * float =
-        let gaps = Dense.plusScaled -1.0 second.Scores first.Scores
-        let mean = Array.average gaps
-        Array.sum gaps, sqrt (gaps |> Array.sumBy (fun gap -> (gap - mean) * (gap - mean)))
-
-    /// A lead within half a standard error is a tie. The error is capped: a few sites that a model gets badly wrong
-    /// make it large, and are no reason to keep that model.
-    /// `optimism` allows for parameters tuned on the same sites.
     let private beats (optimism: float) (first: Entry) (second: Entry) : bool =
-        let (gap, error) = lead first second
-        gap > optimism + 0.5 * min error 5.0
+        PairedScores.beats optimism first.Scores second.Scores
 
-    /// The noise models worth a try, simplest first. Each needs ten runs, and a site, for every coefficient.
+    /// Whether the runs can pay for so many noise coefficients: each needs ten runs and a site.
+    let affords (data: SiteData) (terms: int) : bool =
+        Array.sum data.Counts >= 10.0 * float terms && data.Xs.Length > terms && terms <= 70
+
+    /// Whether a warp is weighed against none.
+    let triesWarp (fitting: FitProblem) : bool =
+        fitting.Model.Warping = Warping.Auto
+        && fitting.Model.Parameters.Lengthscales.IsEmpty
+        && fitting.Data.Xs.Length >= 5 * fitting.Data.Dimension + 5
+
+    /// The noise models worth a try, simplest first.
     let private noiseModels (data: SiteData) : NoiseModel list =
-        let (d, runs, sites) = (data.Dimension, Array.sum data.Counts, data.Xs.Length)
-        let affords (terms: int) = runs >= 10.0 * float terms && sites > terms && terms <= 70
+        let (d, runs) = (data.Dimension, Array.sum data.Counts)
 
         [ NoiseModel.Basis Basis.constant
-          if affords (d + 1) then
+          if affords data (d + 1) then
               NoiseModel.Basis Basis.logLinear
-          if affords ((d + 1) * (d + 2) / 2) then
+          if affords data ((d + 1) * (d + 2) / 2) then
               NoiseModel.Basis(Basis.polynomial 2)
           if runs >= 20.0 then
               NoiseModel.Latent ]
@@ -64,7 +63,7 @@ module internal ModelSelection =
         let entries =
             screened
             |> Threads.map (fun entry ->
-                let (gap, error) = lead leader entry
+                let (gap, error) = PairedScores.lead leader.Scores entry.Scores
 
                 if gap > 3.0 + 2.0 * error then
                     { entry with WasDropped = true }
@@ -94,10 +93,10 @@ module internal ModelSelection =
             else
                 $"Noise is {own.Noise}: it scored {own.Score:G4} on held-out sites, against {rival.Score:G4} for the next best, {rival.Noise}."
 
-    /// The estimate to finish, the candidates that were weighed, and the reasons in words.
-    let choose (fitting: FitProblem) : Estimate * Candidate list * string =
+    /// The estimate to finish, the candidates that were weighed, and the reasons in words. `first` is the result of
+    /// `FitSteps.start`.
+    let choose (fitting: FitProblem) (first: Estimate) : Estimate * Candidate list * string =
         let model = fitting.Model
-        let first = FitSteps.start fitting
         let isGiven = not model.Parameters.LogNoise.IsEmpty || model.Noise = NoiseModel.Known
         let isAuto = model.Noise = NoiseModel.Auto && not isGiven
 
@@ -108,10 +107,7 @@ module internal ModelSelection =
 
         let (plain, plainEntries) = fitNoise first
 
-        let triesWarp =
-            model.Warping = Warping.Auto
-            && model.Parameters.Lengthscales.IsEmpty
-            && fitting.Data.Xs.Length >= 5 * fitting.Data.Dimension + 5
+        let triesWarp = triesWarp fitting
 
         let warped =
             if triesWarp || model.Warping = Warping.On then

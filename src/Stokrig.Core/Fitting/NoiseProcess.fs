@@ -1,10 +1,7 @@
 namespace Stokrig.Core
 
-/// The second Gaussian process, that of the log noise variance.
-[<NoComparison; NoEquality>]
-type internal NoiseProcess = { Kernel: Kernel; Variance: float }
-
-[<RequireQualifiedAccess>]
+/// Estimating the process of the log noise variance.
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module internal NoiseProcess =
     /// Noise often changes abruptly, as at a threshold, so its kernel is rougher than the mean's.
     let initial (dimension: int) : NoiseProcess =

@@ -12,6 +12,10 @@ type internal Support =
 [<NoComparison; NoEquality>]
 type Noise = internal { Support: Support; Terms: Terms; Weights: float[]; Floor: float }
 
+/// The second Gaussian process, that of the log noise variance.
+[<NoComparison; NoEquality>]
+type internal NoiseProcess = { Kernel: Kernel; Variance: float }
+
 /// Making and evaluating noise surfaces.
 [<RequireQualifiedAccess>]
 module Noise =
@@ -65,6 +69,12 @@ module Noise =
     /// The gradient of that variance.
     let gradient (noise: Noise) (x: float[]) : float[] =
         Dense.scaled (boundedExp (exponent noise x)) (noise.Terms.Gradient noise.Weights x)
+
+    /// (1 - share) r + share × level.
+    let internal shrink (share: float) (level: float) (noise: Noise) : Noise =
+        { noise with
+            Floor = noise.Floor + share * level
+            Weights = Array.updateAt 0 (noise.Weights[0] + log (max 1e-100 (1.0 - share))) noise.Weights }
 
     /// Its basis and coefficients, unless it is a smoothed surface.
     let tryCoefficients (noise: Noise) : (Basis * float list) option =

@@ -44,18 +44,22 @@ module Plan =
         : PlanResult =
         check options
 
-        if Emulator.isConstant posterior.Runs then
+        if NormalFit.isConstant posterior.Runs then
             Guard.refuse "The response is constant, so the model says nothing of how many runs are needed."
 
-        let checkpoint () = report 0 0
-        let scale = Option.map2 (Questions.shortest checkpoint options posterior.Process) options.Target options.Runs
-        let plan = Questions.answer checkpoint options stream scale posterior.Process
+        let (checkpoint, gp) = ((fun () -> report 0 0), Posterior.prior posterior)
+        let scale = Option.map2 (Questions.shortest checkpoint options gp) options.Target options.Runs
+        let plan = Questions.answer checkpoint options stream scale gp
 
         let caution =
             $"These lengthscales were fitted to {(Runs.siteArray posterior.Runs).Length} sites. A small pilot makes a \
               response look smoother than it is, and so asks for too few runs. Check the model on held-out runs."
 
-        { plan with Warnings = caution :: plan.Warnings }
+        let approximation =
+            [ if (Posterior.tryNormal posterior).IsNone then
+                  "The runs are not normal, so this plan is for the nearest model with constant normal noise, and is only a rough guide." ]
+
+        { plan with Warnings = caution :: approximation @ plan.Warnings }
 
     /// Plans with the parameters of a fit. The plan counts runs from the start of the study.
     let ofFit (options: PlanOptions) (stream: RandomStream) (posterior: Posterior) : PlanResult =

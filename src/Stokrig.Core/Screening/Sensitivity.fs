@@ -20,9 +20,9 @@ module Sensitivity =
     [<Literal>]
     let private Draws = 200
 
-    /// Joint draws of the mean's error at unit points, one row a draw. Each is exact at 384 evenly spread anchors and
+    /// Joint draws of a latent process's error at unit points, one row a draw. Each is exact at 384 evenly spread anchors and
     /// is the conditional mean elsewhere, so the cost is linear in the number of points.
-    let private errors (posterior: Posterior) (stream: RandomStream) : float[][] -> Matrix =
+    let private errors (posterior: LatentPosterior) (stream: RandomStream) : float[][] -> Matrix =
         let gp = posterior.Process
         let dimension = Space.dimension gp.Space
 
@@ -53,7 +53,7 @@ module Sensitivity =
         fun xs -> Dense.multiply weights.Transposed (covariance anchors (whiten xs))
 
     let private design (samples: int) (stream: RandomStream) (posterior: Posterior) : float[][] =
-        let space = posterior.Process.Space
+        let space = Posterior.space posterior
         Guard.between "The number of base samples" 8 (250_000 / (Space.dimension space + 2)) samples
         let rows = PickFreeze.rows space samples (RandomStream.child 0 stream)
         Array.init (PickFreeze.size rows) (PickFreeze.unitPoint rows)
@@ -68,23 +68,48 @@ module Sensitivity =
         (stream: RandomStream)
         (posterior: Posterior)
         : InputIndices list =
-        let space = posterior.Process.Space
+        let space = Posterior.space posterior
         let xs = design samples stream posterior
 
-        if Emulator.isConstant posterior.Runs then
+        if NormalFit.isConstant posterior.Runs then
             ofValues samples stream space (Array.zeroCreate xs.Length)
         else
-            let means = Posterior.meansAtUnits xs posterior
-            let errorsAt = errors posterior (RandomStream.child 2 stream)
             let parts = Array.chunkBySize 384 xs |> Array.chunkBySize 8
+            let latents = Posterior.parts posterior |> Array.map _.Latent
 
-            let batches =
+            let errorsOf (index: int) (latent: LatentPosterior) =
+                let errorsAt = errors latent (RandomStream.child (2 + index) stream)
+
                 [| for i in 0 .. parts.Length - 1 do
-                       report i parts.Length
+                       report (index * parts.Length + i) (latents.Length * parts.Length)
                        yield! Threads.map errorsAt parts[i] |]
 
+            let batches = Array.mapi errorsOf latents
+
+            // A normal mean is the latent value itself, which needs no variances.
+            let (means, centres, toResponse) =
+                match Posterior.tryNormal posterior with
+                | Some part ->
+                    let own = LatentPosterior.meansAtUnits xs part.Latent
+                    own, [| own |], (fun (values: float[][]) -> values[0])
+                | None ->
+                    let distributions = Posterior.atUnits xs posterior
+
+                    Posterior.momentsOf distributions |> Array.map _.Mean,
+                    distributions
+                    |> Array.map (fun each -> Parts.toArray each.Marginals |> Array.map _.Latent.Mean)
+                    |> Array.transpose,
+                    (fun values -> distributions |> Array.mapi (fun i -> Predictive.meanGiven (fun k -> values[k][i])))
+
             let draw (k: int) =
-                let values = Dense.plusScaled 1.0 (batches |> Array.collect (fun batch -> Dense.row batch k)) means
+                let values =
+                    Array.map2
+                        (fun own centre ->
+                            Dense.plusScaled 1.0 (own |> Array.collect (fun batch -> Dense.row batch k)) centre)
+                        batches
+                        centres
+                    |> toResponse
+
                 PickFreeze.terms samples values None |> Sobol.resample samples (RandomStream.child 1 stream) k
 
             let found = PickFreeze.shares (PickFreeze.terms samples means None) (Array.create samples 1.0)
@@ -97,21 +122,21 @@ module Sensitivity =
 
     /// The Sobol' indices of the log noise variance. The limits hold the sampling error alone.
     let ofNoise (samples: int) (stream: RandomStream) (posterior: Posterior) : InputIndices list =
-        let logNoise =
-            if Emulator.isConstant posterior.Runs then
-                (fun _ -> 0.0)
-            else
-                Noise.variance posterior.Process.Noise >> log
+        let xs = design samples stream posterior
 
-        design samples stream posterior |> Array.map logNoise |> ofValues samples stream posterior.Process.Space
+        match Posterior.tryNormal posterior with
+        | _ when NormalFit.isConstant posterior.Runs -> Array.zeroCreate xs.Length
+        | Some part -> xs |> Array.map (Noise.variance part.Latent.Process.Noise >> log)
+        | None -> Posterior.predictUnits xs posterior |> Array.map (fun p -> log (max 1e-200 p.NoiseVariance))
+        |> ofValues samples stream (Posterior.space posterior)
 
-    /// Relevance from the lengthscales. What a linear mean explains does not show here.
+    /// Relevance from the lengthscales, of the leading part if there are two. What a linear mean explains does not show.
     let relevance (posterior: Posterior) : InputRelevance list =
-        let gp = posterior.Process
+        let gp = (Posterior.leading posterior).Latent.Process
         let scales = List.init (Space.dimension gp.Space) (Kernel.lengthscale gp.Kernel)
 
         let sum =
-            if Emulator.isConstant posterior.Runs then
+            if NormalFit.isConstant posterior.Runs then
                 infinity
             else
                 scales |> List.sumBy (fun scale -> pown scale -2)

@@ -67,7 +67,7 @@ type internal JointErrors = { Covered: Residual[]; Errors: float[]; LogDetermina
 [<RequireQualifiedAccess>]
 module internal Diagnostics =
     let meanVariance (site: Site) (prediction: Prediction) : float =
-        prediction.MeanVariance + prediction.NoiseVariance / float site.Count
+        max 1e-200 (prediction.MeanVariance + prediction.NoiseVariance / float site.Count)
 
     let residual (site: Site) (prediction: Prediction) : Residual =
         { Site = site
@@ -122,8 +122,9 @@ module internal Diagnostics =
           and its 95%% intervals hold {100.0 * coverage:F1}%% of them.{advice}"
 
     /// Sums over the runs follow from each site's mean and squares. Within a site, the deviations from its mean are
-    /// independent of that mean, so the joint terms split in the same way.
-    let summarise (residuals: Residual[]) (covered: float) (joint: JointErrors) : Diagnostics =
+    /// independent of that mean, so the joint terms split in the same way. `scores` is the sum of the runs' squared
+    /// normal scores, which takes the place of the Mahalanobis error where the runs are not normal.
+    let summarise (residuals: Residual[]) (covered: float) (scores: float option) (joint: JointErrors) : Diagnostics =
         let overRuns (items: Residual[]) (term: float -> Site -> Prediction -> float) =
             items |> Array.sumBy (fun r -> term (float r.Site.Count) r.Site r.Prediction)
 
@@ -136,15 +137,17 @@ module internal Diagnostics =
 
         let score =
             overRuns residuals (fun a site p ->
-                let v = p.MeanVariance + p.NoiseVariance
+                let v = max 1e-200 (p.MeanVariance + p.NoiseVariance)
                 -squares a site p.Mean / v - a * log v)
             / runs
 
-        let mahalanobis =
-            Dense.dot joint.Errors joint.Errors
-            + overRuns joint.Covered (fun _ site p -> site.Squares / p.NoiseVariance)
-
-        let expected = float joint.Errors.Length + overRuns joint.Covered (fun a _ _ -> a - 1.0)
+        let (mahalanobis, expected) =
+            match scores with
+            | Some sum -> sum, runs
+            | None ->
+                Dense.dot joint.Errors joint.Errors
+                + overRuns joint.Covered (fun _ site p -> site.Squares / p.NoiseVariance),
+                float joint.Errors.Length + overRuns joint.Covered (fun a _ _ -> a - 1.0)
 
         let smse =
             if spread > 0.0 then error / spread
@@ -162,7 +165,7 @@ module internal Diagnostics =
           Dawid =
             mahalanobis
             + joint.LogDeterminant
-            + overRuns joint.Covered (fun a _ p -> log a + (a - 1.0) * log p.NoiseVariance)
+            + overRuns joint.Covered (fun a _ p -> log a + (a - 1.0) * log (max 1e-200 p.NoiseVariance))
           Mahalanobis = mahalanobis
           MahalanobisExpected = expected
           MahalanobisRange = chiSquareRange expected

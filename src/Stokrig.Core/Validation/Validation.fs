@@ -30,8 +30,37 @@ module Validation =
           Errors = errors
           LogDeterminant = pivots |> Array.sumBy (fun (i, column) -> 2.0 * log column[i]) }
 
-    /// Diagnostics on test runs. Replicates among them cost nothing: the algebra is that of their sites.
-    let onRuns (points: float[][]) (responses: float[]) (posterior: Posterior) : Diagnostics =
+    /// Diagnostics under a family other than the normal, whose runs have no joint normal distribution. Each run's place in
+    /// its own distribution is turned into a normal score, drawn at random within a tie (Dunn and Smyth 1996), and the
+    /// sites are taken to be independent.
+    let private byScores (sites: Site[]) (samples: Sample[]) (distributions: Predictive[]) : Diagnostics =
+        let residuals = Array.map2 Diagnostics.residual sites (Posterior.momentsOf distributions)
+        let scores = Threads.init sites.Length (fun i -> RunScores.create i distributions[i] samples[i])
+
+        let joint =
+            { Covered = residuals
+              Errors =
+                Array.init sites.Length id
+                |> Array.sortByDescending (fun i -> residuals[i].Prediction.MeanVariance)
+                |> thin
+                |> Array.map (fun i -> scores[i].OfMean)
+              LogDeterminant = residuals |> Array.sumBy (fun r -> log (Diagnostics.meanVariance r.Site r.Prediction)) }
+
+        let standardised =
+            Array.map2 (fun (r: Residual) (score: RunScores) -> { r with Standardised = score.OfMean }) residuals scores
+
+        Diagnostics.summarise
+            standardised
+            (scores |> Array.sumBy _.Inside)
+            (Some(scores |> Array.sumBy _.Squares))
+            joint
+
+    /// `onRuns`, with the distribution behind each residual.
+    let internal onRunsInFull
+        (points: float[][])
+        (responses: float[])
+        (posterior: Posterior)
+        : Diagnostics * Predictive[] =
         if points.Length <> responses.Length || points.Length = 0 then
             Guard.refuse
                 $"Validation needs test runs, each with a response, but has {points.Length} points and {responses.Length} responses."
@@ -42,22 +71,28 @@ module Validation =
             Array.zip points responses |> Array.groupBy (fst >> List.ofArray) |> Array.sortBy fst |> Array.map snd
 
         let sites = groups |> Array.map (Array.map (fun (point, y) -> Site.ofRun point y) >> Array.reduce Site.pool)
-        let xs = groups |> Array.map (fun group -> Space.toUnit posterior.Process.Space (fst group[0]))
-        let residuals = Array.map2 Diagnostics.residual sites (Posterior.predictUnits xs posterior)
+        let xs = groups |> Array.map (fun group -> Space.toUnit (Posterior.space posterior) (fst group[0]))
+        let samples = groups |> Array.map (Array.map snd >> Sample.ofValues)
+        let distributions = Posterior.atUnits xs posterior
 
-        let inside (group: (float[] * float)[]) (r: Residual) =
-            let (lower, upper) = Prediction.interval r.Prediction
-            group |> Array.sumBy (fun (_, y) -> if y >= lower && y <= upper then 1.0 else 0.0)
+        match Posterior.tryNormal posterior with
+        | None -> byScores sites (Array.map Sample.condense samples) distributions
+        | Some { Latent = latent } ->
+            let residuals = Array.map2 Diagnostics.residual sites (Posterior.momentsOf distributions)
+            let covered = thin residuals
+            let (_, covariance) = LatentPosterior.jointUnits (thin xs) latent
 
-        let covered = thin residuals
-        let (_, covariance) = Posterior.jointUnits (thin xs) posterior
+            for i, r in Array.indexed covered do
+                covariance.Row(i)[i] <-
+                    Diagnostics.meanVariance r.Site r.Prediction + latent.Jitter * latent.Process.Variance
 
-        for i, r in Array.indexed covered do
-            covariance.Row(i)[i] <-
-                Diagnostics.meanVariance r.Site r.Prediction + posterior.Jitter * posterior.Process.Variance
+            pivot covered.Length covariance covered
+            |> Diagnostics.summarise residuals (Array.map2 RunScores.inside distributions samples |> Array.sum) None
+        |> fun found -> found, distributions
 
-        pivot covered.Length covariance covered
-        |> Diagnostics.summarise residuals (Array.map2 inside groups residuals |> Array.sum)
+    /// Diagnostics on test runs. Replicates among them cost nothing: the algebra is that of their sites.
+    let onRuns (points: float[][]) (responses: float[]) (posterior: Posterior) : Diagnostics =
+        fst (onRunsInFull points responses posterior)
 
     /// How many of a site's runs are expected inside their interval, given only their mean and squares. That is exact
     /// for one or two runs; for more, a normal run's scaled deviation follows a beta distribution.
@@ -75,25 +110,57 @@ module Validation =
 
         a * (below (upper - r.Site.Mean) - below (lower - r.Site.Mean))
 
-    /// Diagnostics from predicting each site from all the others, in closed form and with the parameters held. The
-    /// joint ones use the covariance of those errors; each trend coefficient takes one degree of freedom.
-    let leaveOneOut (posterior: Posterior) : Diagnostics =
+    let private leaveOutNormal
+        (latent: LatentPosterior)
+        (inverse: Matrix)
+        (posterior: Posterior)
+        (distributions: Predictive[])
+        : Diagnostics =
         let sites = Runs.siteArray posterior.Runs
-        let trend = posterior.System.Trend.Rows
-
-        if sites.Length < max 2 (trend + 1) then
-            Guard.refuse
-                $"Too few sites to leave one out: there are {sites.Length}, and {max 2 (trend + 1)} are needed."
-
-        let inverse = Kriging.inverse posterior.System
-        let residuals = Array.map2 Diagnostics.residual sites (Posterior.leaveOneOutWith inverse posterior)
+        let residuals = Array.map2 Diagnostics.residual sites (Posterior.momentsOf distributions)
         let chosen = thin [| 0 .. sites.Length - 1 |]
-        let spreads = chosen |> Array.map (fun i -> Diagnostics.meanVariance sites[i] residuals[i].Prediction)
 
-        // The error of site i is αᵢ/Qᵢᵢ, and α has covariance νQ.
+        let deviations =
+            chosen
+            |> Array.map (fun i ->
+                sqrt (Diagnostics.meanVariance sites[i] residuals[i].Prediction / max 1e-300 inverse[i, i]))
+
+        // The error of site i is αᵢ/Qᵢᵢ, and α has covariance νQ, so the errors have the correlations of Q.
         let covariance =
             Dense.init chosen.Length chosen.Length (fun a b ->
-                inverse[chosen[a], chosen[b]] * spreads[a] * spreads[b] / posterior.Process.Variance)
+                inverse[chosen[a], chosen[b]] * deviations[a] * deviations[b])
 
-        pivot (sites.Length - trend) covariance (SiteData.pick chosen residuals)
-        |> Diagnostics.summarise residuals (Array.sumBy expectedInside residuals)
+        let inside (distribution: Predictive) (r: Residual) (sample: Sample option) =
+            sample |> Option.fold (fun _ -> RunScores.inside distribution) (expectedInside r)
+
+        pivot (sites.Length - latent.System.Trend.Rows) covariance (SiteData.pick chosen residuals)
+        |> Diagnostics.summarise
+            residuals
+            (Array.map3 inside distributions residuals (Runs.samples posterior.Runs) |> Array.sum)
+            None
+
+    /// `leaveOneOut`, with the distribution behind each residual.
+    let internal leaveOneOutInFull (posterior: Posterior) : Diagnostics * Predictive[] =
+        let sites = Runs.siteArray posterior.Runs
+        let needed = max 2 ((Posterior.parts posterior).[0].Latent.System.Trend.Rows + 1)
+
+        if sites.Length < needed then
+            Guard.refuse $"Too few sites to leave one out: there are {sites.Length}, and {needed} are needed."
+
+        match Posterior.tryNormal posterior with
+        | Some { Latent = latent } ->
+            let inverse = Kriging.inverse latent.System
+
+            let distributions =
+                Posterior.withoutEachSite (fun _ _ -> LatentPosterior.leaveOneOutWith inverse latent) posterior
+
+            leaveOutNormal latent inverse posterior distributions, distributions
+        | None ->
+            let distributions =
+                Posterior.withoutEachSite (fun _ part -> LatentPosterior.leaveOneOut part.Latent) posterior
+
+            byScores sites (Option.get (Runs.trySamples (Runs.condensed posterior.Runs))) distributions, distributions
+
+    /// Diagnostics from predicting each site from all the others, in closed form and with the parameters held. The
+    /// joint ones use the covariance of those errors; each trend coefficient takes one degree of freedom.
+    let leaveOneOut (posterior: Posterior) : Diagnostics = fst (leaveOneOutInFull posterior)

@@ -44,8 +44,9 @@ internal static class EmulatorPage
 
         page.Section(
                 "The model",
-                $"The kernel is {emulator.Options.Kernel}, with process variance "
-                    + $"{Number(summary.Parameters.Variance)}, and the noise model is {summary.Noise}. "
+                $"The family of the response is {summary.Family}. The kernel is {emulator.Options.Kernel}, with process "
+                    + $"variance {Number(summary.Parameters.Variance)}"
+                    + (summary.Family == Family.Binary ? ". " : $", and the noise model is {summary.Noise}. ")
                     + "A lengthscale is a share of its input's range: the shorter, the more that input matters. A "
                     + "positive warp means faster change at the low end.",
                 summary.Reason)

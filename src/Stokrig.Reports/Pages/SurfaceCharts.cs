@@ -19,7 +19,7 @@ internal sealed class SurfaceCharts(Emulator emulator)
     {
         var points = Enumerable.Range(0, CurvePoints).Select(i => Point((j, i / (CurvePoints - 1.0)))).ToList();
         var curve = points
-            .Zip(emulator.PredictMany(points), (point, p) => (X: point[j], P: p, OfMean: p with { NoiseVariance = 0 }))
+            .Zip(emulator.PredictMany(points), (point, p) => (X: point[j], P: p, OfMean: p.MeanInterval()))
             .ToList();
         var sites = inputs.Varying.Count == 1 ? emulator.Runs.Sites : [];
         var replicated = sites

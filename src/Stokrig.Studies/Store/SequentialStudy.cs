@@ -24,10 +24,10 @@ public static class SequentialStudy
             progress?.Report(new("Running", Math.Min(done, budget), budget));
         }
 
-        List<(IReadOnlyList<double>, double?)> Complete(List<StoredRun> runs)
+        List<(IReadOnlyList<double>, double?, long?)> Complete(List<StoredRun> runs)
         {
             store.Complete(runs, Report, cancellation);
-            return [.. runs.Select(run => ledger[run.Id]).Select(run => (run.Point, run.Response))];
+            return [.. runs.Select(run => ledger[run.Id]).Select(run => (run.Point, run.Response, run.Seed))];
         }
 
         Report(null);

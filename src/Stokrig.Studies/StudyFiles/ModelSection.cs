@@ -9,12 +9,14 @@ internal static class ModelSection
 
     public static ModelOptions Read(Section model)
     {
-        model.Allow("kernel", "form", "shared_lengthscale", "mean", "noise", "warp", "parameters", "priors");
+        model.Allow(
+            "family", "kernel", "form", "shared_lengthscale", "mean", "noise", "warp", "parameters", "priors");
         var parameters = model.Child("parameters").Allow(ParameterKeys);
         var priors = model.Child("priors").Allow(ParameterKeys);
         var defaults = new ModelOptions();
         return new()
         {
+            Family = model.Parsed("family", Family.Parse) ?? defaults.Family,
             Kernel = model.Parsed("kernel", Kernel.Parse) ?? defaults.Kernel,
             Form = model.Choice<KernelForm>("form"),
             SharedLengthscale = model.Flag("shared_lengthscale"),

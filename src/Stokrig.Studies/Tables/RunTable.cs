@@ -70,7 +70,7 @@ public sealed class RunTable
     /// <summary>The runs, grouped into sites.</summary>
     public Runs Runs { get; private set; } = null!;
 
-    /// <summary>Reads a table in memory that grows with its sites, not with its rows.</summary>
+    /// <summary>Reads a table, keeping only the response and the seed of each row.</summary>
     /// <exception cref="InvalidDataException">The table has a fault, which the message locates.</exception>
     public static RunTable Read(string path, RunTableOptions? options = null)
     {
@@ -117,11 +117,20 @@ public sealed class RunTable
             ? new Runs.Builder(space, response)
             : new Runs.Builder(inputs, response);
         var d = inputs.Length;
-        Stream([.. new[] { options.Variance, options.Count }.OfType<string>()], values =>
+        long? seed = null;
+        void Add(ReadOnlySpan<double> values)
         {
             if (options.Variance is null)
             {
-                builder.Add(values[..d], values[d]);
+                if (seed is { } known)
+                {
+                    builder.Add(values[..d], values[d], known);
+                }
+                else
+                {
+                    builder.Add(values[..d], values[d]);
+                }
+
                 return;
             }
 
@@ -133,12 +142,14 @@ public sealed class RunTable
             }
 
             builder.AddSummary(values[..d], values[d], values[d + 1], (int)count);
-        });
+        }
+
+        Stream([.. new[] { options.Variance, options.Count }.OfType<string>()], Add, own => seed = own);
         return builder.Build();
     }
 
     /// <summary>Streams the inputs, the response and any further columns of the rows that count.</summary>
-    private void Stream(string[] further, RowAction action)
+    private void Stream(string[] further, RowAction action, Action<long?>? seed = null)
     {
         string[] columns = [.. inputs, response, .. further];
         var status = table.Find("status");
@@ -150,11 +161,12 @@ public sealed class RunTable
             action(values);
         }
 
-        var dropped = table.Read(columns, Count, options.DropMissing, filters ? (status!, "done") : null, () => passed++);
+        var dropped = table.Read(
+            columns, Count, options.DropMissing, filters ? (status!, "done") : null, () => passed++, seed);
         if (passed > 0 && read + dropped == 0)
         {
             warnings.Add($"No row's {status} is 'done', so that column is ignored and every row is used.");
-            dropped = table.Read(columns, action, options.DropMissing);
+            dropped = table.Read(columns, action, options.DropMissing, seed: seed);
         }
         else if (passed > 0)
         {

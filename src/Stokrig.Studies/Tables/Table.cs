@@ -1,3 +1,4 @@
+using System.Globalization;
 using static Stokrig.Interop;
 
 namespace Stokrig.Studies;
@@ -54,17 +55,22 @@ public sealed class Table
         return points;
     }
 
-    /// <summary>As the public forms, but may pass over the rows that lack a given text in a given column.</summary>
+    /// <summary>
+    /// As the public forms, but may pass over the rows that lack a given text in a given column, and may tell each row's
+    /// seed, if it has a whole one, just before the row.
+    /// </summary>
     internal int Read(
         IReadOnlyList<string> columns,
         RowAction action,
         bool dropMissing = false,
         (string Column, string Text)? only = null,
-        Action? passedOver = null)
+        Action? passedOver = null,
+        Action<long?>? seed = null)
     {
         ArgumentNullException.ThrowIfNull(action);
         int[] chosen = [.. Required(columns).Select(IndexOf)];
         var filter = only is { } given ? IndexOf(given.Column) : -1;
+        var seeds = seed is null ? -1 : Array.FindIndex(names, name => Same(name, "seed"));
         var (numbers, values) = (new NumberReader(source), new double[chosen.Length]);
         var (rows, dropped) = (0, 0);
         using var grid = source.Open();
@@ -99,6 +105,11 @@ public sealed class Table
 
             if (isComplete)
             {
+                if (seeds >= 0)
+                {
+                    seed!(SeedIn(grid, seeds));
+                }
+
                 action(values);
             }
             else
@@ -110,6 +121,11 @@ public sealed class Table
 
         return dropped;
     }
+
+    private static long? SeedIn(Grid grid, int column) =>
+        grid.Stored(column) is { } stored ? (double.IsInteger(stored) && Math.Abs(stored) < 1e15 ? (long)stored : null)
+        : long.TryParse(grid.Text(column), CultureInfo.InvariantCulture, out var seed) ? seed
+        : null;
 
     private static bool Same(ReadOnlySpan<char> name, ReadOnlySpan<char> other) =>
         name.Trim().Equals(other.Trim(), StringComparison.OrdinalIgnoreCase);

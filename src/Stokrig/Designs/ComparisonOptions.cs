@@ -30,7 +30,7 @@ public sealed record ComparisonOptions
     internal Core.Truth Truth(InputSpace inputs, ModelOptions assumed) => (Simulator, TrueModel) switch
     {
         (null, var model) =>
-            Core.Truth.NewProcess(Core.GaussianProcessModule.assume(inputs.Value, (model ?? assumed).ToCore())),
+            Core.Truth.NewProcess(Core.GaussianProcessModule.assume(inputs.Value, (model ?? assumed).ToNormal())),
         (_, null) when Simulator.Inputs.Names.SequenceEqual(inputs.Names, StringComparer.OrdinalIgnoreCase) =>
             Core.Truth.NewSimulator(Simulator.Value.Draw),
         (_, null) => throw new ArgumentException("The designs and the simulator have different inputs."),

@@ -42,7 +42,7 @@ public sealed class DesignComparison
             Reporter.Of("Simulating and refitting", progress, cancellation),
             options.ToCore(),
             options.Truth(inputs, Required(model)),
-            model.ToCore(),
+            model.ToNormal(),
             Stream(options.Seed),
             all.Select(design => design.Value).ToCoreList()));
     }

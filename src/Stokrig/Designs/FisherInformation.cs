@@ -11,7 +11,7 @@ public sealed class FisherInformation
     /// <param name="includeMean">Whether the mean's coefficients count among the parameters.</param>
     public FisherInformation(Design design, ModelOptions model, bool includeMean = false)
     {
-        var process = Core.GaussianProcessModule.assume(Required(design).Inputs.Value, Required(model).ToCore());
+        var process = Core.GaussianProcessModule.assume(Required(design).Inputs.Value, Required(model).ToNormal());
         var found = includeMean
             ? Core.Fisher.informationWithMean(process, design.Value)
             : Core.Fisher.information(process, design.Value);

@@ -23,7 +23,7 @@ public sealed class Emulator
     public string Response => Runs.Response;
 
     /// <summary>The model that was asked for.</summary>
-    public ModelOptions Options => ModelOptions.From(Value.Model);
+    public ModelOptions Options => ModelOptions.From(Value);
 
     /// <summary>What the fit found and chose.</summary>
     public FitSummary Summary => field ??= new(Value);
@@ -33,7 +33,7 @@ public sealed class Emulator
 
     internal Core.Emulator Value { get; }
 
-    private Diagnostics LeftOut => field ??= new(Core.Validation.leaveOneOut(Value.Posterior));
+    private Diagnostics LeftOut => field ??= new(Core.Validation.leaveOneOutInFull(Value.Posterior));
 
     /// <summary>Fits runs given as one point and one response each, in the smallest space that holds them.</summary>
     public static Emulator Fit(
@@ -50,16 +50,17 @@ public sealed class Emulator
         CancellationToken cancellation = default)
     {
         progress?.Report(new("Fitting", 0, 0));
-        var fitted = Emulators.fitWith(Checkpoint(cancellation), (options ?? new()).ToCore(), Required(runs).Value);
+        var fitted = Emulators.fitSpecificationWith(
+            Checkpoint(cancellation), (options ?? new()).ToSpecification(), Required(runs).Value);
         return new(fitted, runs.Response);
     }
 
     /// <summary>Predicts at one point.</summary>
-    public Prediction Predict(IReadOnlyList<double> point) => Prediction.From(Emulators.predict(Vector(point), Value));
+    public Prediction Predict(IReadOnlyList<double> point) => PredictMany([Required(point)])[0];
 
     /// <summary>Predicts at many points, far faster than one at a time.</summary>
     public IReadOnlyList<Prediction> PredictMany(IEnumerable<IReadOnlyList<double>> points) =>
-        Frozen(Posteriors.predictMany(Rows(points), Value.Posterior).Select(Prediction.From));
+        Prediction.From(Posteriors.distributions(Rows(points), Value.Posterior));
 
     /// <summary>The joint covariance of the mean at the points, without noise, as a new array.</summary>
     public double[,] Covariance(IEnumerable<IReadOnlyList<double>> points) =>
@@ -71,7 +72,15 @@ public sealed class Emulator
         FrozenRows(Posteriors.sample(count, Stream(seed), Rows(points), Value.Posterior));
 
     /// <summary>
-    /// An emulator that has also seen this run, in O(n²) for n sites. The parameters stay as they are.
+    /// Draws of one new run at each of the points, one list a draw. The runs of a draw share one mean function.
+    /// </summary>
+    public IReadOnlyList<IReadOnlyList<double>> DrawRuns(
+        IEnumerable<IReadOnlyList<double>> points, int count = 1, long seed = 1) =>
+        FrozenRows(Posteriors.sampleRuns(count, Stream(seed), Rows(points), Value.Posterior));
+
+    /// <summary>
+    /// An emulator that has also seen this run, in O(n²) for n sites. The parameters stay as they are, unless the run
+    /// rules out a family that was chosen automatically: the emulator is then fitted afresh.
     /// </summary>
     public Emulator With(IReadOnlyList<double> point, double response) =>
         new(Emulators.add(Vector(point), response, Value), Response);
@@ -87,7 +96,7 @@ public sealed class Emulator
 
     /// <summary>Diagnostics on test runs, given as one point and one response each.</summary>
     public Diagnostics Validate(IEnumerable<IReadOnlyList<double>> points, IEnumerable<double> responses) =>
-        new(Core.Validation.onRuns(Rows(points), Vector(responses), Value.Posterior));
+        new(Core.Validation.onRunsInFull(Rows(points), Vector(responses), Value.Posterior));
 
     /// <summary>The IMSPE now and after further runs. It takes O(n³) to make.</summary>
     public Forecast Forecast() => new(Core.ForecastModule.ofPosterior(Value.Posterior));
@@ -144,7 +153,12 @@ public sealed class Emulator
     /// <param name="kernel">The user's own kernel, if the model was fitted with one.</param>
     /// <param name="noise">The user's own noise basis, if the model was fitted with one.</param>
     /// <exception cref="InvalidDataException">The file is damaged, foreign or from a newer release.</exception>
-    public static Emulator Load(string path, Kernel? kernel = null, NoiseModel? noise = null)
+    public static Emulator Load(string path, Kernel? kernel = null, NoiseModel? noise = null) =>
+        Load(path, kernel, noise, null);
+
+    /// <summary>Reads a model file that was fitted with the user's own kernel, noise basis or family.</summary>
+    /// <exception cref="InvalidDataException">The file is damaged, foreign or from a newer release.</exception>
+    public static Emulator Load(string path, Kernel? kernel, NoiseModel? noise, Family? family)
     {
         if (!File.Exists(Required(path)))
         {
@@ -152,11 +166,16 @@ public sealed class Emulator
         }
 
         using var stream = File.OpenRead(path);
-        return new ModelReader($"'{path}'", kernel, noise).Read(stream);
+        return new ModelReader($"'{path}'", kernel, noise, family).Read(stream);
     }
 
     /// <summary>Reads a model file from a stream.</summary>
     /// <exception cref="InvalidDataException">The file is damaged, foreign or from a newer release.</exception>
     public static Emulator Load(Stream stream, Kernel? kernel = null, NoiseModel? noise = null) =>
-        new ModelReader("The stream", kernel, noise).Read(Required(stream));
+        Load(stream, kernel, noise, null);
+
+    /// <summary>Reads from a stream a model that was fitted with the user's own kernel, basis or family.</summary>
+    /// <exception cref="InvalidDataException">The file is damaged, foreign or from a newer release.</exception>
+    public static Emulator Load(Stream stream, Kernel? kernel, NoiseModel? noise, Family? family) =>
+        new ModelReader("The stream", kernel, noise, family).Read(Required(stream));
 }

@@ -66,5 +66,5 @@ public sealed class Ensemble
     /// the points at once.
     /// </summary>
     public IReadOnlyList<Prediction> PredictMany(IEnumerable<IReadOnlyList<double>> points) =>
-        Frozen(Core.EnsembleModule.predictMany(Rows(points), ensemble).Select(Prediction.From));
+        Prediction.From(Core.EnsembleModule.distributions(Rows(points), ensemble));
 }

@@ -14,21 +14,27 @@ public sealed record CandidateModel(string Noise, bool IsWarped, double Score, b
 /// <summary>What a fit found and chose.</summary>
 public sealed class FitSummary
 {
+    private readonly Lazy<double> logLikelihood;
+
     internal FitSummary(Core.Emulator emulator)
     {
-        var (summary, gp) = (emulator.Summary, emulator.Posterior.Process);
+        var (summary, gp) = (emulator.Summary, Core.PosteriorModule.prior(emulator.Posterior));
+        Family = new(Core.EmulatorModule.family(emulator));
         (Noise, Reason) = (new(summary.Noise), summary.Reason);
         Candidates =
             Frozen(summary.Candidates.Select(c => new CandidateModel(c.Noise, c.IsWarped, c.Score, c.WasDropped)));
         Warps = Frozen(Core.KernelModule.warps(gp.Kernel));
-        LogLikelihood = Core.PosteriorModule.logLikelihood(emulator.Posterior);
+        logLikelihood = new(() => Core.PosteriorModule.logLikelihood(emulator.Posterior));
         Parameters = new()
         {
             Lengthscales = Core.KernelModule.lengthscales(gp.Kernel),
             Variance = gp.Variance,
-            LogNoise = Core.NoiseModule.tryCoefficients(gp.Noise)?.Value.Item2 ?? [],
+            LogNoise = Family == Family.Normal ? Core.NoiseModule.tryCoefficients(gp.Noise)?.Value.Item2 ?? [] : [],
         };
     }
+
+    /// <summary>The family in use; never <see cref="Family.Auto"/>.</summary>
+    public Family Family { get; }
 
     /// <summary>The noise model in use; never <see cref="NoiseModel.Auto"/>.</summary>
     public NoiseModel Noise { get; }
@@ -39,7 +45,10 @@ public sealed class FitSummary
     /// <summary>The models that were weighed.</summary>
     public IReadOnlyList<CandidateModel> Candidates { get; }
 
-    /// <summary>The parameters in use. Only noise models with a basis have log-noise coefficients.</summary>
+    /// <summary>
+    /// The parameters in use. The variance is in response units squared, on average over the inputs if the family is
+    /// not the normal. Only the normal family, with a noise model on a basis, has log-noise coefficients.
+    /// </summary>
     public ModelParameters Parameters { get; }
 
     /// <summary>
@@ -49,5 +58,5 @@ public sealed class FitSummary
     public IReadOnlyList<double> Warps { get; }
 
     /// <summary>The log density of all the runs, with the mean's coefficients at their estimates.</summary>
-    public double LogLikelihood { get; }
+    public double LogLikelihood => logLikelihood.Value;
 }

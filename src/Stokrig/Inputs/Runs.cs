@@ -24,7 +24,9 @@ public sealed class Runs
     public long Count => Core.RunsModule.count(Value);
 
     /// <summary>The sites.</summary>
-    public IReadOnlyList<Site> Sites => field ??= Frozen(Core.RunsModule.sites(Value).Select(site => new Site(site)));
+    public IReadOnlyList<Site> Sites =>
+        field ??= Frozen(Core.RunsModule.sites(Value).Zip(Core.RunsModule.samples(Value), (site, sample) =>
+            new Site(site, sample?.Value)));
 
     internal Core.Runs Value { get; }
 
@@ -50,7 +52,7 @@ public sealed class Runs
     }
 
     /// <summary>
-    /// Collects runs one at a time, in memory that grows with the sites alone. It is not thread-safe.
+    /// Collects runs one at a time, in 8 bytes each, or 16 with a seed. It is not thread-safe.
     /// </summary>
     public sealed class Builder
     {
@@ -74,7 +76,11 @@ public sealed class Runs
         }
 
         /// <summary>Adds one run.</summary>
-        public void Add(ReadOnlySpan<double> point, double response) => tally.Add(point, response);
+        public void Add(ReadOnlySpan<double> point, double response) =>
+            tally.Add(point, response, Core.SampleModule.NoSeed);
+
+        /// <summary>Adds one run, with the seed that it was made with.</summary>
+        public void Add(ReadOnlySpan<double> point, double response, long seed) => tally.Add(point, response, seed);
 
         /// <summary>Adds several runs at one point.</summary>
         /// <param name="point">The point.</param>
@@ -91,7 +97,7 @@ public sealed class Runs
         {
             var sites = tally.Sites;
             return new(
-                Core.RunsModule.ofSites(inputs?.Value ?? Core.RunsModule.enclose(names, sites), sites), response);
+                Core.RunsModule.ofSamples(inputs?.Value ?? Core.RunsModule.enclose(names, sites), sites), response);
         }
     }
 }

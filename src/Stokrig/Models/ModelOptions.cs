@@ -41,6 +41,9 @@ public enum Warping
 /// <summary>What to fit or assume. The defaults suit most simulators.</summary>
 public sealed record ModelOptions
 {
+    /// <summary>The family of the response; chosen from the runs by default.</summary>
+    public Family Family { get; init => field = Required(value); } = Family.Auto;
+
     /// <summary>The kernel's family; Matérn 5/2 by default.</summary>
     public Kernel Kernel { get; init => field = Required(value); } = Kernel.Matern52;
 
@@ -65,6 +68,9 @@ public sealed record ModelOptions
     /// <summary>The priors on the others.</summary>
     public Priors Priors { get; init => field = Required(value); } = new();
 
+    internal static ModelOptions From(Core.Emulator emulator) =>
+        From(emulator.Model) with { Family = new(emulator.Asked) };
+
     internal static ModelOptions From(Core.Model model) => new()
     {
         Kernel = new(model.Correlation),
@@ -87,6 +93,16 @@ public sealed record ModelOptions
         MeanForm.Linear => Core.Mean.Linear,
         _ => throw Unknown(mean),
     };
+
+    internal Core.Specification ToSpecification() =>
+        Core.SpecificationModule.withFamily(Family.Value, Core.SpecificationModule.ofModel(ToCore()));
+
+    /// <summary>The model, for work that assumes normal noise.</summary>
+    internal Core.Model ToNormal() => Family == Family.Auto || Family == Family.Normal
+        ? ToCore()
+        : throw new ArgumentException(
+            $"Designs and plans from assumed parameters are for normal noise, and cannot serve family '{Family}'. "
+            + "Leave the family out, or fit a pilot and plan from its model.");
 
     internal Core.Model ToCore() => new(
         Kernel.Value,

@@ -95,7 +95,7 @@ public sealed class Plan
         options ??= new();
         var report = Reporter.Of("Planning", progress, cancellation);
         return new(Core.Plan.ofModelWith(
-            report, options.ToCore(), Stream(options.Seed), Required(inputs).Value, Required(model).ToCore()));
+            report, options.ToCore(), Stream(options.Seed), Required(inputs).Value, Required(model).ToNormal()));
     }
 
     /// <summary>Plans with the parameters of a fit. A small pilot flatters, and the plan warns of that.</summary>
@@ -113,5 +113,5 @@ public sealed class Plan
     }
 
     internal static Core.GaussianProcess Assume(InputSpace inputs, ModelOptions model) =>
-        Core.Plan.assume(Required(inputs).Value, Required(model).ToCore());
+        Core.Plan.assume(Required(inputs).Value, Required(model).ToNormal());
 }

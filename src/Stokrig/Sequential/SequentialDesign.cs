@@ -33,7 +33,8 @@ public sealed class SequentialDesign
             options.InitialReplicates,
             options.Horizon.Value,
             RegionOf(options.Candidates));
-        return new(Loop.start(Required(inputs).Value, strategy, Stream(options.Seed)), Required(response));
+        var started = Loop.start(Required(inputs).Value, strategy, Stream(options.Seed));
+        return new(Loop.withFamily(options.Model.Family.Value, started), Required(response));
     }
 
     /// <summary>The whole loop over a simulator in this process.</summary>
@@ -109,15 +110,15 @@ public sealed class SequentialDesign
     /// The study after its earlier runs and as many more as the budget allows. A run without a response failed.
     /// </summary>
     internal SequentialDesign Continue(
-        IEnumerable<(IReadOnlyList<double> Point, double? Response)> earlier,
-        Func<IEnumerable<Suggestion>, IEnumerable<(IReadOnlyList<double> Point, double? Response)>> make,
+        IEnumerable<(IReadOnlyList<double> Point, double? Response, long? Seed)> earlier,
+        Func<IEnumerable<Suggestion>, IEnumerable<(IReadOnlyList<double>, double?, long?)>> make,
         int budget,
         int batch,
         CancellationToken cancellation)
     {
-        static Tuple<double[], FSharpOption<double>?>[] ToCore(
-            IEnumerable<(IReadOnlyList<double> Point, double? Response)> runs) =>
-            [.. runs.Select(run => Tuple.Create(Vector(run.Point), run.Response.ToOption()))];
+        static Core.EndedRun[] ToCore(
+            IEnumerable<(IReadOnlyList<double> Point, double? Response, long? Seed)> runs) =>
+            [.. runs.Select(run => new Core.EndedRun(Vector(run.Point), run.Response.ToOption(), run.Seed.ToOption()))];
         var start = Loop.record(Checkpoint(cancellation), ToCore(earlier), state);
         var maker = FuncConvert.FromFunc((int _, FSharpList<Core.Decision> decisions) =>
             ToCore(make(decisions.Select(decision => new Suggestion(decision)))));

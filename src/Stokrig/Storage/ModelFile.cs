@@ -2,7 +2,10 @@ using System.Text.Json.Serialization;
 
 namespace Stokrig;
 
-/// <summary>Version 1 of the model file. A change to these records needs a new version and a migration.</summary>
+/// <summary>
+/// Version 2 of the model file. Version 1 is the same without the optional members, and is a normal model. A change to
+/// these records needs a new version and a migration.
+/// </summary>
 internal sealed record ModelFile(
     string Format,
     int Version,
@@ -11,10 +14,11 @@ internal sealed record ModelFile(
     StoredModel Model,
     StoredProcess Process,
     StoredFit Fit,
-    StoredSite[] Sites)
+    StoredSite[] Sites,
+    StoredFamily? Family = null)
 {
     public const string FormatName = "stokrig-model";
-    public const int CurrentVersion = 1;
+    public const int CurrentVersion = 2;
 }
 
 internal sealed record StoredInput(string Name, double Min, double Max, bool Integer, bool Log);
@@ -27,7 +31,8 @@ internal sealed record StoredModel(
     string Noise,
     Warping Warp,
     StoredParameters Parameters,
-    StoredPriors Priors);
+    StoredPriors Priors,
+    string Family = "auto");
 
 internal sealed record StoredParameters(double[] Lengthscales, double? Variance, double[] LogNoise);
 
@@ -50,7 +55,30 @@ internal sealed record StoredFit(
 
 internal sealed record StoredCandidate(string Noise, bool Warped, double Score, bool Dropped);
 
-internal sealed record StoredSite(double[] Point, int Count, double Mean, double Squares, double? StatedVariance);
+/// <summary>Its responses are those of its runs, or with weights stand for them.</summary>
+internal sealed record StoredSite(
+    double[] Point,
+    int Count,
+    double Mean,
+    double Squares,
+    double? StatedVariance,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] double[]? Responses = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] int[]? Weights = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] long?[]? Seeds = null);
+
+/// <summary>One part, or with a threshold the chance of the upper part, the lower part and the upper part.</summary>
+internal sealed record StoredFamily(
+    string Name, double? Min, double? Max, bool Whole, double? Threshold, StoredPart[] Parts);
+
+/// <summary>
+/// The first part's process is the file's own. Without sites of its own, a part is conditioned on the file's, with the
+/// noise of its process.
+/// </summary>
+internal sealed record StoredPart(
+    string Name, double[] Numbers, string Noise, double Shrinkage, StoredProcess? Process, StoredLatentSite[]? Sites);
+
+/// <summary>What the file's site with this index says on the latent scale, and the variance of one run there.</summary>
+internal sealed record StoredLatentSite(int Site, int Count, double Mean, double Squares, double Noise);
 
 [JsonSourceGenerationOptions(
     PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,

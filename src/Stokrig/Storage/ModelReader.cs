@@ -1,13 +1,14 @@
 using System.Text.Json;
 using Microsoft.FSharp.Collections;
+using Microsoft.FSharp.Core;
 using static Stokrig.Interop;
 
 namespace Stokrig;
 
 /// <summary>Reads a model file, turning every fault in it into an <see cref="InvalidDataException"/>.</summary>
-internal sealed class ModelReader(string source, Kernel? ownKernel, NoiseModel? ownNoise)
+internal sealed class ModelReader(string source, Kernel? ownKernel, NoiseModel? ownNoise, Family? ownFamily)
 {
-    // 10,000 sites in 100 inputs take about 25 MB.
+    // 10,000 sites in 100 inputs with 128 runs each take about 80 MB.
     private const long LargestBytes = 256L << 20;
 
     public Emulator Read(Stream stream)
@@ -35,14 +36,7 @@ internal sealed class ModelReader(string source, Kernel? ownKernel, NoiseModel? 
         }
     }
 
-    private static Core.Kernel KernelOf(
-        Core.Correlation family,
-        Core.Form form,
-        double[] lengthscales,
-        double[] warps
-    ) => Core.KernelModule.withWarps(warps, Core.KernelModule.create(family, form, lengthscales));
-
-    private static IEnumerable<T> Each<T>(T[] items, string part)
+    public static IEnumerable<T> Each<T>(T[] items, string part)
         where T : class => items.Select(item => item ?? throw new ArgumentException($"One of its {part} is null."));
 
     private static Prior PriorOf(StoredPrior prior) => Prior.Create(prior.Family, prior.Numbers);
@@ -76,10 +70,8 @@ internal sealed class ModelReader(string source, Kernel? ownKernel, NoiseModel? 
             Each(file.Inputs, "inputs")
                 .Select(i => new Input(i.Name, i.Min, i.Max) { IsInteger = i.Integer, IsLog = i.Log })
         ).Value;
-        var model = OptionsOf(file.Model).ToCore();
-        var (process, fit) = (file.Process, file.Fit);
-        var sites = Each(file.Sites, "sites")
-            .Select(s => new Core.Site(s.Point.ToCoreList(), s.Count, s.Mean, s.Squares, s.StatedVariance.ToOption()));
+        var (options, fit) = (OptionsOf(file.Model), file.Fit);
+        var (model, family) = (options.ToCore(), options.Family.Value);
         var summary = new Core.FitSummary(
             NoiseOf(fit.Noise).Value,
             fit.Reason,
@@ -87,48 +79,22 @@ internal sealed class ModelReader(string source, Kernel? ownKernel, NoiseModel? 
                 .Select(c => new Core.Candidate(c.Noise, c.Warped, c.Score, c.Dropped))
                 .ToCoreList(),
             Each(fit.Warnings, "warnings").ToCoreList());
-        var (support, noiseProcess) = SupportOf(process.Noise.Process, summary.Noise);
-        var gp = new Core.GaussianProcess(
-            space,
-            KernelOf(model.Correlation, model.Form, process.Lengthscales, process.Warps),
-            process.Variance,
-            ModelOptions.ToCore(process.Mean),
-            Core.NoiseModule.create(
-                Core.SpaceModule.dimension(space),
-                support,
-                process.Noise.Weights,
-                process.Noise.Floor));
-        var runs = Core.RunsModule.inOrder(space, [.. sites]);
+        var runs = Core.RunsModule.inOrder(space, [.. Each(file.Sites, "sites").Select(SiteOf)]);
         Core.EmulatorModule.check(model, runs);
-        var restored = Core.EmulatorModule.restore(
-            model,
-            runs,
-            gp,
-            noiseProcess is null ? null : new(noiseProcess),
-            summary,
-            SetModule.OfArray(fit.ChangedSites));
-        return new(restored, file.Response);
+        var posterior = new PosteriorReader(model, family, runs, NoiseOf).Read(file);
+        return new(new(model, family, posterior, summary, SetModule.OfArray(fit.ChangedSites)), file.Response);
     }
 
-    private static (Core.Support Support, Core.NoiseProcess? Process) SupportOf(
-        StoredNoiseProcess? stored,
-        Core.NoiseModel noise)
+    private static Tuple<Core.Site, FSharpOption<Core.Sample>?> SiteOf(StoredSite stored)
     {
-        switch (stored, noise)
-        {
-            case (null, Core.NoiseModel.Basis basis):
-                return (Core.Support.NewTerms(basis.basis), null);
-            case (not null, { IsBasis: false, IsAuto: false }):
-                Core.Guard.positive("The variance of the noise process", stored.Variance);
-                var kernel = KernelOf(
-                    Kernel.Parse(stored.Kernel).Value,
-                    Core.Form.Product,
-                    stored.Lengthscales,
-                    stored.Warps);
-                return (Core.Support.NewKnots(kernel, [.. Each(stored.Knots, "knots")]), new(kernel, stored.Variance));
-            default:
-                throw new ArgumentException("Its noise surface does not belong to its noise model.");
-        }
+        var site = new Core.Site(
+            stored.Point.ToCoreList(), stored.Count, stored.Mean, stored.Squares, stored.StatedVariance.ToOption());
+        long[] seeds = [.. (stored.Seeds ?? []).Select(seed => seed ?? Core.SampleModule.NoSeed)];
+        return new(
+            site,
+            stored.Responses is { } values
+                ? new(new(values, stored.Weights ?? [], seeds))
+                : Core.SampleModule.tryOfSite(site));
     }
 
     private ModelOptions OptionsOf(StoredModel model) =>
@@ -137,6 +103,9 @@ internal sealed class ModelReader(string source, Kernel? ownKernel, NoiseModel? 
             Kernel = Core.CorrelationModule.tryParse(model.Kernel) is { } builtin
                 ? new(builtin.Value)
                 : Own(ownKernel, ownKernel?.Name, model.Kernel, "kernel"),
+            Family = Core.FamilyModule.tryParse(model.Family) is { } known
+                ? new(known.Value)
+                : Own(ownFamily, ownFamily?.Name, model.Family, "family"),
             Form = model.Form,
             SharedLengthscale = model.SharedLengthscale,
             Mean = model.Mean,

@@ -8,35 +8,82 @@ internal static class ModelWriter
 {
     public static void Write(Stream stream, Core.Emulator emulator, string response)
     {
-        var (gp, summary) = (emulator.Posterior.Process, emulator.Summary);
+        var (posterior, summary) = (emulator.Posterior, emulator.Summary);
+        var (runs, parts) = (posterior.Runs, Core.PosteriorModule.parts(posterior));
         var file = new ModelFile(
             ModelFile.FormatName,
             ModelFile.CurrentVersion,
             response,
             [
                 .. Core
-                    .SpaceModule.inputs(gp.Space)
+                    .SpaceModule.inputs(Core.RunsModule.space(runs))
                     .Select(i => new StoredInput(i.Name, i.Min, i.Max, i.IsInteger, i.IsLog)),
             ],
-            Store(ModelOptions.From(emulator.Model)),
-            new(
-                [.. lengthscales(gp.Kernel)],
-                [.. warps(gp.Kernel)],
-                gp.Variance,
-                ModelOptions.From(gp.Mean),
-                StoreNoise(emulator)),
+            Store(ModelOptions.From(emulator)),
+            StoreProcess(parts[0]),
             new(
                 Core.NoiseModelModule.name(summary.Noise),
                 summary.Reason,
                 [.. summary.Candidates.Select(c => new StoredCandidate(c.Noise, c.IsWarped, c.Score, c.WasDropped))],
                 [.. summary.Warnings],
                 [.. emulator.Changed]),
-            [.. Core.RunsModule.sites(emulator.Posterior.Runs).Select(Store)]);
+            [.. Core.RunsModule.sites(runs).Zip(Core.RunsModule.samples(runs), (site, own) => Store(site, own?.Value))],
+            new(
+                Core.EmulatorModule.family(emulator).Name,
+                Finite(posterior.Range.Least),
+                Finite(posterior.Range.Greatest),
+                posterior.Range.IsWhole,
+                (posterior.Parts as Core.Parts<Core.Part>.Two)?.threshold,
+                [.. parts.Select((part, index) => Store(part, index, posterior))]));
         JsonSerializer.Serialize(stream, file, ModelJson.Default.ModelFile);
     }
 
-    private static StoredSite Store(Core.Site site) =>
-        new([.. site.Point], site.Count, site.Mean, site.Squares, site.StatedVariance.ToNullable());
+    private static double? Finite(double bound) => double.IsFinite(bound) ? bound : null;
+
+    private static StoredSite Store(Core.Site site, Core.Sample? sample)
+    {
+        var kept = sample is { Values.Length: > Core.SampleModule.MostValues }
+            ? Core.SampleModule.condense(sample)
+            : sample;
+        return new(
+            [.. site.Point],
+            site.Count,
+            site.Mean,
+            site.Squares,
+            site.StatedVariance.ToNullable(),
+            kept?.Values,
+            kept is { Weights: [_, ..] } ? kept.Weights : null,
+            kept is { Seeds: [_, ..] }
+                ? [.. kept.Seeds.Select(seed => seed == Core.SampleModule.NoSeed ? (long?)null : seed)]
+                : null);
+    }
+
+    private static StoredPart Store(Core.Part part, int index, Core.Posterior posterior)
+    {
+        var (name, numbers) = Core.ObservationModule.describe(part.Observation);
+        var (observed, isSingle) = (part.Latent.Observed, posterior.Parts.IsSingle);
+        var units = Core.RunsModule.units(observed);
+        var sites = Core.RunsModule.sites(observed).Select((site, i) => new StoredLatentSite(
+            isSingle ? i : Core.RunsModule.find(units[i], posterior.Runs).Value,
+            site.Count,
+            site.Mean,
+            site.Squares,
+            part.Latent.SiteNoise[i]));
+        return new(
+            name,
+            numbers,
+            Core.NoiseModelModule.name(part.NoiseModel),
+            part.Shrinkage,
+            index == 0 ? null : StoreProcess(part),
+            isSingle && part is { Observation.IsNormal: true, Shrinkage: 0 } ? null : [.. sites]);
+    }
+
+    private static StoredProcess StoreProcess(Core.Part part)
+    {
+        var gp = part.Latent.Process;
+        return new(
+            [.. lengthscales(gp.Kernel)], [.. warps(gp.Kernel)], gp.Variance, ModelOptions.From(gp.Mean), StoreNoise(part));
+    }
 
     private static StoredModel Store(ModelOptions model) =>
         new(
@@ -50,7 +97,8 @@ internal static class ModelWriter
             new(
                 [.. model.Priors.Lengthscales.Select(Store)],
                 model.Priors.Variance is { } variance ? Store(variance) : null,
-                [.. model.Priors.LogNoise.Select(Store)]));
+                [.. model.Priors.LogNoise.Select(Store)]),
+            model.Family.Name);
 
     private static StoredPrior Store(Prior prior)
     {
@@ -58,10 +106,10 @@ internal static class ModelWriter
         return new(family, numbers);
     }
 
-    private static StoredNoise StoreNoise(Core.Emulator emulator)
+    private static StoredNoise StoreNoise(Core.Part part)
     {
-        var noise = emulator.Posterior.Process.Noise;
-        var process = (noise.Support, emulator.NoiseProcess)
+        var noise = part.Latent.Process.Noise;
+        var process = (noise.Support, part.NoiseProcess)
             is (Core.Support.Knots { kernel: var kernel } support, { } own)
             ? new StoredNoiseProcess(
                 Core.CorrelationModule.name(correlation(kernel)),

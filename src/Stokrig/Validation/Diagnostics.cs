@@ -30,8 +30,9 @@ public sealed record Residual(Site Site, Prediction Prediction, double Standardi
 public sealed class Diagnostics
 {
     private readonly Core.Diagnostics found;
+    private readonly Core.Predictive[] distributions;
 
-    internal Diagnostics(Core.Diagnostics found) => this.found = found;
+    internal Diagnostics(Tuple<Core.Diagnostics, Core.Predictive[]> outcome) => (found, distributions) = outcome;
 
     /// <summary>The number of runs predicted.</summary>
     public long Runs => found.Runs;
@@ -75,7 +76,8 @@ public sealed class Diagnostics
 
     /// <summary>Each site beside its prediction.</summary>
     public IReadOnlyList<Residual> Residuals => field ??=
-        Frozen(found.Residuals.Select(r => new Residual(new(r.Site), Prediction.From(r.Prediction), r.Standardised)));
+        Frozen(found.Residuals.Zip(distributions, (r, distribution) =>
+            new Residual(new(r.Site), Prediction.From(distribution, r.Prediction), r.Standardised)));
 
     /// <summary>The verdict.</summary>
     public Calibration Calibration => found.Calibration switch

@@ -8,17 +8,19 @@ internal sealed class GeneratedProblem
     public static readonly string[] NoiseShapes = ["constant", "trend", "wavy", "step", "skewed"];
 
     private readonly Random random;
+    private readonly RandomSurface surface;
     private readonly int dimension;
     private readonly bool isSkewed;
 
     public GeneratedProblem(int seed, int dimension, string noiseShape)
     {
         (random, this.dimension, isSkewed) = (new(seed), dimension, noiseShape == "skewed");
-        var wave = Wave(Math.Sqrt(dimension) * dimension * (0.1 + (0.15 * random.NextDouble())));
+        surface = new(random, dimension);
+        var wave = surface.Wave(Math.Sqrt(dimension) * dimension * (0.1 + (0.15 * random.NextDouble())));
         var bend = random.Next(3) == 0 ? 0.5 : 1;
         Mean = x => wave([.. x.Select(value => Math.Pow(value + 0.02, bend))]);
-        var (level, other) = (-1 - (4 * random.NextDouble()), Wave(0.25 * dimension));
-        var slopes = Normals(dimension, 3.5 / Math.Sqrt(dimension));
+        var (level, other) = (-1 - (4 * random.NextDouble()), surface.Wave(0.25 * dimension));
+        var slopes = surface.Normals(dimension, 3.5 / Math.Sqrt(dimension));
         Variance = noiseShape switch
         {
             "constant" => _ => Math.Exp(level),
@@ -32,12 +34,7 @@ internal sealed class GeneratedProblem
 
     public Func<double[], double> Variance { get; }
 
-    public double[][] Points(int count) =>
-        [
-            .. Enumerable
-                .Range(0, count)
-                .Select(_ => Enumerable.Range(0, dimension).Select(_ => random.NextDouble()).ToArray()),
-        ];
+    public double[][] Points(int count) => surface.Points(count);
 
     /// <summary>Runs at random sites, each with one to 2 × replicates - 1 of them.</summary>
     public Runs Draw(int runs, int replicates)
@@ -68,28 +65,5 @@ internal sealed class GeneratedProblem
             })
             .ToList();
         return (each.Average(one => one.shortfall), each.Average(one => one.coverage));
-    }
-
-    private double[] Normals(int count, double deviation) =>
-        [.. Enumerable.Range(0, count).Select(_ => Normal.Sample(random, 0, deviation))];
-
-    // Random Fourier features of unit variance, with heavy-tailed frequencies and uneven inputs.
-    private Func<double[], double> Wave(double lengthscale)
-    {
-        var scales = Normals(dimension, 0.4).Select(value => lengthscale * Math.Exp(value)).ToArray();
-        var features = Enumerable
-            .Range(0, 40)
-            .Select(_ =>
-            {
-                var frequencies = Normals(dimension, Math.Sqrt(7 / ChiSquared.Sample(random, 7)));
-                return (
-                    frequencies: frequencies.Zip(scales, (f, s) => f / s).ToArray(),
-                    phase: 2 * Math.PI * random.NextDouble());
-            })
-            .ToList();
-        return x =>
-            features.Sum(f =>
-                Math.Cos(f.phase + System.Numerics.Tensors.TensorPrimitives.Dot<double>(f.frequencies, x))
-            ) / Math.Sqrt(20);
     }
 }

@@ -59,7 +59,7 @@ let private statistics =
 
           let points = Design.runs (SpaceFilling.sobol case.Space 20 None stream)
           let expected = Validation.onRuns points (Array.map response points) posterior
-          let found = (Trial.tryMeasure points (Array.map response points) posterior).Value
+          let found = (Trial.tryMeasure points (Array.map response points) (Posterior.leading posterior).Latent).Value
 
           allClose 1e-7 "sMSE, Mahalanobis and Dawid" [ expected.Smse; expected.Mahalanobis; expected.Dawid ] [
               found.SquaredError / found.TestVariance

@@ -85,7 +85,7 @@ let tests =
                     1e-8
                     "gain"
                     (Forecast.gain x (Search.forecast later))
-                    (case.Process.Variance * CandidatePool.gain later.Pool i))
+                    (case.Process.Variance * Search.poolGain later i))
 
         test "distant sites share runs in proportion to the deviation of their noise" {
             let gp =

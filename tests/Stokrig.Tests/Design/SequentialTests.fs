@@ -82,8 +82,12 @@ let tests =
 
         test "a region whose noise is underrated still draws runs" {
             let emulator = Sequential.finish (run Strategy.standard 150 1)
-            let noise posterior x = Noise.variance (Posterior.prior posterior).Noise [| x |]
-            let (fitted, guarded) = (Emulator.posterior emulator, Search.guarded emulator)
+            let noise (posterior: LatentPosterior) x = Noise.variance posterior.Process.Noise [| x |]
+
+            let (fitted, guarded) =
+                ((Posterior.leading (Emulator.posterior emulator)).Latent,
+                 (Linearisation.create true (Emulator.posterior emulator)).[0].Latent)
+
             within (0.05 * Array.average fitted.SiteNoise) infinity "least noise" (noise guarded 0.75)
             close 1e-9 "average noise" (Array.average fitted.SiteNoise) (Array.average guarded.SiteNoise)
         }

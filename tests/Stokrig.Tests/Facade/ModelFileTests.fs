@@ -122,7 +122,7 @@ let tests =
             refused [ "truncated" ] plain.Value[..400]
             refused [ "truncated" ] ""
             refused [ "not a Stokrig model" ] "[1, 2]"
-            refused [ "version 2"; "newer" ] (plain.Value.Replace("\"version\":1", "\"version\":2"))
+            refused [ "version 3"; "newer" ] (plain.Value.Replace("\"version\":2", "\"version\":3"))
             refused [ "damaged"; "count" ] (plain.Value.Replace("\"count\":2", "\"count\":0"))
             refused [ "damaged"; "sites" ] (plain.Value.Replace("\"sites\"", "\"places\""))
         }

@@ -35,7 +35,7 @@ let covariance (gp: GaussianProcess) (points: float[][]) =
         + (if i = j then Noise.variance gp.Noise points[i] else 0.0))
 
 /// Universal kriging, through the bordered system [K H; Hᵀ 0].
-type Kriging(gp: GaussianProcess, points: float[][], responses: float[]) =
+type Kriging(gp: GaussianProcess, points: float[][], responses: float[], ?noises: float[]) =
     let terms (x: float[]) =
         match gp.Mean with
         | Mean.Zero -> [||]
@@ -44,6 +44,8 @@ type Kriging(gp: GaussianProcess, points: float[][], responses: float[]) =
 
     let (n, p) = (points.Length, (terms points[0]).Length)
     let k = covariance gp points
+
+    do noises |> Option.iter (Array.iteri (fun i noise -> k[i, i] <- gp.Variance + noise))
 
     let system =
         dense (n + p) (n + p) (fun i j ->

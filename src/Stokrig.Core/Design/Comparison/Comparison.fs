@@ -160,7 +160,7 @@ module Comparison =
                     SpaceFilling.sobol space settings.ReferenceSites None (part 2) |> Design.replicate 4 |> Design.runs
 
                 let reference = Runs.create space sites (Truth.simulate poll run (part 3) sites)
-                Emulator.fitWith poll model reference |> Emulator.posterior |> Posterior.prior
+                (Trial.fit poll model reference).Process
 
         let processes =
             if beliefs.IsEmpty && not (Trial.parameters model exact).LogNoise.IsEmpty then

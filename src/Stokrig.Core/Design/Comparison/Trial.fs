@@ -43,9 +43,9 @@ let vector (values: Parameters) : float[] =
 
 /// The errors at the unit test points, jointly under their predictive covariance. These are the figures of
 /// `Validation.onRuns`, by a blocked factorisation that is several times quicker than its pivoted one.
-let tryMeasure (tests: float[][]) (responses: float[]) (posterior: Posterior) : Outcome option =
-    let gp = Posterior.prior posterior
-    let (means, covariance) = Posterior.jointUnits tests posterior
+let tryMeasure (tests: float[][]) (responses: float[]) (posterior: LatentPosterior) : Outcome option =
+    let gp = posterior.Process
+    let (means, covariance) = LatentPosterior.jointUnits tests posterior
     let errors = Dense.plusScaled -1.0 means responses
 
     for i in 0 .. tests.Length - 1 do
@@ -64,6 +64,11 @@ let tryMeasure (tests: float[][]) (responses: float[]) (posterior: Posterior) : 
     else
         None
 
+/// Designs are compared under the normal model that their criteria assume.
+let fit (poll: unit -> unit) (model: Model) (runs: Runs) : LatentPosterior =
+    let specification = Specification.ofModel model |> Specification.withFamily Family.normal
+    (Posterior.leading (Emulator.fitSpecificationWith poll specification runs).Posterior).Latent
+
 /// None if the responses are all equal, which leaves nothing to estimate, or the prediction breaks down.
 let attempt
     (poll: unit -> unit)
@@ -75,10 +80,7 @@ let attempt
     : Outcome option =
     let runs = Runs.create design.Inputs (Design.runs design) observed
 
-    if Emulator.isConstant runs then
-        None
-    else
-        Emulator.fitWith poll model runs |> Emulator.posterior |> tryMeasure tests tested
+    if NormalFit.isConstant runs then None else fit poll model runs |> tryMeasure tests tested
 
 /// |estimate - truth| / |truth| for each of a group of parameters, pooled (pMAE); the plain error where the truth is
 /// zero. None if the true model has no such group.

@@ -23,9 +23,9 @@ type internal CandidatePool =
 [<RequireQualifiedAccess>]
 module internal CandidatePool =
     /// The pool of a forecast that has assumed no runs.
-    let create (forecast: Forecast) (points: float[][]) : CandidatePool =
-        let (frame, gp) = (forecast.State.Frame, Forecast.gp forecast)
-        let anchors = Anchors.create gp frame.Overlap (Array.map (Forecast.locate forecast) points)
+    let create (forecast: LatentForecast) (points: float[][]) : CandidatePool =
+        let (frame, gp) = (forecast.State.Frame, LatentForecast.gp forecast)
+        let anchors = Anchors.create gp frame.Overlap (Array.map (LatentForecast.locate forecast) points)
 
         let describe (i: int) =
             let (x, own) = (anchors.Xs[i], Anchors.sections anchors i)
@@ -46,7 +46,7 @@ module internal CandidatePool =
           Kernels = kernels
           Overlaps = overlaps
           Later = [||]
-          Noise = Array.map (Forecast.noiseAt forecast) anchors.Xs
+          Noise = Array.map (LatentForecast.noiseAt forecast) anchors.Xs
           Variances = Dense.columnDots kernels weights |> Array.map (fun explained -> max 0.0 (1.0 - explained))
           Masses =
             Array.map3

@@ -1,175 +1,124 @@
 namespace Stokrig.Core
 
-open System
-
-/// A site of a forecast, real or assumed.
-[<NoComparison; NoEquality>]
-type internal ForecastSite =
-    {
-        Point: float list
-        X: float[]
-        Count: int
-        /// The variance of one run, over the process variance.
-        Noise: float
-        /// Its first entry in the bordered vectors, and the nugget of that entry.
-        Row: int
-        Nugget: float
-    }
-
 /// The IMSPE that further runs would leave, which does not depend on their responses. Adding a run is O(n²), shares
 /// the parent's factor and leaves the parent as it was.
 [<NoComparison; NoEquality>]
 type Forecast =
     internal
         {
-            State: Bordered
-            Sites: ForecastSite[]
-            /// c(x,x) and ∫c(x,t)²dt at each site.
-            Variances: float[]
-            Masses: float[]
-            /// For each site of the frame, ∫λ²dt of its kriging weight λ in the limit of many runs.
-            Influence: Lazy<float[]>
-            /// Over the process variance.
-            Total: float
+            Source: Posterior
+            /// One for each latent process, all with the same sites.
+            Parts: LatentForecast[]
+            /// Each part's weight. They sum to one.
+            Shares: float[]
+            /// What turns a relative IMSPE or gain into response units squared.
+            Scale: float
         }
 
 /// IMSPE, the variance of the mean averaged over the input box, in response units squared (Binois et al. §3).
 [<RequireQualifiedAccess>]
 module Forecast =
-    let internal gp (forecast: Forecast) : GaussianProcess = forecast.State.Frame.Posterior.Process
+    let internal create (inside: bool) (isCautious: bool) (posterior: Posterior) : Forecast =
+        let parts = Linearisation.create isCautious posterior
+        let scale = parts |> Array.sumBy _.Scale
 
-    // At a site with nugget D, c(x,·) is D times its row of K⁻¹k(·).
-    let internal create (inside: bool) (posterior: Posterior) : Forecast =
-        let frame = ForecastFrame.create inside posterior
-        let inverse = Kriging.inverse posterior.System
-        let weights = Dense.columnDots inverse (Dense.multiply frame.W inverse)
-        let nuggets = Posterior.nuggets posterior
-
-        let site (i: int) (own: Site) =
-            { Point = own.Point
-              X = frame.Sites.Xs[i]
-              Count = own.Count
-              Noise = posterior.SiteNoise[i] / posterior.Process.Variance + posterior.Jitter
-              Row = i
-              Nugget = nuggets[i] }
-
-        { State = { Frame = frame; Corrections = [||]; Assumed = Anchors.create posterior.Process frame.Overlap [||] }
-          Sites = Array.mapi site (Runs.siteArray posterior.Runs)
-          Variances = nuggets |> Array.mapi (fun i d -> max 0.0 (d - d * d * inverse[i, i]))
-          Masses = nuggets |> Array.mapi (fun i d -> d * d * weights[i])
-          Influence = lazy (ForecastFrame.influence frame)
-          Total = ForecastFrame.imspe frame inverse }
+        { Source = posterior
+          Parts = Array.map (LatentForecast.create inside) parts
+          Shares = parts |> Array.map (fun part -> part.Scale / scale)
+          Scale = scale }
 
     /// The forecast from a posterior, in O(n³).
-    let ofPosterior (posterior: Posterior) : Forecast = create true posterior
+    let ofPosterior (posterior: Posterior) : Forecast = create true false posterior
 
     /// The forecast of a design, one point a run, under an assumed process.
     let ofDesign (gp: GaussianProcess) (points: float[][]) : Forecast =
         Runs.create gp.Space points (Array.zeroCreate points.Length) |> Posterior.condition gp |> ofPosterior
 
-    /// The IMSPE now.
-    let imspe (forecast: Forecast) : float = forecast.Total * (gp forecast).Variance
+    /// The sum of a term of each part, by their shares.
+    let inline internal weigh (forecast: Forecast) ([<InlineIfLambda>] term: int -> LatentForecast -> float) : float =
+        let mutable sum = 0.0
 
-    let internal find (x: float[]) (forecast: Forecast) : int option =
-        forecast.Sites |> Array.tryFindIndex (fun site -> Runs.samePlace x site.X)
+        for k in 0 .. forecast.Parts.Length - 1 do
+            sum <- sum + forecast.Shares[k] * term k forecast.Parts[k]
 
-    /// The variance of one run at a new unit point, over the process variance.
-    let internal noiseAt (forecast: Forecast) (x: float[]) : float =
-        Noise.variance (gp forecast).Noise x / (gp forecast).Variance + forecast.State.Frame.Posterior.Jitter
+        sum
 
-    /// The relative gain of a run at a new unit point, with its gradient and its probe.
-    let internal explore (forecast: Forecast) (x: float[]) : float * float[] * Probe =
-        let (probe, noise) = (Probe.at forecast.State x, noiseAt forecast x)
-        let slope = Dense.scaled (1.0 / (gp forecast).Variance) (Noise.gradient (gp forecast).Noise x)
-        probe.Mass / (probe.Variance + noise), Probe.gradient forecast.State noise slope probe, probe
+    let internal sites (forecast: Forecast) : ForecastSite[] = forecast.Parts[0].Sites
 
-    /// Assumes `count` runs at a probed point, and gives the predictive variance of their mean as well.
-    let internal assume (point: float list) (count: int) (probe: Probe) (forecast: Forecast) : Forecast * float =
-        let known = find probe.X forecast
-
-        let noise =
-            known
-            |> Option.map (fun i -> forecast.Sites[i].Noise)
-            |> Option.defaultWith (fun () -> noiseAt forecast probe.X)
-
-        let nugget = noise / float count
-        let runVariance = probe.Variance + nugget
-        let atSites (vector: float[]) = forecast.Sites |> Array.map (fun site -> site.Nugget * vector[site.Row])
-
-        let (variances, masses) =
-            Probe.downdate
-                probe
-                runVariance
-                (atSites probe.Weights)
-                (atSites probe.Residual)
-                (forecast.Variances, forecast.Masses)
-
-        let next =
-            { forecast with
-                State = Probe.assume nugget probe forecast.State
-                Variances = variances
-                Masses = masses
-                Total = max 0.0 (forecast.Total - probe.Mass / runVariance) }
-
-        match known with
-        | Some i ->
-            { next with
-                Sites = Array.updateAt i { next.Sites[i] with Count = next.Sites[i].Count + count } next.Sites },
-            runVariance
-        | None ->
-            let site =
-                { Point = point
-                  X = probe.X
-                  Count = count
-                  Noise = noise
-                  Row = probe.Weights.Length
-                  Nugget = nugget }
-
-            { next with
-                Sites = Array.append next.Sites [| site |]
-                Variances = Array.append variances [| probe.Variance * nugget / runVariance |]
-                Masses = Array.append masses [| probe.Mass * pown (nugget / runVariance) 2 |] },
-            runVariance
+    let internal find (x: float[]) (forecast: Forecast) : int option = LatentForecast.find x forecast.Parts[0]
 
     /// The unit point of a point that a run may be assumed at.
-    let internal locate (forecast: Forecast) (point: float[]) : float[] =
-        let space = (gp forecast).Space
+    let internal locate (forecast: Forecast) (point: float[]) : float[] = LatentForecast.locate forecast.Parts[0] point
 
-        if not forecast.State.Frame.Inside then
-            Space.toUnit space point
-        elif Space.contains space point then
-            Space.toUnit space point |> Array.map (fun value -> Math.Clamp(value, 0.0, 1.0))
-        else
-            Guard.refuse $"""The point ({String.Join(", ", point)}) lies outside the input ranges."""
+    /// The relative IMSPE.
+    let internal total (forecast: Forecast) : float = weigh forecast (fun _ part -> part.Total)
+
+    /// The IMSPE now.
+    let imspe (forecast: Forecast) : float = total forecast * forecast.Scale
+
+    /// What a run at a unit point would do to each part.
+    let internal probe (forecast: Forecast) (x: float[]) : Probe[] =
+        forecast.Parts |> Array.map (fun part -> Probe.at part.State x)
+
+    /// The relative gain of a run at a new unit point, and its gradient.
+    let internal explore (forecast: Forecast) (x: float[]) : float * float[] =
+        let gradient = Array.zeroCreate x.Length
+
+        let gain =
+            weigh forecast (fun k part ->
+                let (own, slope, _) = LatentForecast.explore part x
+                Dense.accumulate forecast.Shares[k] slope gradient
+                own)
+
+        gain, gradient
+
+    /// Assumes `count` runs at a probed point, and gives each part's predictive variance of their mean as well.
+    let internal assume (point: float list) (count: int) (probes: Probe[]) (forecast: Forecast) : Forecast * float[] =
+        let (parts, variances) = Array.map2 (LatentForecast.assume point count) probes forecast.Parts |> Array.unzip
+        { forecast with Parts = parts }, variances
 
     /// Assumes one more run, at a new site or as a replicate.
     let add (point: float[]) (forecast: Forecast) : Forecast =
-        fst (assume (List.ofArray point) 1 (Probe.at forecast.State (locate forecast point)) forecast)
+        fst (assume (List.ofArray point) 1 (probe forecast (locate forecast point)) forecast)
 
     /// How far one more run at a point would lower the IMSPE. It is found directly, not as a difference of totals.
     let gain (point: float[]) (forecast: Forecast) : float =
-        let probe = Probe.at forecast.State (locate forecast point)
-        (gp forecast).Variance * probe.Mass / snd (assume [] 1 probe forecast)
+        let probes = probe forecast (locate forecast point)
+        let variances = snd (assume [] 1 probes forecast)
+        forecast.Scale * weigh forecast (fun k _ -> probes[k].Mass / variances[k])
 
     /// The gradient of that gain in the unit point.
     let gainGradient (point: float[]) (forecast: Forecast) : float[] =
-        let (_, gradient, _) = explore forecast (locate forecast point)
-        Dense.scaled (gp forecast).Variance gradient
+        Dense.scaled forecast.Scale (snd (explore forecast (locate forecast point)))
 
-    /// The relative gain of one more run at a site (Binois et al. (7)), in O(1).
+    /// The relative gain of one more run at a site, in O(1).
     let internal replicateGain (forecast: Forecast) (i: int) : float =
-        max 0.0 forecast.Masses[i] / (forecast.Variances[i] + forecast.Sites[i].Noise)
+        weigh forecast (fun _ part -> LatentForecast.replicateGain part i)
 
     /// The site where one more run would lower the IMSPE most, and by how much.
     let bestReplicate (forecast: Forecast) : float list * float =
-        Guard.atLeast "The number of sites to replicate" 1 forecast.Sites.Length
-        let best = [ 0 .. forecast.Sites.Length - 1 ] |> List.maxBy (replicateGain forecast)
-        forecast.Sites[best].Point, (gp forecast).Variance * replicateGain forecast best
+        Guard.atLeast "The number of sites to replicate" 1 (sites forecast).Length
+        let best = [ 0 .. (sites forecast).Length - 1 ] |> List.maxBy (replicateGain forecast)
+        (sites forecast).[best].Point, forecast.Scale * replicateGain forecast best
 
     /// The noise variance at a point from which the best replicate beats a run there (Binois et al. (8)).
     let replicationThreshold (point: float[]) (forecast: Forecast) : float =
-        let (probe, variance) = (Probe.at forecast.State (locate forecast point), (gp forecast).Variance)
-        variance * (variance * probe.Mass / max 1e-300 (snd (bestReplicate forecast)) - probe.Variance)
+        let (x, variance) = (locate forecast point, forecast.Scale)
+        let (probes, rival) = (probe forecast x, max 1e-300 (snd (bestReplicate forecast)))
+
+        if (Posterior.tryNormal forecast.Source).IsSome then
+            variance * (variance * probes[0].Mass / rival - probes[0].Variance)
+        else
+            // The noise of every part is scaled by one factor, until the two gains are equal.
+            let noises = forecast.Parts |> Array.map (fun part -> LatentForecast.noiseAt part x)
+
+            let shortfall (t: float) =
+                1.0
+                - variance * weigh forecast (fun k _ -> probes[k].Mass / (probes[k].Variance + exp t * noises[k]))
+                  / rival
+
+            let factor = if shortfall -40.0 >= 0.0 then 0.0 else exp (Roots.rising false 1e-10 0.0 1.0 shortfall)
+            factor * (Posterior.predict point forecast.Source).NoiseVariance
 
     /// Shares a total in proportion to weights, rounding by largest remainders.
     let private apportion (total: int) (weights: float[]) : int[] =
@@ -183,25 +132,26 @@ module Forecast =
         counts
 
     /// The best counts are aᵢ ∝ √(rᵢ (K⁻¹WK⁻¹)ᵢᵢ) (Binois et al. (14)). That diagonal entry is ∫c(xᵢ,t)²dt / (rᵢ/aᵢ)².
-    let private allocation (total: int) (forecast: Forecast) : int[] =
-        (forecast.Sites, forecast.Masses)
-        ||> Array.map2 (fun site mass -> float site.Count * sqrt (max 1e-300 mass / site.Noise))
-        |> apportion total
+    let private allocation (runs: int) (forecast: Forecast) : int[] =
+        sites forecast
+        |> Array.mapi (fun i site ->
+            float site.Count * sqrt (weigh forecast (fun _ part -> max 1e-300 part.Masses[i] / part.Sites[i].Noise)))
+        |> apportion runs
 
     /// For each site of the frame, how many runs it lacks against aᵢ ∝ √(rᵢ (K⁻¹WK⁻¹)ᵢᵢ). K is taken without noise, the
     /// limit of many runs in which Ankenman et al. derive the rule. With the present noise in K, it would only return
     /// the counts that a greedy design already has.
     let internal shortfalls (forecast: Forecast) : int[] =
-        let influence = forecast.Influence.Value
-        let sites = forecast.Sites[.. influence.Length - 1]
-        let total = sites |> Array.sumBy (fun site -> float site.Count) |> min 1e9 |> int
+        let made = (sites forecast)[.. forecast.Parts[0].Influence.Value.Length - 1]
+        let runs = made |> Array.sumBy (fun site -> float site.Count) |> min 1e9 |> int
 
-        Array.map2 (fun site own -> sqrt (site.Noise * max 1e-30 own)) sites influence
-        |> apportion total
-        |> Array.map2 (fun site wanted -> max 0 (wanted - site.Count)) sites
+        Array.init made.Length (fun i ->
+            sqrt (weigh forecast (fun _ part -> part.Sites[i].Noise * max 1e-30 part.Influence.Value[i])))
+        |> apportion runs
+        |> Array.map2 (fun site wanted -> max 0 (wanted - site.Count)) made
 
     /// The best spread of a total number of runs over the present sites (Ankenman, Nelson and Staum 2010).
     let allocate (total: int) (forecast: Forecast) : (float list * int) list =
         Guard.atLeast "The number of runs to allocate" 1 total
-        Guard.atLeast "The number of sites to replicate" 1 forecast.Sites.Length
-        List.ofArray (Array.zip (forecast.Sites |> Array.map _.Point) (allocation total forecast))
+        Guard.atLeast "The number of sites to replicate" 1 (sites forecast).Length
+        List.ofArray (Array.zip (sites forecast |> Array.map _.Point) (allocation total forecast))

@@ -11,7 +11,9 @@ type internal Anchors = { Xs: float[][]; Points: PointSet; Table: Section[][] }
 [<NoComparison; NoEquality>]
 type internal ForecastFrame =
     {
-        Posterior: Posterior
+        Posterior: LatentPosterior
+        /// The weights of the integrals over the box, if they are not uniform.
+        Rule: (float[] * float)[] option
         Overlap: Overlap
         /// Whether the integrals assume that every point lies in the unit box.
         Inside: bool
@@ -41,17 +43,25 @@ module internal ForecastFrame =
     let trendSize (frame: ForecastFrame) : int = frame.Posterior.System.Trend.Rows
 
     /// ∫hᵢhⱼ for the terms 1, t₁, t₂ and so on.
-    let private trendProduct (i: int) (j: int) : float =
-        if i = 0 && j = 0 then 1.0
-        elif i = 0 || j = 0 then 0.5
-        elif i = j then 1.0 / 3.0
-        else 0.25
+    let private trendProduct (rule: (float[] * float)[] option) (i: int) (j: int) : float =
+        let term (k: int) (t: float[]) = if k = 0 then 1.0 else t[k - 1]
 
-    let create (inside: bool) (posterior: Posterior) : ForecastFrame =
-        let (gp, xs) = (posterior.Process, Runs.units posterior.Runs)
+        match rule with
+        | Some nodes -> nodes |> Array.sumBy (fun (t, weight) -> weight * term i t * term j t)
+        | None when i = 0 && j = 0 -> 1.0
+        | None when i = 0 || j = 0 -> 0.5
+        | None -> if i = j then 1.0 / 3.0 else 0.25
+
+    let create (inside: bool) (rule: (float[] * float)[] option) (posterior: LatentPosterior) : ForecastFrame =
+        let (gp, xs) = (posterior.Process, Runs.units posterior.Observed)
         let (n, p) = (xs.Length, posterior.System.Trend.Rows)
         let allInside = inside && Array.forall Overlap.isInside xs
-        let overlap = Overlap.create allInside (Space.dimension gp.Space) gp.Kernel
+
+        let overlap =
+            match rule with
+            | Some nodes -> Overlap.ofRule gp.Kernel nodes
+            | None -> Overlap.create allInside (Space.dimension gp.Space) gp.Kernel
+
         let sites = Anchors.create gp overlap xs
         let w = Matrix(n + p, n + p)
 
@@ -61,9 +71,9 @@ module internal ForecastFrame =
             (Array.append later.Values (Overlap.moments p own)).CopyTo(w.Data, i * (n + p) + i)
 
         Work.For(n, 50.0 * float n * float n * float sites.Table.Length, System.Environment.ProcessorCount, fillRow)
-        (Dense.init p p trendProduct).CopyTo(w.Block(n, n, p, p))
+        (Dense.init p p (trendProduct rule)).CopyTo(w.Block(n, n, p, p))
         w.MirrorUpper()
-        { Posterior = posterior; Overlap = overlap; Inside = allInside; Sites = sites; W = w }
+        { Rule = rule; Posterior = posterior; Overlap = overlap; Inside = allInside; Sites = sites; W = w }
 
     /// The rounding error of a quadratic form in W whose vector has unit length.
     let roundoff (frame: ForecastFrame) : float =
@@ -78,12 +88,18 @@ module internal ForecastFrame =
             closed
         else
             let gp = frame.Posterior.Process
-            let predictions = Posterior.predictUnits (Quadrature.spread (Space.dimension gp.Space) 4096) frame.Posterior
-            (predictions |> Array.averageBy _.MeanVariance) / gp.Variance
+            let uniform () = Quadrature.spread (Space.dimension gp.Space) 4096 |> Array.map (fun t -> t, 1.0 / 4096.0)
+            let (nodes, weights) = Array.unzip (Option.defaultWith uniform frame.Rule)
+
+            Dense.dot weights (LatentPosterior.predictUnits nodes frame.Posterior |> Array.map _.MeanVariance)
+            / gp.Variance
 
     /// The diagonal of K⁻¹WK⁻¹ with the noise all but gone. What is left of it keeps close sites apart.
     let influence (frame: ForecastFrame) : float[] =
         let gp = frame.Posterior.Process
         let quiet = Noise.ofBasis (Space.dimension gp.Space) Basis.constant [ log (1e-7 * gp.Variance) ]
-        let inverse = Kriging.inverse (Posterior.condition { gp with Noise = quiet } frame.Posterior.Runs).System
+
+        let inverse =
+            Kriging.inverse (LatentPosterior.create false { gp with Noise = quiet } frame.Posterior.Observed).System
+
         Array.take frame.Sites.Xs.Length (Dense.columnDots inverse (Dense.multiply frame.W inverse))

@@ -53,7 +53,7 @@ module Lookahead =
 
     let private label (forecast: Forecast) (move: Move) : Choice * float =
         match Forecast.find (Forecast.locate forecast (Array.ofList move.Point)) forecast with
-        | Some i -> Choice.Replicate forecast.Sites[i].Point, move.Gain
+        | Some i -> Choice.Replicate (Forecast.sites forecast).[i].Point, move.Gain
         | None -> Choice.Explore move.Point, move.Gain
 
     /// A move followed by the best replicate, so many times.
@@ -108,15 +108,13 @@ module Lookahead =
             invalidOp "No run can be proposed: every site and every candidate has failed."
 
         let total (path: (Choice * float) list) =
-            List.sumBy snd path + (if (fst path.Head).IsReplicate then Tie * forecast.Total else 0.0)
+            List.sumBy snd path + (if (fst path.Head).IsReplicate then Tie * Forecast.total forecast else 0.0)
 
         let describe (path: (Choice * float) list) =
             { Choices = List.map fst path
               Imspe =
                 path
-                |> List.scan
-                    (fun left (_, gain) -> max 0.0 (left - gain * (Forecast.gp forecast).Variance))
-                    (Forecast.imspe forecast)
+                |> List.scan (fun left (_, gain) -> max 0.0 (left - gain * forecast.Scale)) (Forecast.imspe forecast)
                 |> List.tail }
 
         let isWorthwhile (path: (Choice * float) list) = snd path.Head >= Worthless * snd weighed.Head.Head
@@ -128,7 +126,8 @@ module Lookahead =
           Paths = List.map describe weighed }
 
     let private ratio (forecast: Forecast) : float =
-        float forecast.Sites.Length / (forecast.Sites |> Array.sumBy (fun site -> float site.Count))
+        float (Forecast.sites forecast).Length
+        / ((Forecast.sites forecast) |> Array.sumBy (fun site -> float site.Count))
 
     /// The Target rule (13): the horizon after a run that did or did not replicate, leaving this ratio of sites to runs.
     let internal steer (horizon: Horizon) (sitesPerRun: float) (replicated: bool) (steered: int) : int =
@@ -195,11 +194,10 @@ module Lookahead =
         (stream: RandomStream)
         (emulator: Emulator)
         : Decision list =
-        let inside = List.forall (Space.contains emulator.Posterior.Process.Space) pending
+        let inside = List.forall (Space.contains (Posterior.space emulator.Posterior)) pending
 
         let search =
-            Search.start inside region (RandomStream.child -1 stream) (Search.guarded emulator)
-            |> List.foldBack Search.add pending
+            Search.ofEmulator inside region (RandomStream.child -1 stream) emulator |> List.foldBack Search.add pending
 
         sequence checkpoint horizon (firstSteer horizon search.Forecast) count stream search
 

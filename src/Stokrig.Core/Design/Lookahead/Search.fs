@@ -6,62 +6,56 @@ type Search =
     internal
         {
             Forecast: Forecast
-            Pool: CandidatePool
+            /// The same points, for each part of the forecast.
+            Pools: CandidatePool[]
             Refines: bool
             /// Unit points that are never proposed.
             Barred: float[] list
         }
 
-/// One possible run, with its gain over the process variance.
+/// One possible run, with its relative gain.
 [<NoComparison; NoEquality>]
-type internal Move = { Point: float list; Gain: float; Probe: Lazy<Probe> }
+type internal Move = { Point: float list; Gain: float; Probe: Lazy<Probe[]> }
 
 /// Starting and advancing searches.
 [<RequireQualifiedAccess>]
 module Search =
-    /// The posterior to design with. Noise that is wrongly believed to be low draws few runs, and so is never put
-    /// right; an estimated surface is therefore mixed with a twentieth of its average.
-    let internal guarded (emulator: Emulator) : Posterior =
-        let (posterior, share) = (emulator.Posterior, 0.05)
-        let noise = posterior.Process.Noise
-
-        if posterior.TrustsStated || not emulator.Model.Parameters.LogNoise.IsEmpty || noise.Weights.Length = 1 then
-            posterior
-        else
-            let mixed =
-                { noise with
-                    Floor = noise.Floor + share * Array.average posterior.SiteNoise
-                    Weights = Array.updateAt 0 (noise.Weights[0] + log (1.0 - share)) noise.Weights }
-
-            Posterior.condition { posterior.Process with Noise = mixed } posterior.Runs
-
-    /// `inside` promises that no run outside the input ranges will be assumed.
-    let internal start (inside: bool) (region: Region) (stream: RandomStream) (posterior: Posterior) : Search =
-        let points = Region.startingPoints posterior.Process.Space region stream
-        let forecast = Forecast.create inside posterior
+    let private start (region: Region) (stream: RandomStream) (forecast: Forecast) : Search =
+        let points = Region.startingPoints (Posterior.space forecast.Source) region stream
 
         { Forecast = forecast
-          Pool = CandidatePool.create forecast points
+          Pools = forecast.Parts |> Array.map (fun part -> CandidatePool.create part points)
           Refines = region.IsAnywhere
           Barred = [] }
 
+    /// The search for an emulator's next run, which is cautious of any noise that was estimated. `inside` promises that
+    /// no run outside the input ranges will be assumed.
+    let internal ofEmulator (inside: bool) (region: Region) (stream: RandomStream) (emulator: Emulator) : Search =
+        start region stream (Forecast.create inside emulator.Model.Parameters.LogNoise.IsEmpty emulator.Posterior)
+
     /// The search of a region for a posterior's next run, in O(n³).
     let create (region: Region) (stream: RandomStream) (posterior: Posterior) : Search =
-        start true region stream posterior
+        start region stream (Forecast.ofPosterior posterior)
 
     /// Its forecast.
     let forecast (search: Search) : Forecast = search.Forecast
 
-    let internal assume (point: float list) (count: int) (probe: Probe) (search: Search) : Search =
-        let (next, runVariance) = Forecast.assume point count probe search.Forecast
+    let internal assume (point: float list) (count: int) (probes: Probe[]) (search: Search) : Search =
+        let (next, variances) = Forecast.assume point count probes search.Forecast
 
         { search with
             Forecast = next
-            Pool = CandidatePool.assume next.State.Frame probe runVariance search.Pool }
+            Pools =
+                search.Pools
+                |> Array.mapi (fun k -> CandidatePool.assume next.Parts[k].State.Frame probes[k] variances[k]) }
 
     /// Assumes a run, such as one that is still pending, in O(n²).
     let add (point: float[]) (search: Search) : Search =
-        assume (List.ofArray point) 1 (Probe.at search.Forecast.State (Forecast.locate search.Forecast point)) search
+        assume (List.ofArray point) 1 (Forecast.probe search.Forecast (Forecast.locate search.Forecast point)) search
+
+    /// The relative gain of a run at a point of the pool.
+    let internal poolGain (search: Search) (i: int) : float =
+        Forecast.weigh search.Forecast (fun k _ -> CandidatePool.gain search.Pools[k] i)
 
     /// Never proposes the point again. If it is no site yet, five runs are assumed there, so that the search also
     /// leaves its neighbourhood.
@@ -72,7 +66,7 @@ module Search =
         if (Forecast.find x search.Forecast).IsSome then
             barred
         else
-            assume (List.ofArray point) 5 (Probe.at search.Forecast.State x) barred
+            assume (List.ofArray point) 5 (Forecast.probe search.Forecast x) barred
 
     let private isOpen (barred: float[] list) (x: float[]) : bool = not (List.exists (Runs.samePlace x) barred)
 
@@ -91,34 +85,34 @@ module Search =
         if best < 0 then None else Some best
 
     let private replicateBy (value: int -> float) (barred: float[] list) (forecast: Forecast) : Move option =
-        argMax forecast.Sites.Length value (fun i -> isOpen barred forecast.Sites[i].X)
+        argMax (Forecast.sites forecast).Length value (fun i -> isOpen barred (Forecast.sites forecast).[i].X)
         |> Option.map (fun i ->
-            { Point = forecast.Sites[i].Point
+            { Point = (Forecast.sites forecast).[i].Point
               Gain = Forecast.replicateGain forecast i
-              Probe = lazy (Probe.at forecast.State forecast.Sites[i].X) })
+              Probe = lazy (Forecast.probe forecast (Forecast.sites forecast).[i].X) })
 
     let internal bestReplicate (barred: float[] list) (forecast: Forecast) : Move option =
         replicateBy (Forecast.replicateGain forecast) barred forecast
 
     let private bestInPool (value: int -> float) (search: Search) : int option =
-        let xs = search.Pool.Anchors.Xs
+        let xs = search.Pools[0].Anchors.Xs
         argMax xs.Length value (fun i -> isOpen search.Barred xs[i] && (Forecast.find xs[i] search.Forecast).IsNone)
 
     let private poolMove (search: Search) (i: int) : Move =
-        { Point = List.ofArray search.Pool.Points[i]
-          Gain = max 0.0 (CandidatePool.gain search.Pool i)
-          Probe = lazy (Probe.at search.Forecast.State search.Pool.Anchors.Xs[i]) }
+        { Point = List.ofArray search.Pools[0].Points[i]
+          Gain = max 0.0 (poolGain search i)
+          Probe = lazy (Forecast.probe search.Forecast search.Pools[0].Anchors.Xs[i]) }
 
     /// Climbs the gain from a unit point, then rounds the integer inputs.
     let private refine (search: Search) (scale: float) (start: float[]) : Move option =
         let forecast = search.Forecast
-        let space = (Forecast.gp forecast).Space
+        let space = Posterior.space forecast.Source
 
         let objective (x: float[]) =
-            let (gain, gradient, _) = Forecast.explore forecast x
+            let (gain, gradient) = Forecast.explore forecast x
             -gain / scale, Dense.scaled (-1.0 / scale) gradient
 
-        let spacing = float search.Pool.Points.Length ** (-1.0 / float start.Length)
+        let spacing = float search.Pools[0].Points.Length ** (-1.0 / float start.Length)
 
         let settings = { Lbfgs.defaults with Iterations = 12; Tolerance = 1e-3; LongestStep = spacing }
 
@@ -129,43 +123,45 @@ module Search =
         let x = Forecast.locate forecast point
 
         if isOpen search.Barred x then
-            let probe = Probe.at forecast.State x
+            let probes = Forecast.probe forecast x
 
             Some
                 { Point = List.ofArray point
-                  Gain = probe.Mass / (probe.Variance + Forecast.noiseAt forecast x)
-                  Probe = lazy probe }
+                  Gain =
+                    Forecast.weigh forecast (fun k part ->
+                        probes[k].Mass / (probes[k].Variance + LatentForecast.noiseAt part x))
+                  Probe = lazy probes }
         else
             None
 
     /// The best run away from the sites, with the pool point that led to it. `earlier` is the same from a similar
     /// state, whose optimum is a good start.
     let internal bestNew (earlier: (int * Move) option) (search: Search) : (int * Move) option =
-        bestInPool (CandidatePool.gain search.Pool) search
+        bestInPool (poolGain search) search
         |> Option.map (fun i ->
             let pooled = poolMove search i
 
             let starts =
                 [ if search.Refines && pooled.Gain > 0.0 then
                       if earlier |> Option.forall (fun (from, _) -> from <> i) then
-                          yield search.Pool.Anchors.Xs[i]
+                          yield search.Pools[0].Anchors.Xs[i]
 
                       for _, move in Option.toList earlier do
-                          yield move.Probe.Value.X ]
+                          yield move.Probe.Value[0].X ]
 
             i, pooled :: List.choose (refine search pooled.Gain) starts |> List.maxBy _.Gain)
 
     /// Where gains have sunk into rounding, as for a nearly deterministic response, the run that lowers the variance
     /// at its own point most. None while the gains can be trusted.
     let internal fallback (search: Search) : Move option =
-        let (pool, forecast) = (search.Pool, search.Forecast)
+        let (pools, forecast) = (search.Pools, search.Forecast)
         let drop (variance: float) (noise: float) = variance * variance / (variance + noise)
-        let inPool (i: int) = drop pool.Variances[i] pool.Noise[i]
-        let atSite (i: int) = drop forecast.Variances[i] forecast.Sites[i].Noise
+        let inPool (i: int) = Forecast.weigh forecast (fun k _ -> drop pools[k].Variances[i] pools[k].Noise[i])
+        let atSite (i: int) = Forecast.weigh forecast (fun _ part -> drop part.Variances[i] part.Sites[i].Noise)
 
         match bestInPool inPool search with
-        | Some i when pool.Masses[i] < 30.0 * pool.Roundoff[i] ->
+        | Some i when Forecast.weigh forecast (fun k _ -> pools[k].Masses[i] - 30.0 * pools[k].Roundoff[i]) < 0.0 ->
             replicateBy atSite search.Barred forecast
-            |> Option.filter (fun _ -> Array.init forecast.Sites.Length atSite |> Array.max > inPool i)
+            |> Option.filter (fun _ -> Array.init (Forecast.sites forecast).Length atSite |> Array.max > inPool i)
             |> Option.orElse (Some(poolMove search i))
         | _ -> None

@@ -67,7 +67,7 @@ module Criterion =
     /// The variance of the mean averaged over the input box, in response units squared (Binois et al. §3).
     let imspe (processes: GaussianProcess list) : Criterion =
         let measure (design: Design) (gp: GaussianProcess) =
-            let site (point: float[]) (count: int) = { Site.ofRun point 0.0 with Count = count }
+            let site (point: float[]) (count: int) = { Site.ofRun point 0.0 with Count = count }, None
 
             Runs.inOrder gp.Space (Array.map2 site design.SitePoints design.Allocation.Counts)
             |> Posterior.condition gp

@@ -16,15 +16,28 @@ type Strategy =
         Region: Region
     }
 
-/// An emulator, its search, and the numbers of runs when its parameters were last estimated and its model last chosen.
+/// An emulator and its search.
 [<NoComparison; NoEquality>]
-type internal Learned = { Emulator: Emulator; Search: Search; FittedAt: int64; ChosenAt: int64 }
+type internal Learned =
+    {
+        Emulator: Emulator
+        Search: Search
+        /// The numbers of runs when its parameters were last estimated, its model last chosen, and its family.
+        FittedAt: int64
+        ChosenAt: int64
+        FamilyAt: int64
+    }
+
+/// How one run ended: with a response, or else in failure.
+[<NoComparison; NoEquality>]
+type internal EndedRun = { At: float[]; Response: float option; Seed: int64 option }
 
 /// A sequential study as an ask/tell state. Asking changes nothing; telling gives a new state.
 [<NoComparison; NoEquality>]
 type Sequential =
     internal
         { Strategy: Strategy
+          Family: Family
           Stream: RandomStream
           Planned: float[] list
           Runs: Runs
@@ -43,8 +56,8 @@ module Strategy =
           Horizon = Horizon.Adapt
           Region = Region.Anywhere }
 
-/// The sequential loop. Parameters are refitted warm as the runs grow by a tenth, and the model is chosen afresh as
-/// they grow by half; between those, a run is an O(n²) update.
+/// The sequential loop. Parameters are refitted warm as the runs grow by a tenth, the model is chosen afresh as they
+/// grow by half, and its family as they grow fourfold. Between those, a run is an O(n²) update.
 [<RequireQualifiedAccess>]
 module Sequential =
     /// The sites of the starting Latin hypercube, by default 5 for each input and at least 10.
@@ -63,6 +76,7 @@ module Sequential =
             Guard.refuse "Noise model 'known' needs a variance with each site, which a simulator's runs do not give."
 
         { Strategy = strategy
+          Family = Family.auto
           Stream = stream
           Planned =
             SequentialStart.sites space strategy.Region count (RandomStream.child -1 stream)
@@ -71,6 +85,18 @@ module Sequential =
           Failed = []
           Steered = 0
           Learned = None }
+
+    let private specification (study: Sequential) : Specification =
+        Specification.ofModel study.Strategy.Model |> Specification.withFamily study.Family
+
+    /// Names the family of a study that has no runs yet. Otherwise it is chosen afresh with the rest of the model.
+    let withFamily (family: Family) (study: Sequential) : Sequential =
+        if Runs.count study.Runs > 0L then
+            Guard.refuse "A study's family must be named before its first run."
+
+        let named = { study with Family = family }
+        Specification.check (specification named)
+        named
 
     /// The runs so far.
     let runs (study: Sequential) : Runs = study.Runs
@@ -83,8 +109,8 @@ module Sequential =
         |> RandomStream.child purpose
         |> RandomStream.child (int (Runs.count study.Runs) + study.Failed.Length)
 
-    let private learn (chosenAt: int64) (study: Sequential) (emulator: Emulator) : Sequential =
-        let search = Search.create study.Strategy.Region (streamFor 0 study) (Search.guarded emulator)
+    let private learn (chosenAt: int64, familyAt: int64) (study: Sequential) (emulator: Emulator) : Sequential =
+        let search = Search.ofEmulator true study.Strategy.Region (streamFor 0 study) emulator
 
         { study with
             Runs = emulator.Posterior.Runs
@@ -93,14 +119,12 @@ module Sequential =
                     { Emulator = emulator
                       Search = List.foldBack Search.avoid study.Failed search
                       FittedAt = Runs.count study.Runs
-                      ChosenAt = chosenAt } }
+                      ChosenAt = chosenAt
+                      FamilyAt = familyAt } }
 
     /// The emulator chosen and fitted afresh on all the runs. It does not depend on the order they came in.
     let finishWith (checkpoint: unit -> unit) (study: Sequential) : Emulator =
-        Emulator.fitWith
-            checkpoint
-            study.Strategy.Model
-            (Runs.ofSites (Runs.space study.Runs) (Runs.siteArray study.Runs))
+        Emulator.fitSpecificationWith checkpoint (specification study) (Runs.sorted study.Runs)
 
     /// `finishWith`, with no checkpoint.
     let finish (study: Sequential) : Emulator = finishWith ignore study
@@ -112,14 +136,19 @@ module Sequential =
         >= int64 study.Planned.Length
         && xs.Length >= Emulator.sitesNeeded study.Strategy.Model space
 
-    /// Records results, calling `checkpoint` during any refit. It may raise an exception to stop the work.
-    let tellWith (checkpoint: unit -> unit) (points: float[][]) (responses: float[]) (study: Sequential) : Sequential =
-        Runs.checkPaired points responses
-        let results = Array.map2 Site.ofRun points responses |> List.ofArray
+    let private tellRuns
+        (checkpoint: unit -> unit)
+        (results: (Site * Sample option) list)
+        (study: Sequential)
+        : Sequential =
+        for site, sample in results do
+            Emulator.checkRuns study.Family site sample
 
         let count = Runs.count study.Runs + int64 results.Length
         let hasGrown (factor: float) (since: int64) = float count >= factor * float since
-        let isOutside (site: Site) = not (Space.contains (Runs.space study.Runs) (Array.ofList site.Point))
+
+        let isOutside (site: Site, _: Sample option) =
+            not (Space.contains (Runs.space study.Runs) (Array.ofList site.Point))
 
         // The Target horizon moves with each run that an emulator has seen.
         let advance (current: Sequential) (runs: Runs) =
@@ -135,27 +164,39 @@ module Sequential =
                         0 }
 
         match study.Learned with
-        | Some learned when not (hasGrown 1.5 learned.ChosenAt) ->
-            let update (current: Sequential, emulator: Emulator) (site: Site) =
-                let next = Emulator.addSite site emulator
+        | Some learned when not (hasGrown 1.5 learned.ChosenAt && hasGrown 4.0 learned.FamilyAt) ->
+            let update (current: Sequential, emulator: Emulator) (site: Site, sample: Sample option) =
+                let next = Emulator.addSample checkpoint site sample emulator
                 advance current next.Posterior.Runs, next
 
             let (told, updated) = List.fold update (study, learned.Emulator) results
 
-            if hasGrown 1.1 learned.FittedAt || List.exists isOutside results then
-                learn learned.ChosenAt told (Emulator.refitWith checkpoint updated)
+            if hasGrown 1.5 learned.ChosenAt then
+                learn (count, learned.FamilyAt) told (Emulator.rechoose checkpoint updated)
+            elif hasGrown 1.1 learned.FittedAt || List.exists isOutside results then
+                learn (learned.ChosenAt, learned.FamilyAt) told (Emulator.refitWith checkpoint updated)
             else
-                let assume (search: Search) (site: Site) =
-                    let x = Forecast.locate search.Forecast (Array.ofList site.Point)
-                    Search.assume site.Point site.Count (Probe.at search.Forecast.State x) search
+                let assume (search: Search) (site: Site, _: Sample option) = Search.add (Array.ofList site.Point) search
 
                 { told with
                     Learned = Some { learned with Emulator = updated; Search = List.fold assume learned.Search results } }
         | _ ->
             let told =
-                results |> List.fold (fun current site -> advance current (fst (Runs.add site current.Runs))) study
+                results
+                |> List.fold
+                    (fun current (site, sample) -> advance current (fst (Runs.addSample site sample current.Runs)))
+                    study
 
-            if isReady told then learn count told (finishWith checkpoint told) else told
+            if isReady told then learn (count, count) told (finishWith checkpoint told) else told
+
+    /// Records results, calling `checkpoint` during any refit. It may raise an exception to stop the work.
+    let tellWith (checkpoint: unit -> unit) (points: float[][]) (responses: float[]) (study: Sequential) : Sequential =
+        Runs.checkPaired points responses
+
+        tellRuns
+            checkpoint
+            [ for point, y in Array.zip points responses -> Site.ofRun point y, Some(Sample.ofRun y None) ]
+            study
 
     /// Records one run, whether or not it was asked for.
     let tell (point: float[]) (response: float) (study: Sequential) : Sequential =
@@ -214,24 +255,20 @@ module Sequential =
     let ask (count: int) (pending: float[] list) (study: Sequential) : Decision list =
         askWith ignore count pending study
 
-    /// Records how runs ended. A run without a response failed.
-    let internal record
-        (checkpoint: unit -> unit)
-        (ended: (float[] * float option)[])
-        (study: Sequential)
-        : Sequential =
-        let (points, responses) =
-            ended |> Array.choose (fun (point, response) -> response |> Option.map (fun y -> point, y)) |> Array.unzip
-
+    /// Records how runs ended.
+    let internal record (checkpoint: unit -> unit) (ended: EndedRun[]) (study: Sequential) : Sequential =
         ended
-        |> Array.fold (fun told (point, response) -> if response.IsNone then tellFailure point told else told) study
-        |> tellWith checkpoint points responses
+        |> Array.fold (fun told run -> if run.Response.IsNone then tellFailure run.At told else told) study
+        |> tellRuns checkpoint [
+            for run in ended do
+                for y in Option.toList run.Response -> Site.ofRun run.At y, Some(Sample.ofRun y run.Seed)
+        ]
 
     /// The loop, until the study holds `budget` successful runs: each batch's decisions, with the state after them.
     /// `make` is given the runs so far and the decisions, and makes those runs. The starting runs form one batch.
     let internal loop
         (checkpoint: unit -> unit)
-        (make: int -> Decision list -> (float[] * float option)[])
+        (make: int -> Decision list -> EndedRun[])
         (budget: int)
         (batch: int)
         (study: Sequential)
@@ -266,7 +303,7 @@ module Sequential =
             |> Threads.map (fun (k, decision) ->
                 let stream = study.Stream |> RandomStream.child 2 |> RandomStream.child (made + k)
 
-                Choice.point decision.Choice,
-                Some(simulate (Choice.point decision.Choice) (RandomStream.generator stream)))
+                let response = simulate (Choice.point decision.Choice) (RandomStream.generator stream)
+                { At = Choice.point decision.Choice; Response = Some response; Seed = None })
 
         loop checkpoint make budget batch study

@@ -36,6 +36,10 @@ module internal Overlap =
 
         { Integrands = integrands; Roundoff = integrands |> Array.mapi loss |> Array.sum }
 
+    /// The integrals against other weights than the uniform, given as nodes with weights that sum to one.
+    let ofRule (kernel: Kernel) (rule: (float[] * float)[]) : Overlap =
+        { Integrands = [| Integrand.byQuadrature kernel rule |]; Roundoff = 1.0 }
+
     let sections (overlap: Overlap) (x: float[]) : Section[] =
         match overlap.Integrands with
         | [| whole |] -> [| whole.Section x |]

@@ -1,0 +1,90 @@
+namespace Stokrig.Core
+
+/// What a fit chose, why, and what to beware of.
+[<NoComparison>]
+type FitSummary =
+    {
+        /// The noise model in use; never `Auto`. Under two parts, it is that of the upper one.
+        Noise: NoiseModel
+        /// The reasons for each automatic choice, in words. Empty if there were none to make.
+        Reason: string
+        /// The models that were weighed.
+        Candidates: Candidate list
+        /// Things to know before trusting it.
+        Warnings: string list
+    }
+
+/// Putting a fit into words.
+[<RequireQualifiedAccess>]
+module internal FitSummary =
+    /// The family that a model's parts amount to.
+    let family (asked: Family) (parts: Parts<Part>) : Family =
+        match parts with
+        | Parts.Two _ -> Family.twoPart
+        | Parts.Single { Observation = Observation.Law law } when law.Name = GammaLaw.Name -> Family.positive
+        | Parts.Single part ->
+            Family.tryParse (fst (Observation.describe part.Observation)) |> Option.defaultValue asked
+
+    let private ofParts (fits: Parts<FittedPart>) : string =
+        let mode (fit: FittedPart) =
+            match fit.Part.Observation with
+            | Observation.Constant value -> $"always {value}"
+            | Observation.Power transform -> $"positive, by its {PowerTransform.describe transform}"
+            | other -> fst (Observation.describe other)
+
+        match fits with
+        | Parts.Single only -> only.Reason
+        | Parts.Two(threshold, _, lower, upper) ->
+            $"The parts divide at {threshold:G4}: the lower is {mode lower}, and the upper is {mode upper}."
+
+    let private ofRange (fitted: FittedResponse) : string =
+        match fitted.Fits with
+        | _ when fitted.Range = ResponseRange.any || fitted.Range.Least = fitted.Range.Greatest -> ""
+        | Parts.Single only when Observation.range only.Part.Observation = fitted.Range -> ""
+        | _ -> $"Limits keep to {ResponseRange.describe fitted.Range}, as every run does."
+
+    /// What only the response's own units show of a family other than the normal.
+    let private ofErrors (asked: Family) (fitted: FittedResponse) : string list =
+        let predictions = Posterior.momentsOf (FittedResponse.heldOut fitted)
+
+        let (errors, deviations) =
+            (FittedResponse.errors fitted predictions, predictions |> Array.map (fun p -> sqrt p.MeanVariance))
+
+        let (name, bias) = ((family asked (fitted.Fits |> Parts.map _.Part)).Name, Bias.score errors)
+
+        [ yield! FitWarnings.ofErrors (Runs.siteArray fitted.Runs |> Array.map _.Mean) errors
+
+          let (side, size) = ((if bias > 0.0 then "higher" else "lower"), abs (Array.average errors))
+
+          if abs bias > 3.0 then
+              $"The runs are {side} than family '{name}' predicts, by {size:G3} on average. Try another family."
+          elif name = Family.student.Name && Bias.matters errors deviations then
+              $"A few far runs are set aside as outliers. If they are real, the mean is about {size:G3} {side}; family 'normal' counts them in full." ]
+
+    let private warnings (asked: Family) (fitted: FittedResponse) : string list =
+        match fitted.Fits with
+        | Parts.Single only when only.Part.Observation.IsNormal && only.Part.Shrinkage > 0.0 ->
+            "The runs are not normal about their mean, so limits, quantiles and chances are rough. Leave the family and \
+             the noise to auto if you have not, or name a family that suits the response."
+            :: only.Warnings
+        | Parts.Single only when only.Part.Observation.IsNormal || only.HeldOut.Length = 0 -> only.Warnings
+        | Parts.Single only -> ofErrors asked fitted @ only.Warnings |> List.distinct
+        // A mode that hardly varies is no fault, so its own warnings are left out.
+        | Parts.Two(_, chance, _, _) -> ofErrors asked fitted @ chance.Warnings
+
+    let create (model: Model) (asked: Family) (choice: FamilyChoice) : FitSummary =
+        let fitted = choice.Fitted
+        let last = Array.last (Parts.toArray fitted.Fits)
+
+        { Noise = last.Part.NoiseModel
+          Reason = [ choice.Reason; ofParts fitted.Fits; ofRange fitted ] |> List.filter ((<>) "") |> String.concat " "
+          Candidates = if fitted.Fits.IsSingle then last.Candidates else []
+          Warnings =
+            [ yield! FitWarnings.ofInputs fitted.Runs
+              yield! warnings asked fitted
+
+              if asked = Family.twoPart && fitted.Fits.IsSingle then
+                  "The responses do not divide into two groups of at least three runs, so the emulator has one part."
+
+              if not (model.Noise.IsBasis || model.Priors.LogNoise |> List.forall _.IsFlat) then
+                  "The priors on log_noise were not used: they need a named noise model with coefficients, such as log-linear." ] }

@@ -1,0 +1,191 @@
+/// Fitting a response under a family that is named, or chosen from the runs. Samples are condensed.
+module internal Stokrig.Core.ResponseFit
+
+open Stokrig.Core.ResponseValues
+
+/// Below this many runs, no residuals can show that a family other than the normal is better.
+[<Literal>]
+let private FewestRuns = 12L
+
+let private pooledOf (runs: Runs) : Pooled = pool (Option.get (Runs.trySamples runs))
+
+/// Fits the normal family, and weighs it against the rivals that the runs allow. `further` may add one.
+let private choose
+    (checkpoint: unit -> unit)
+    (model: Model)
+    (leastCount: float)
+    (further: ResponseRange -> Pooled -> bool -> Contender list)
+    (runs: Runs)
+    : FamilyChoice =
+    let (pooled, fit) = (pooledOf runs, NormalFit.fit checkpoint model runs)
+    let (possible, shape) = (range pooled (Runs.siteArray runs) fit.HeldOut, ResidualShape.create runs fit.HeldOut)
+
+    let normal =
+        { Family = Family.normal
+          Grounds = ""
+          Fit =
+            fun own ->
+                SinglePartFit.ofPart
+                    possible
+                    own
+                    (if obj.ReferenceEquals(own, runs) then fit else NormalFit.fit checkpoint model own) }
+
+    let isRejected =
+        ResidualShape.isTied shape || ResidualShape.isSkewed shape || ResidualShape.hasHeavyTails 3.0 shape
+
+    let isOdd = isRejected || ResidualShape.isFlat shape || fit.Part.Shrinkage > 0.0
+
+    let errors =
+        Array.map2
+            (fun (site: Site) (p: Prediction) -> site.Squares / float site.Count + pown (site.Mean - p.Mean) 2)
+            (Runs.siteArray runs)
+            fit.HeldOut
+
+    let isExact = Array.average errors < 1e-5 * SiteData.scale (SiteData.ofRuns Mean.Constant runs)
+
+    if Specification.presumesNormal model then
+        { Fitted = normal.Fit runs; Reason = "" }
+    else
+        match
+            SinglePartFit.rivals checkpoint model possible pooled shape leastCount @ further possible pooled isOdd
+        with
+        | _ :: _ as rivals when Runs.count runs >= FewestRuns && not isExact ->
+            FamilyChoice.against isRejected normal rivals runs
+        | _ ->
+            { Fitted = normal.Fit runs
+              Reason = "The family is normal: nothing in the runs calls for another." }
+
+/// One mode of a two-part model: a single value, a level if it has too few sites for more, or a model of its own.
+let private mode
+    (checkpoint: unit -> unit)
+    (model: Model)
+    (leastCount: float)
+    (runs: Runs)
+    : FittedPart * ResponseRange =
+    let (pooled, dimension) = (pooledOf runs, Space.dimension (Runs.space runs))
+
+    if pooled.Responses.Length = 1 then
+        let observation = Observation.Constant(least pooled)
+
+        NormalFit.unestimated { NormalFit.constant model runs with Observation = observation } [],
+        Observation.range observation
+    elif (Runs.units runs).Length < 2 + FitSteps.sitesNeeded model dimension || NormalFit.isConstant runs then
+        let scale = max 1e-200 (SiteData.scale (SiteData.ofRuns Mean.Constant runs))
+        NormalFit.unestimated (NormalFit.level model scale scale runs) [], range pooled (Runs.siteArray runs) [||]
+    else
+        let fitted = (choose checkpoint model leastCount (fun _ _ _ -> []) runs).Fitted
+        (Parts.toArray fitted.Fits)[0], fitted.Range
+
+/// Fits the part with this index of a two-part model, to what it sees of the runs.
+let private partOfTwo
+    (checkpoint: unit -> unit)
+    (model: Model)
+    (threshold: float)
+    (index: int)
+    (seen: Runs)
+    : FittedPart * ResponseRange =
+    if index = 0 then
+        LawFit.fit checkpoint model Binary.law seen, Binary.law.Range
+    else
+        mode checkpoint model (if index = 2 && threshold < 1.0 && threshold >= 0.0 then 1.0 else 0.0) seen
+
+let private twoPart (checkpoint: unit -> unit) (model: Model) (possible: ResponseRange) (threshold: float) : Contender =
+    let fit (runs: Runs) =
+        let layout = Parts.Two(threshold, (), (), ())
+        let views = Array.init 3 (fun k -> Runs.choose (Parts.view layout k) runs)
+
+        if views |> Array.exists (fun view -> Runs.count view = 0L) then
+            Guard.refuse $"A two-part model needs runs on both sides of {threshold}."
+
+        let fits = Threads.init 3 (fun k -> partOfTwo checkpoint model threshold k views[k])
+        let hull = { ResponseRange.any with Least = (snd fits[1]).Least; Greatest = (snd fits[2]).Greatest }
+
+        { Runs = runs
+          Fits = layout |> Parts.mapi (fun k () -> fst fits[k])
+          Range = ResponseRange.intersect possible hull }
+
+    { Family = Family.twoPart; Grounds = "the runs fall into two groups"; Fit = fit }
+
+/// Two parts are tried where the responses have a clear gap, or group well and a single normal fit looks wrong.
+let private twoPartIfSuited
+    (checkpoint: unit -> unit)
+    (model: Model)
+    (possible: ResponseRange)
+    (pooled: Pooled)
+    (isOdd: bool)
+    : Contender list =
+    [ for split in Splits.find pooled do
+          if split.IsClear || (isOdd && split.Gain > 0.15) then
+              twoPart checkpoint model possible split.Threshold ]
+
+let private named (checkpoint: unit -> unit) (model: Model) (family: Family) (runs: Runs) : FamilyChoice =
+    let pooled = pooledOf runs
+    let seen = range pooled (Runs.siteArray runs) [||]
+    let underLaw (law: RunLaw) = SinglePartFit.ofPart ResponseRange.any runs (LawFit.fit checkpoint model law runs)
+    let plainly (fitted: FittedResponse) = { Fitted = fitted; Reason = "" }
+
+    match family.Kind with
+    | FamilyKind.Binary -> plainly (underLaw Binary.law)
+    | FamilyKind.Count -> plainly (underLaw (Count.law 0.0))
+    | FamilyKind.Student -> plainly (underLaw (SinglePartFit.studentLaw model pooled))
+    | FamilyKind.Proportion -> plainly (underLaw (SinglePartFit.proportionLaw pooled))
+    | FamilyKind.Custom law -> plainly (underLaw law)
+    | FamilyKind.Positive ->
+        plainly (FamilyChoice.best (SinglePartFit.positive checkpoint model seen pooled [ 1; 2; 3; 4 ]) runs)
+    | _ ->
+        match [ for split in Splits.find pooled -> twoPart checkpoint model seen split.Threshold ] with
+        | [] -> choose checkpoint model 0.0 (fun _ _ _ -> []) runs
+        | variants -> plainly (FamilyChoice.best variants runs)
+
+/// Fits runs that are not all equal.
+let fit (checkpoint: unit -> unit) (model: Model) (family: Family) (runs: Runs) : FamilyChoice =
+    let normal (reason: string) =
+        { Fitted = SinglePartFit.ofPart ResponseRange.any runs (NormalFit.fit checkpoint model runs)
+          Reason = reason }
+
+    match family.Kind with
+    | FamilyKind.Normal -> normal ""
+    | FamilyKind.Auto when (Runs.trySamples runs).IsNone ->
+        normal (
+            if Specification.presumesNormal model then
+                ""
+            else
+                "The family is normal: summaries of runs show no other."
+        )
+    | FamilyKind.Auto when areBinary (pooledOf runs) && not (Specification.presumesNormal model) ->
+        { named checkpoint model Family.binary runs with
+            Reason = "The family is binary: every run is 0 or 1." }
+    | FamilyKind.Auto -> choose checkpoint model 0.0 (twoPartIfSuited checkpoint model) runs
+    | _ -> named checkpoint model family runs
+
+/// Estimates the parameters of each part again, from their present values. None if that needs a fresh fit.
+let tryRefit
+    (checkpoint: unit -> unit)
+    (model: Model)
+    (changed: Set<int>)
+    (runs: Runs)
+    (posterior: Posterior)
+    : FittedResponse option =
+    let warm (touched: Set<int>) (seen: Runs) (part: Part) =
+        let normal (own: Runs) = NormalFit.tryRefit checkpoint model touched own part
+
+        match part.Observation with
+        | _ when (Runs.units seen).Length < FitSteps.sitesNeeded model (Space.dimension (Runs.space seen)) -> None
+        | Observation.Constant _ -> None
+        | Observation.Normal -> normal seen
+        | Observation.Power transform -> SinglePartFit.transformed transform seen normal
+        | Observation.Law law -> Some(LawFit.refit checkpoint model law seen part)
+
+    let refitted (fits: Parts<FittedPart>) = { Runs = runs; Fits = fits; Range = posterior.Range }
+
+    match posterior.Parts with
+    | Parts.Single part -> warm changed runs part |> Option.map (Parts.Single >> refitted)
+    | Parts.Two(threshold, _, _, _) ->
+        posterior.Parts
+        |> Parts.mapi (fun k part ->
+            let seen = Runs.choose (Parts.view posterior.Parts k) runs
+
+            warm Set.empty seen part
+            |> Option.defaultWith (fun () -> fst (partOfTwo checkpoint model threshold k seen)))
+        |> refitted
+        |> Some

@@ -1,0 +1,62 @@
+namespace Stokrig.Core
+
+/// How runs follow from the latent process of one part of a fitted model. Besides the latent value, each needs the
+/// value of the part's noise surface: a variance on the latent scale, or a law's dispersion.
+[<NoComparison; RequireQualifiedAccess>]
+type internal Observation =
+    /// The latent value plus normal noise.
+    | Normal
+    /// The same, transformed back.
+    | Power of transform: PowerTransform
+    | Law of law: RunLaw
+    /// Always one value, as the zeros of a two-part model are.
+    | Constant of value: float
+
+[<RequireQualifiedAccess>]
+module internal Observation =
+    let range (observation: Observation) : ResponseRange =
+        match observation with
+        | Observation.Normal -> ResponseRange.any
+        | Observation.Power transform -> PowerTransform.range transform
+        | Observation.Law law -> law.Range
+        | Observation.Constant value -> { ResponseRange.any with Least = value; Greatest = value }
+
+    /// The expected response at a latent value.
+    let mean (observation: Observation) (noise: float) (f: float) : float =
+        match observation with
+        | Observation.Normal -> f
+        | Observation.Power transform -> PowerTransform.mean transform noise f
+        | Observation.Law law -> law.Mean f
+        | Observation.Constant value -> value
+
+    /// The variance of a run at a latent value.
+    let variance (observation: Observation) (noise: float) (f: float) : float =
+        match observation with
+        | Observation.Normal -> noise
+        | Observation.Power transform -> PowerTransform.variance transform noise f
+        | Observation.Law law -> law.Variance noise f
+        | Observation.Constant _ -> 0.0
+
+    /// The name and the numbers under which a model file holds it.
+    let describe (observation: Observation) : string * float[] =
+        match observation with
+        | Observation.Normal -> "normal", [||]
+        | Observation.Power transform -> "positive", [| float transform.Root; transform.Scale |]
+        | Observation.Law law -> law.Name, law.Numbers
+        | Observation.Constant value -> "constant", [| value |]
+
+    /// The inverse of `describe`, given the family that was asked for.
+    let restore (asked: Family) (name: string) (numbers: float[]) : Observation =
+        Array.iter Site.checkResponse numbers
+
+        match name, numbers, asked.Kind with
+        | "normal", [||], _ -> Observation.Normal
+        | "positive", [| root; scale |], _ -> Observation.Power(PowerTransform.create (int root) scale)
+        | "constant", [| value |], _ -> Observation.Constant value
+        | "binary", [||], _ -> Observation.Law Binary.law
+        | "count", [| least |], _ -> Observation.Law(Count.law least)
+        | GammaLaw.Name, [| scale |], _ -> Observation.Law(GammaLaw.law scale)
+        | "student", [| origin; freedom |], _ -> Observation.Law(Student.law origin freedom)
+        | "proportion", [| whole; margin |], _ -> Observation.Law(Proportion.law whole margin)
+        | _, [||], FamilyKind.Custom law when law.Name = name -> Observation.Law law
+        | _ -> Guard.refuse $"There is no family '{name}' with {numbers.Length} numbers."

@@ -1,0 +1,97 @@
+using Microsoft.FSharp.Core;
+using static Stokrig.ModelReader;
+
+namespace Stokrig;
+
+/// <summary>Conditions the parts of a model file on its sites. A fault raises an argument exception.</summary>
+internal sealed class PosteriorReader(
+    Core.Model model, Core.Family asked, Core.Runs runs, Func<string, NoiseModel> noiseOf)
+{
+    private readonly Core.Space space = Core.RunsModule.space(runs);
+
+    public Core.Posterior Read(ModelFile file)
+    {
+        var family = file.Family
+            ?? new("normal", null, null, false, null, [new("normal", [], file.Fit.Noise, 0, null, null)]);
+        var range = new Core.ResponseRange(
+            family.Min ?? double.NegativeInfinity, family.Max ?? double.PositiveInfinity, family.Whole);
+        if (range.Least > range.Greatest)
+        {
+            throw new ArgumentException("Its least possible response is above its greatest.");
+        }
+
+        Core.Part PartAt(int index) => PartOf(
+            family.Parts[index] ?? throw new ArgumentException("One of its parts is null."),
+            index == 0 ? file.Process : family.Parts[index].Process);
+        var parts = family switch
+        {
+            { Threshold: null, Parts.Length: 1 } => Core.Parts<Core.Part>.NewSingle(PartAt(0)),
+            { Threshold: { } threshold, Parts: [{ Name: "binary" }, _, _] } =>
+                Core.Parts<Core.Part>.NewTwo(threshold, PartAt(0), PartAt(1), PartAt(2)),
+            _ => throw new ArgumentException("It needs one part, or a threshold, a binary part and two more."),
+        };
+        var posterior = new Core.Posterior(runs, parts, range);
+        Core.PosteriorModule.check(posterior);
+        return posterior;
+    }
+
+    private static Core.Kernel KernelOf(Core.Correlation family, Core.Form form, double[] scales, double[] warps) =>
+        Core.KernelModule.withWarps(warps, Core.KernelModule.create(family, form, scales));
+
+    private static (Core.Support Support, Core.NoiseProcess? Process) SupportOf(
+        StoredNoiseProcess? stored,
+        Core.NoiseModel noise)
+    {
+        switch (stored, noise)
+        {
+            case (null, Core.NoiseModel.Basis basis):
+                return (Core.Support.NewTerms(basis.basis), null);
+            case (not null, { IsBasis: false, IsAuto: false }):
+                Core.Guard.positive("The variance of the noise process", stored.Variance);
+                var kernel = KernelOf(
+                    Kernel.Parse(stored.Kernel).Value, Core.Form.Product, stored.Lengthscales, stored.Warps);
+                return (Core.Support.NewKnots(kernel, [.. Each(stored.Knots, "knots")]), new(kernel, stored.Variance));
+            default:
+                throw new ArgumentException("Its noise surface does not belong to its noise model.");
+        }
+    }
+
+    private Core.Part PartOf(StoredPart part, StoredProcess? process)
+    {
+        if (process is null || part.Shrinkage is not (>= 0 and <= 1))
+        {
+            throw new ArgumentException("Each of its parts needs a process, and a shrinkage from 0 to 1.");
+        }
+
+        var noise = noiseOf(part.Noise).Value;
+        var (support, noiseProcess) = SupportOf(process.Noise.Process, noise);
+        var gp = new Core.GaussianProcess(
+            space,
+            KernelOf(model.Correlation, model.Form, process.Lengthscales, process.Warps),
+            process.Variance,
+            ModelOptions.ToCore(process.Mean),
+            Core.NoiseModule.create(
+                Core.SpaceModule.dimension(space), support, process.Noise.Weights, process.Noise.Floor));
+        return new(
+            Core.ObservationModule.restore(asked, part.Name, part.Numbers),
+            part.Sites is { } sites ? Condition(gp, sites) : Core.LatentPosteriorModule.create(noise.IsKnown, gp, runs),
+            noise,
+            noiseProcess is null ? null : new(noiseProcess),
+            part.Shrinkage);
+    }
+
+    private Core.LatentPosterior Condition(Core.GaussianProcess gp, StoredLatentSite[] stored)
+    {
+        var all = Core.RunsModule.siteArray(runs);
+        Core.Guard.between("The number of sites in a part", 1, all.Length, stored.Length);
+        var sites = Each(stored, "sites").Select(site =>
+        {
+            Core.Guard.between("The index of a site", 0, all.Length - 1, site.Site);
+            Core.Guard.positive("The noise at a site", site.Noise);
+            var latent = new Core.Site(all[site.Site].Point, site.Count, site.Mean, site.Squares, null);
+            return Tuple.Create(latent, (FSharpOption<Core.Sample>?)null);
+        });
+        var observed = Core.RunsModule.inOrder(space, [.. sites]);
+        return Core.LatentPosteriorModule.withNoise(false, gp, observed, [.. stored.Select(site => site.Noise)]);
+    }
+}
