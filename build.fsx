@@ -87,24 +87,42 @@ let pack () : string =
 
     packages
 
-let tool () : unit =
-    let packages = pack ()
+let succeeds (folder: string) (program: string) (arguments: string list) : bool =
+    try
+        use child = Process.Start(ProcessStartInfo(program, arguments, WorkingDirectory = folder))
+        child.WaitForExit()
+        child.ExitCode = 0
+    with :? ComponentModel.Win32Exception ->
+        false
 
-    dotnet [ "tool"; "install"; "Stokrig.Cli"; "--tool-path"; fresh "tool"; "--source"; packages ]
+/// Installs the portable package, then replaces its assemblies by ones compiled ahead of time for this machine, which
+/// start faster. Where that compiler is not to be had, the portable ones stay.
+let tool () : unit =
+    let (packages, installed, compiled) = (pack (), fresh "tool", fresh "compiled")
+    dotnet [ "tool"; "install"; "Stokrig.Cli"; "--tool-path"; installed; "--source"; packages ]
+    let options = [ "--use-current-runtime"; "--no-self-contained"; "-p:PublishReadyToRun=true"; "-v"; "quiet" ]
+
+    if succeeds root "dotnet" ([ "publish"; "src/Stokrig.Cli"; "--output"; compiled ] @ options) then
+        let entry =
+            Directory.GetFiles(
+                installed,
+                "Stokrig.Cli.dll",
+                EnumerationOptions(RecurseSubdirectories = true, AttributesToSkip = FileAttributes.None)
+            )
+
+        for assembly in Directory.GetFiles(Path.GetDirectoryName entry[0], "*.dll") do
+            let own = Path.Combine(compiled, Path.GetFileName assembly)
+
+            if File.Exists own then
+                File.Copy(own, assembly, true)
+    else
+        eprintfn "The command is installed, but not compiled ahead of time, so it starts a little slower."
 
 /// The commit of each release. Today's assemblies must be able to stand in for those of every one.
 let releases: string list = [ "7ce2dfd" ]
 
 /// Builds each release that the git history holds into artifacts/released, once.
 let buildReleases () : unit =
-    let succeeds (folder: string) (program: string) (arguments: string list) : bool =
-        try
-            use child = Process.Start(ProcessStartInfo(program, arguments, WorkingDirectory = folder))
-            child.WaitForExit()
-            child.ExitCode = 0
-        with :? ComponentModel.Win32Exception ->
-            false
-
     for commit in releases do
         let target = Path.Combine(root, "artifacts", "released", commit)
 

@@ -9,7 +9,7 @@ internal sealed class FitCommand : StokrigCommand
 {
     private readonly Argument<string> runs;
     private readonly Option<string?> output, study, response, family, noise, kernel, variance, count;
-    private readonly Option<bool> dropMissing;
+    private readonly Option<bool> dropMissing, keepAll;
     private readonly ReportArgument report;
 
     public FitCommand()
@@ -31,6 +31,7 @@ internal sealed class FitCommand : StokrigCommand
         variance = AddOption<string?>("--variance", "The column of variances, if each row summarises a site.");
         count = AddOption<string?>("--count", "The column of those rows' numbers of runs.");
         dropMissing = AddOption<bool>("--drop-missing", "Drop and count rows with a missing value.");
+        keepAll = AddOption<bool>("--keep-all", "Keep rows that look like copies or hold a placeholder such as -9999.");
         report = new(this);
     }
 
@@ -54,33 +55,19 @@ internal sealed class FitCommand : StokrigCommand
             Variance = call.Get(variance),
             Count = call.Get(count),
             DropMissing = call.Get(dropMissing),
+            KeepAll = call.Get(keepAll),
         });
         var emulator = call.WithProgress(progress => Emulator.Fit(table.Runs, options, progress, call.Cancellation));
         emulator.Save(target);
+        var result = EmulatorOutput.Of(call, emulator);
         report.Write(call, () => Report.Of(emulator));
         string[] warnings = [.. table.Warnings, .. emulator.Warnings];
         call.Warn(warnings);
-        call.Print(null, () => Describe(emulator, warnings), writer => Describe(emulator, writer));
-    }
-
-    public static void Describe(Emulator emulator, TextWriter writer)
-    {
-        var summary = emulator.Summary;
-        writer.WriteLine(
-            $"Fitted {emulator.Response} to {emulator.Runs.Count} runs at {emulator.Runs.Sites.Count} sites.");
-        var options = emulator.Options;
-        string[] sentences =
-        [
-            options.Family == Family.Auto ? "" : $"The family is {summary.Family}.",
-            options.Noise.Name != NoiseModel.Auto.Name || (summary.Reason == "" && summary.Family == Family.Normal)
-                ? $"Noise is {summary.Noise}."
-                : "",
-            summary.Reason,
-        ];
-        writer.WriteLine(string.Join(" ", sentences.Where(sentence => sentence != "")));
-        var scales = summary.Parameters.Lengthscales;
-        var each = emulator.Inputs.Varying.Select((input, j) => $"{input.Name} {scales[scales.Count == 1 ? 0 : j]:G3}");
-        writer.WriteLine($"Lengthscales, as shares of each range: {string.Join(", ", each)}.");
+        call.Print(
+            null,
+            () => result.AddVerdict(Describe(emulator, warnings)),
+            writer => result.Write(
+                writer, target, $"give {target} to 'stokrig next' for the runs to add to the table, and fit again"));
     }
 
     private static JsonObject Describe(Emulator emulator, string[] warnings) => new()

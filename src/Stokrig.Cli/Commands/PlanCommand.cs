@@ -7,7 +7,7 @@ namespace Stokrig.Cli;
 internal sealed class PlanCommand : StokrigCommand
 {
     private readonly Argument<string> source;
-    private readonly Option<double?> target;
+    private readonly Option<double?> target, error, share;
     private readonly Option<int?> runs;
     private readonly Option<int?> replicates;
     private readonly Option<int?> samples;
@@ -27,6 +27,8 @@ internal sealed class PlanCommand : StokrigCommand
         source = AddArgument<string>("STUDY", "A study file with lengthscales or priors on them, or a model file.");
         target = AddOption<double?>(
             "--target", "The RAUV to reach: the error over the process standard deviation. [default: 0.05]");
+        error = AddOption<double?>("--error", "For a model: the error of the mean to reach, in the response's units.");
+        share = AddOption<double?>("--share", "For a model: that error as a share of the response's own variation.");
         runs = AddOption<int?>("--runs", "The budget of runs.");
         replicates = AddOption<int?>("--replicates", "The runs at each site. [default: chosen from the noise]");
         samples = AddOption<int?>("--samples", "The draws from the priors on the lengthscales. [default: 10000]");
@@ -53,7 +55,9 @@ internal sealed class PlanCommand : StokrigCommand
         var options = new PlanOptions
         {
             Target = call.Get(target),
-            Runs = call.Get(runs) ?? (call.Get(target) is null ? points?.Count : null),
+            Error = call.Get(error),
+            Share = call.Get(share),
+            Runs = call.Get(runs) ?? ((call.Get(target) ?? call.Get(error) ?? call.Get(share)) is null ? points?.Count : null),
             Replicates = call.Get(replicates),
             Samples = call.Get(samples) ?? usual.Samples,
             Confidence = call.Get(confidence) ?? usual.Confidence,

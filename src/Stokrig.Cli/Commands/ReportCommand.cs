@@ -20,7 +20,11 @@ internal sealed class ReportCommand : StokrigCommand
     {
         var target = call.Require(output);
         Invocation.CheckOutput(target, call.Require(model));
-        Report.Of(Emulator.Load(call.Require(model))).Save(target);
+        var emulator = Emulator.Load(call.Require(model));
+
+        // The page reuses this validation, which here has progress and can be cancelled.
+        EmulatorOutput.Of(call, emulator);
+        Report.Of(emulator).Save(target);
         call.Print(null, () => new() { ["report"] = target }, _ => { });
     }
 }

@@ -45,16 +45,21 @@ internal sealed class RunCommand : StokrigCommand
 
             var finished = SequentialStudy.Run(store, progress, call.Cancellation);
             finished.Emulator.Save(model);
+            if (finished.Emulator.CanBeValidated)
+            {
+                finished.Emulator.CrossValidate(progress, call.Cancellation);
+            }
+
             Report.Of(finished).Save(report);
             return (finished, store.Runs.Count(run => run.Status == RunStatus.Failed));
         });
 
         var emulator = result.Emulator;
-        var validation = emulator.Validate();
+        var described = EmulatorOutput.Of(call, emulator);
         call.Warn(emulator.Warnings);
         call.Print(
             null,
-            () => new()
+            () => described.AddVerdict(new()
             {
                 ["runs"] = emulator.Runs.Count,
                 ["sites"] = emulator.Runs.Sites.Count,
@@ -63,15 +68,13 @@ internal sealed class RunCommand : StokrigCommand
                 ["noise"] = emulator.Summary.Noise.Name,
                 ["reason"] = emulator.Summary.Reason,
                 ["imspe"] = Json.Number(result.History is [.., var last] ? last.Imspe : null),
-                ["verdict"] = validation.Verdict,
                 ["model"] = model,
                 ["report"] = report,
                 ["warnings"] = Json.Array(emulator.Warnings),
-            },
+            }),
             writer =>
             {
-                FitCommand.Describe(emulator, writer);
-                writer.WriteLine(validation.Verdict);
+                described.Write(writer, model, "give the same command a larger --budget, which adds to these runs");
                 writer.WriteLine($"The runs are in {Path.Combine(folder, RunExport.RunsFile)}, the model in {model}.");
                 writer.WriteLine($"For plots, open {report}.");
             });

@@ -8,7 +8,7 @@ internal sealed class ValidateCommand : StokrigCommand
 {
     private readonly Argument<string> model;
     private readonly Argument<string?> test;
-    private readonly Option<string?> output, response;
+    private readonly Option<string?> output, response, method;
     private readonly Option<bool> dropMissing;
 
     public ValidateCommand()
@@ -17,8 +17,10 @@ internal sealed class ValidateCommand : StokrigCommand
     {
         model = AddArgument<string>("MODEL", "A model file.");
         test = AddArgument<string?>(
-            "TEST", "A table of test runs. Without it, each site is left out in turn.", required: false);
+            "TEST", "A table of test runs. Without it, folds of sites are held out.", required: false);
         output = AddOutput("The file to write; by default standard output.");
+        method = AddOption<string?>(
+            "--method", "Without TEST: folds (the default), or leave-one-out, which is quicker but flatters.");
         response = AddOption<string?>("--response", "The response's column in TEST; by default the model's.");
         dropMissing = AddOption<bool>("--drop-missing", "Drop and count test rows with a missing value.");
     }
@@ -26,22 +28,38 @@ internal sealed class ValidateCommand : StokrigCommand
     public override void Execute(Invocation call)
     {
         Invocation.CheckOutput(call.Get(output), call.Require(model), call.Get(test));
+        var isClosedForm = call.Get(method)?.ToUpperInvariant() switch
+        {
+            not null when call.Get(test) is not null =>
+                throw new ArgumentException("--method is for validating without test runs; give one or the other."),
+            null or "FOLDS" => false,
+            "LEAVE-ONE-OUT" => true,
+            _ => throw new ArgumentException($"Unknown method '{call.Get(method)}'. Give folds or leave-one-out."),
+        };
         var emulator = Emulator.Load(call.Require(model));
         var runs = call.Get(test) is { } path
             ? RunTable.ReadTest(path, emulator, call.Get(response), call.Get(dropMissing))
             : null;
         call.Warn(runs?.Warnings ?? []);
-        var found = runs is null ? emulator.Validate() : emulator.Validate(runs.Points, runs.Responses);
-        var method = runs is null ? "leave-one-site-out" : "test";
-        call.Print(call.Get(output), () => Describe(found, method), writer =>
+        var found = runs is not null ? emulator.Validate(runs.Points, runs.Responses)
+            : isClosedForm ? emulator.Validate()
+            : call.WithProgress(progress => emulator.CrossValidate(progress, call.Cancellation));
+        call.Print(call.Get(output), () => Describe(found), writer =>
         {
+            static string Show(IntervalEstimate figure, string format) =>
+                $"{figure.Value.ToString(format, null)} ({figure.Lower.ToString(format, null)} to "
+                + $"{figure.Upper.ToString(format, null)})";
             writer.WriteLine(found.Verdict);
-            writer.WriteLine($"From {found.Runs} runs at {found.Residuals.Count} sites ({method}):");
-            writer.WriteLine($"  RMSE         {found.Rmse:G5}");
-            writer.WriteLine($"  sMSE         {found.Smse:G4}");
+            writer.WriteLine(
+                $"From {found.Runs} runs at {found.Residuals.Count} sites ({found.Method}):");
+            writer.WriteLine($"  RMSE         {Show(found.RmseLimits, "G5")}");
+            writer.WriteLine($"  CRPS         {Show(found.Crps, "G4")}");
+            writer.WriteLine($"  sMSE         {Show(found.SmseLimits, "G4")}");
             writer.WriteLine($"  score        {found.Score:G5}");
             writer.WriteLine($"  NLPD         {found.Nlpd:G5}");
-            writer.WriteLine($"  coverage     {found.Coverage95:F3}");
+            writer.WriteLine($"  coverage     {Show(found.CoverageLimits, "F3")}");
+            writer.WriteLine($"  below, above {found.Tails.Below:F3}, {found.Tails.Above:F3}");
+            writer.WriteLine($"  site means   {Show(found.MeanCoverage, "F3")}");
             writer.WriteLine($"  Dawid        {found.Dawid:F1}");
             writer.WriteLine(
                 $"  Mahalanobis  {found.Mahalanobis:F1} (expected {found.MahalanobisLower:F1} to "
@@ -49,9 +67,11 @@ internal sealed class ValidateCommand : StokrigCommand
         });
     }
 
-    private static JsonObject Describe(Diagnostics found, string method) => new()
+    private static JsonArray Limits(IntervalEstimate figure) => Json.Array([figure.Lower, figure.Upper]);
+
+    private static JsonObject Describe(Diagnostics found) => new()
     {
-        ["method"] = method,
+        ["method"] = found.Method,
         ["runs"] = found.Runs,
         ["sites"] = found.Residuals.Count,
         ["rmse"] = Json.Number(found.Rmse),
@@ -59,11 +79,24 @@ internal sealed class ValidateCommand : StokrigCommand
         ["score"] = Json.Number(found.Score),
         ["nlpd"] = Json.Number(found.Nlpd),
         ["coverage95"] = Json.Number(found.Coverage95),
+        ["mean_coverage95"] = Json.Number(found.MeanCoverage.Value),
+        ["below"] = Json.Number(found.Tails.Below),
+        ["above"] = Json.Number(found.Tails.Above),
+        ["crps"] = Json.Number(found.Crps.Value),
+        ["limits"] = new JsonObject
+        {
+            ["rmse"] = Limits(found.RmseLimits),
+            ["smse"] = Limits(found.SmseLimits),
+            ["crps"] = Limits(found.Crps),
+            ["coverage95"] = Limits(found.CoverageLimits),
+            ["mean_coverage95"] = Limits(found.MeanCoverage),
+        },
         ["dawid"] = Json.Number(found.Dawid),
         ["mahalanobis"] = Json.Number(found.Mahalanobis),
         ["mahalanobis_expected"] = Json.Number(found.MahalanobisExpected),
         ["mahalanobis_range"] = Json.Array([found.MahalanobisLower, found.MahalanobisUpper]),
         ["calibration"] = found.Calibration.ToString().ToLowerInvariant(),
+        ["finding"] = EmulatorOutput.Word(found.Finding),
         ["verdict"] = found.Verdict,
         ["pivoted_errors"] = Json.Array(found.PivotedErrors),
     };

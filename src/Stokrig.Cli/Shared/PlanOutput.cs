@@ -15,6 +15,9 @@ internal sealed class PlanOutput(Plan plan, PlanOptions asked, double? ofDesign,
         ["runs"] = plan.Runs,
         ["rauv"] = plan.Rauv,
         ["rmse"] = plan.Rmse,
+        ["expected_error"] = Json.Number(plan.ExpectedError),
+        ["share"] = Json.Number(plan.Share),
+        ["response_deviation"] = Json.Number(plan.ResponseDeviation),
         ["is_bound"] = !plan.IsNoisy,
         ["target"] = plan.Target,
         ["lengthscale"] = plan.ShortestLengthscale,
@@ -50,15 +53,20 @@ internal sealed class PlanOutput(Plan plan, PlanOptions asked, double? ofDesign,
 
     private IEnumerable<FormattableString> Lines()
     {
+        if (plan.Headline is { } headline)
+        {
+            yield return $"{headline}";
+        }
+
         var kind = plan.IsNoisy ? "an estimate, with noise" : "a bound, without noise";
         if (plan.ShortestLengthscale is { } shortest)
         {
             yield return $"Shortest lengthscale: {shortest:G4} for RAUV {plan.Target} in {plan.Runs} runs ({kind}).";
         }
 
-        if (asked.Runs is null)
+        if (asked.Runs is null && plan.Target is not null)
         {
-            yield return $"Lower bound: no design reaches RAUV {plan.Target} in fewer than {plan.LeastRuns} runs.";
+            yield return $"Lower bound: no design reaches RAUV {plan.Target:G6} in fewer than {plan.LeastRuns} runs.";
         }
         else
         {
@@ -74,7 +82,7 @@ internal sealed class PlanOutput(Plan plan, PlanOptions asked, double? ofDesign,
             yield return $"{basis}: a Sobol' design of {size} has RAUV {design.Rauv:G3}.";
         }
 
-        if (plan.Rmse is { } rmse)
+        if (plan is { Rmse: { } rmse, ExpectedError: null })
         {
             yield return $"RAUV {plan.Rauv:G3} is a root mean squared error of {rmse:G3} in the response's units.";
         }

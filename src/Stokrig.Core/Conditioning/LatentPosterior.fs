@@ -175,8 +175,14 @@ module internal LatentPosterior =
             covariance.MirrorUpper()
             means, Matrix(Dense.scaled posterior.Process.Variance covariance.Data, xs.Length, xs.Length))
 
-    /// Joint draws at unit points, one array a draw.
-    let sample (count: int) (stream: RandomStream) (xs: float[][]) (posterior: LatentPosterior) : float[][] =
+    /// Joint draws at unit points, one array a draw, with the covariance multiplied by `factor`.
+    let sample
+        (factor: float)
+        (count: int)
+        (stream: RandomStream)
+        (xs: float[][])
+        (posterior: LatentPosterior)
+        : float[][] =
         let (means, matrix) = jointUnits xs posterior
 
         // Pivoting copes with the singular covariance of close or repeated points.
@@ -192,7 +198,7 @@ module internal LatentPosterior =
             let draw = Array.copy means
 
             for _, column in columns do
-                Dense.accumulate (Normal.Sample(random, 0.0, 1.0)) column draw
+                Dense.accumulate (Normal.Sample(random, 0.0, sqrt factor)) column draw
 
             draw)
 

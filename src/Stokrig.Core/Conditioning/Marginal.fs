@@ -2,27 +2,45 @@ namespace Stokrig.Core
 
 /// One part of a model at one point: how its runs arise, and what is known of its latent value and its noise there.
 [<NoComparison; NoEquality>]
-type internal Marginal = { Observation: Observation; Latent: Prediction }
+type internal Marginal =
+    {
+        Observation: Observation
+        Latent: Prediction
+        /// About the greatest response that has been seen.
+        Greatest: float
+    }
 
 /// The distribution of a run from one part, with the latent value integrated out.
 [<RequireQualifiedAccess>]
 module internal Marginal =
     let private total (latent: Prediction) : float = latent.MeanVariance + latent.NoiseVariance
 
+    /// The most that the expected response is taken to be. Where a logarithm or a root is uncertain, its far tail would
+    /// make the mean absurd, so that is cut off at five times the greater of the runs and the typical prediction.
+    let ceiling (marginal: Marginal) : float =
+        match Observation.range marginal.Observation with
+        | range when range.Least >= 0.0 && range.Greatest = infinity ->
+            5.0 * max marginal.Greatest (Observation.mean marginal.Observation 0.0 marginal.Latent.Mean)
+        | _ -> infinity
+
     /// The moments in the response's units, by the law of total variance over the latent value.
     let moments (marginal: Marginal) : Prediction =
         let (observation, latent) = (marginal.Observation, marginal.Latent)
 
         let integrate (bend: (float * float) option) (growth: float) =
-            let origin = Observation.mean observation latent.NoiseVariance latent.Mean
+            let top = ceiling marginal
+            let mean (f: float) = min top (Observation.mean observation latent.NoiseVariance f)
+            let origin = mean latent.Mean
             let sums = Array.zeroCreate<float> 4
 
             Quadrature.normal latent.Mean (sqrt latent.MeanVariance) bend growth (fun f weight ->
-                let offset = Observation.mean observation latent.NoiseVariance f - origin
+                let offset = mean f - origin
                 sums[0] <- sums[0] + weight
                 sums[1] <- sums[1] + weight * offset
                 sums[2] <- sums[2] + weight * offset * offset
-                sums[3] <- sums[3] + weight * Observation.variance observation latent.NoiseVariance f)
+
+                sums[3] <-
+                    sums[3] + weight * min (25.0 * top * top) (Observation.variance observation latent.NoiseVariance f))
 
             let shift = sums[1] / sums[0]
 

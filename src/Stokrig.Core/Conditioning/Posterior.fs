@@ -3,13 +3,16 @@ namespace Stokrig.Core
 /// A model conditioned on runs, in unique-n form (Binois et al. §2.1): its cost depends on the sites alone. Whatever
 /// the family, all that it predicts is in the user's units.
 [<NoComparison; NoEquality>]
-type Posterior = internal { Runs: Runs; Parts: Parts<Part>; Range: ResponseRange }
+type Posterior = internal { Runs: Runs; Parts: Parts<Part>; Range: ResponseRange; Widening: Widening }
 
 /// Conditioning, prediction and updates.
 [<RequireQualifiedAccess>]
 module Posterior =
     let internal ofLatent (runs: Runs) (latent: LatentPosterior) : Posterior =
-        { Runs = runs; Parts = Parts.Single(Part.ofLatent latent); Range = ResponseRange.any }
+        { Runs = runs
+          Parts = Parts.Single(Part.ofLatent latent)
+          Range = ResponseRange.any
+          Widening = Widening.none }
 
     /// Conditions a process on runs with normal noise, in O(n³) for n sites. With site means ȳ, K = νC + diag(rᵢ/aᵢ),
     /// and β the generalised least-squares estimate of the trend:
@@ -36,6 +39,9 @@ module Posterior =
         if (tryNormal posterior).IsNone && (Runs.trySamples posterior.Runs).IsNone then
             Guard.refuse "Its family needs the responses at every site."
 
+        Guard.positive "The widening of the mean's variance" posterior.Widening.OfMean
+        Guard.positive "The widening of the noise" posterior.Widening.OfNoise
+
         match posterior.Parts with
         | Parts.Single part when
             part.Observation.IsConstant || Runs.units part.Latent.Observed <> Runs.units posterior.Runs
@@ -45,10 +51,17 @@ module Posterior =
 
     /// The distribution at each of some points, from each part's latent predictions there.
     let internal combine (posterior: Posterior) (latents: Prediction[][]) : Predictive[] =
+        let greatest =
+            Runs.siteArray posterior.Runs
+            |> Array.fold (fun most site -> max most (site.Mean + 2.0 * sqrt (site.Squares / float site.Count))) 0.0
+
         Array.init latents[0].Length (fun i ->
             { Marginals =
                 posterior.Parts
-                |> Parts.mapi (fun k part -> { Observation = part.Observation; Latent = latents[k][i] })
+                |> Parts.mapi (fun k part ->
+                    { Observation = part.Observation
+                      Latent = Widening.apply posterior.Widening (latents[k][i])
+                      Greatest = greatest })
               Possible = posterior.Range })
 
     let internal atUnits (xs: float[][]) (posterior: Posterior) : Predictive[] =
@@ -94,7 +107,7 @@ module Posterior =
 
     let internal leading (posterior: Posterior) : Part = (parts posterior)[leadingIndex posterior]
 
-    /// The process that was conditioned. Under a family other than the normal, it is the nearest normal one in
+    /// The process that was conditioned, before any widening. Under a family other than the normal, it is the nearest normal one in
     /// response units: it has the latent kernel, and the variance and noise that the family gives on average.
     let prior (posterior: Posterior) : GaussianProcess =
         match tryNormal posterior with
@@ -117,7 +130,7 @@ module Posterior =
             |> Option.fold (fun _ own -> own.Values) [| site.Mean |]
             |> Array.fold ResponseRange.admit posterior.Range
 
-        let grown (parts: Parts<Part>) = Some({ Runs = runs; Parts = parts; Range = range }, i)
+        let grown (parts: Parts<Part>) = Some({ posterior with Runs = runs; Parts = parts; Range = range }, i)
 
         match tryNormal posterior, sample, (Runs.samples runs)[i] with
         | Some part, _, _ -> grown (Parts.Single(Part.addNormal site part))
@@ -161,12 +174,14 @@ module Posterior =
         let latents = parts posterior |> Array.map (fun part -> snd (LatentPosterior.jointUnits xs part.Latent))
 
         match tryNormal posterior with
-        | Some _ -> Array2D.init xs.Length xs.Length (fun i j -> latents[0][i, j])
+        | Some _ -> Array2D.init xs.Length xs.Length (fun i j -> posterior.Widening.OfMean * latents[0][i, j])
         | None ->
             let slopes = atUnits xs posterior |> Array.map (squaredSlopes >> Array.map sqrt)
 
             Array2D.init xs.Length xs.Length (fun i j ->
-                Seq.init latents.Length (fun k -> slopes[i][k] * slopes[j][k] * latents[k][i, j]) |> Seq.sum)
+                Seq.init latents.Length (fun k ->
+                    slopes[i][k] * slopes[j][k] * posterior.Widening.OfMean * latents[k][i, j])
+                |> Seq.sum)
 
     /// Applies `read` at each point to each of some joint draws of the latent processes.
     let private overDraws
@@ -181,7 +196,9 @@ module Posterior =
         let ownStream (k: int) = if k = 0 then stream else RandomStream.child -k stream
 
         let latents =
-            parts posterior |> Array.mapi (fun k part -> LatentPosterior.sample count (ownStream k) xs part.Latent)
+            parts posterior
+            |> Array.mapi (fun k part ->
+                LatentPosterior.sample posterior.Widening.OfMean count (ownStream k) xs part.Latent)
 
         let distributions = atUnits xs posterior
 

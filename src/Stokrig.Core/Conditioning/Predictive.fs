@@ -9,7 +9,7 @@ type Predictive = internal { Marginals: Parts<Marginal>; Possible: ResponseRange
 module Predictive =
     /// The normal distribution with these moments.
     let internal ofMoments (moments: Prediction) : Predictive =
-        { Marginals = Parts.Single { Observation = Observation.Normal; Latent = moments }
+        { Marginals = Parts.Single { Observation = Observation.Normal; Latent = moments; Greatest = infinity }
           Possible = ResponseRange.any }
 
     /// The moments, and the share of the mean's variance that each part's latent process accounts for. With p the
@@ -39,7 +39,8 @@ module Predictive =
 
     /// The expected response if the parts' latent values were these.
     let internal meanGiven (latent: int -> float) (predictive: Predictive) : float =
-        let mean (k: int) (part: Marginal) = Observation.mean part.Observation part.Latent.NoiseVariance (latent k)
+        let mean (k: int) (part: Marginal) =
+            min (Marginal.ceiling part) (Observation.mean part.Observation part.Latent.NoiseVariance (latent k))
 
         match Parts.mapi mean predictive.Marginals with
         | Parts.Single only -> only
@@ -53,6 +54,18 @@ module Predictive =
             { part with Latent = { part.Latent with Mean = latent k; MeanVariance = 0.0 } }
 
         { predictive with Marginals = Parts.mapi fix predictive.Marginals }
+
+    /// Whether it is one normal distribution, but for any bounds.
+    let internal isNormal (predictive: Predictive) : bool =
+        match predictive.Marginals with
+        | Parts.Single only -> only.Observation.IsNormal
+        | Parts.Two _ -> false
+
+    let internal widen (widening: Widening) (predictive: Predictive) : Predictive =
+        { predictive with
+            Marginals =
+                predictive.Marginals
+                |> Parts.map (fun part -> { part with Latent = Widening.apply widening part.Latent }) }
 
     /// The parts that a run may come from, each with its chance.
     let private components (predictive: Predictive) : (float * Marginal)[] =

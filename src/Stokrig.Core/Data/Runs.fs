@@ -28,15 +28,17 @@ module Runs =
     let private pool (site: Site, sample: Sample option) (other: Site, more: Sample option) : Site * Sample option =
         Site.pool site other, Option.map2 Sample.pool sample more
 
+    /// The projection of a unit point on a direction that no grid lines up with.
+    let internal along (x: float[]) : float =
+        x |> Array.mapi (fun j value -> value / sqrt (float j + 1.618)) |> Array.sum
+
     /// Pools neighbours. Only sites whose projections on a generic direction are close need comparing.
     let private merge (located: ((Site * Sample option) * float[])[]) : ((Site * Sample option) * float[])[] =
-        let project (x: float[]) = x |> Array.mapi (fun j value -> value / sqrt (float j + 1.618)) |> Array.sum
-
         let kept = ResizeArray<(Site * Sample option) * float[] * float>()
 
         for site, x, along in
             located
-            |> Array.map (fun (site, x) -> site, x, project x)
+            |> Array.map (fun (site, x) -> site, x, along x)
             |> Array.sortBy (fun ((s, _), _, along) -> along, s.Point) do
             let rec place (i: int) =
                 match (if i < 0 then None else Some kept[i]) with
@@ -70,8 +72,8 @@ module Runs =
     /// The same runs in an order that does not depend on the order they came in.
     let internal sorted (runs: Runs) : Runs = ofSamples runs.Space (Array.zip runs.Sites runs.Samples)
 
-    /// The smallest space that holds the sites. An input seen only at whole numbers is taken to be an integer, and
-    /// one that varies only by rounding to be constant.
+    /// The smallest space that holds the sites. An input seen only at whole numbers is taken to be an integer, one
+    /// that varies only by rounding to be constant, and one over many decades to act by ratios.
     let internal enclose (names: string[]) (sites: (Site * Sample option)[]) : Space =
         if sites.Length = 0 then
             Guard.refuse "There are no runs."
@@ -88,7 +90,9 @@ module Runs =
 
             let top = if greatest - least <= 1e-15 * abs least then least else greatest
 
-            { Input.continuous name least top with IsInteger = Array.forall Double.IsInteger values })
+            { Input.continuous name least top with
+                IsInteger = Array.forall Double.IsInteger values
+                IsLog = least > 0.0 && Input.spansDecades values })
         |> Space.create
 
     let internal checkPaired (points: float[][]) (responses: float[]) : unit =

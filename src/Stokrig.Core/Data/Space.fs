@@ -48,6 +48,17 @@ module Input =
         elif input.IsInteger && not (Double.IsInteger input.Min && Double.IsInteger input.Max) then
             refuse "an integer input needs whole bounds"
 
+    /// Whether some values are spread by ratios so widely that a plain scale crowds the small ones into a point: three or
+    /// more, and a tenth of all, are below 1e-4 of the greatest, and they span a decade themselves.
+    let internal spansDecades (values: float[]) : bool =
+        let distinct = Array.distinct values
+        let top = Array.fold max 0.0 distinct
+        let small = distinct |> Array.filter (fun value -> value > 0.0 && value <= 1e-4 * top)
+
+        small.Length >= max 3 (distinct.Length / 10)
+        && Array.min distinct >= 0.0
+        && Array.max small >= 10.0 * Array.min small
+
     let internal toUnit (input: Input) (value: float) : float =
         if not input.IsLog then (value - input.Min) / (input.Max - input.Min)
         elif value > 0.0 then log (value / input.Min) / log (input.Max / input.Min)

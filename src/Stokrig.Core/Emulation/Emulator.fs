@@ -12,6 +12,8 @@ type Emulator =
             Summary: FitSummary
             /// The sites that have gained runs since the parameters were estimated.
             Changed: Set<int>
+            /// Its cross-validation, if the fit made one and nothing has changed since.
+            HeldOut: HeldOutSite[] option
         }
 
 /// Fitting, predicting and updating.
@@ -55,16 +57,12 @@ module Emulator =
         { Model = model
           Asked = asked
           Posterior = { FittedResponse.posterior choice.Fitted with Runs = runs }
-          Summary = FitSummary.create model asked choice
-          Changed = Set.empty }
+          Summary = FitSummary.create model asked runs choice
+          Changed = Set.empty
+          HeldOut = None }
 
-    /// `fitSpecification`, calling `checkpoint` often, from any thread. It may raise an exception to stop the work.
-    let fitSpecificationWith (checkpoint: unit -> unit) (specification: Specification) (runs: Runs) : Emulator =
-        let (model, family) = (Specification.model specification, Specification.family specification)
-        check model runs
-        Specification.check specification
-        Array.iter2 (checkRuns family) (Runs.siteArray runs) (Runs.samples runs)
-
+    /// Fits runs whose samples are condensed.
+    let private estimate (checkpoint: unit -> unit) (model: Model) (family: Family) (runs: Runs) : FamilyChoice =
         let unestimated (range: ResponseRange) (part: Part) (warnings: string list) =
             { Fitted = SinglePartFit.ofPart range runs (NormalFit.unestimated part warnings); Reason = "" }
 
@@ -91,10 +89,67 @@ module Emulator =
                 warning
             ]
         else
-            ResponseFit.fit checkpoint model family (Runs.condensed runs)
-        |> assemble model family runs
+            ResponseFit.fit checkpoint model family runs
 
-    /// Fits from several starts, choosing whatever the specification leaves open. The result is deterministic.
+    let private widened (widening: Widening) (emulator: Emulator) : Emulator =
+        { emulator with Posterior = { emulator.Posterior with Widening = widening } }
+
+    let private isCalibrated (emulator: Emulator) : bool =
+        Specification.isOpen emulator.Model && not (NormalFit.isConstant emulator.Posterior.Runs)
+
+    /// Above this many sites, one choice among a few families flatters too little to be worth making again in each fold.
+    [<Literal>]
+    let private MostSitesToRechoose = 100
+
+    /// Cross-validates, and gives the widening that this calls for. The held-out sites are widened as the emulator is.
+    let internal crossFit
+        (report: Progress.Report)
+        (checkpoint: unit -> unit)
+        (emulator: Emulator)
+        : Widening * HeldOutSite[] =
+        let (model, runs) = (emulator.Model, Runs.condensed emulator.Posterior.Runs)
+
+        let fit (others: Runs) =
+            let keepsFamily =
+                (Runs.units runs).Length > MostSitesToRechoose && not (Parameters.isComplete model.Parameters)
+
+            (if keepsFamily then ResponseFit.trySameFamily checkpoint model others emulator.Posterior else None)
+            |> Option.defaultWith (fun () -> (estimate checkpoint model emulator.Asked others).Fitted)
+            |> FittedResponse.posterior
+
+        let held = CrossFit.predict report (sitesNeeded model (Runs.space runs)) fit runs
+        if isCalibrated emulator then CrossFit.calibrate runs held else Widening.none, held
+
+    /// A fit without its cross-validation, for work in progress.
+    let internal fitUnchecked (checkpoint: unit -> unit) (specification: Specification) (runs: Runs) : Emulator =
+        let (model, family) = (Specification.model specification, Specification.family specification)
+        check model runs
+        Specification.check specification
+        Array.iter2 (checkRuns family) (Runs.siteArray runs) (Runs.samples runs)
+        let emulator = estimate checkpoint model family (Runs.condensed runs) |> assemble model family runs
+        if isCalibrated emulator then widened (CrossFit.unchecked runs) emulator else emulator
+
+    /// `fitSpecificationWith`, which also reports the folds of its cross-validation.
+    let internal fitReporting
+        (report: Progress.Report)
+        (checkpoint: unit -> unit)
+        (specification: Specification)
+        (runs: Runs)
+        : Emulator =
+        let emulator = fitUnchecked checkpoint specification runs
+
+        if isCalibrated emulator then
+            let (widening, held) = crossFit report checkpoint emulator
+            { widened widening emulator with HeldOut = Some held }
+        else
+            emulator
+
+    /// `fitSpecification`, calling `checkpoint` often, from any thread. It may raise an exception to stop the work.
+    let fitSpecificationWith (checkpoint: unit -> unit) (specification: Specification) (runs: Runs) : Emulator =
+        fitReporting Progress.silent checkpoint specification runs
+
+    /// Fits from several starts, choosing whatever the specification leaves open. Unless it names a noise model or gives
+    /// a prior or a variance, the fit is cross-validated and its variances widened to match. The result is deterministic.
     let fitSpecification (specification: Specification) (runs: Runs) : Emulator =
         fitSpecificationWith ignore specification runs
 
@@ -120,7 +175,9 @@ module Emulator =
         match ResponseFit.tryRefit checkpoint model emulator.Changed (Runs.condensed runs) emulator.Posterior with
         | None -> fitSpecificationWith checkpoint (specification emulator) runs
         | Some fitted ->
-            let next = assemble model emulator.Asked runs { Fitted = fitted; Reason = "" }
+            let next =
+                assemble model emulator.Asked runs { Fitted = fitted; Reason = "" }
+                |> widened emulator.Posterior.Widening
 
             { next with
                 Summary =
@@ -136,7 +193,7 @@ module Emulator =
         match Posterior.tryNormal posterior with
         | Some part when not (NormalFit.isToken part posterior.Runs) ->
             let normal =
-                fitSpecificationWith
+                fitUnchecked
                     checkpoint
                     (Specification.withFamily Family.normal (specification emulator))
                     (Runs.sorted posterior.Runs)
@@ -156,7 +213,8 @@ module Emulator =
         checkRuns emulator.Asked site sample
 
         match Posterior.tryAdd site sample emulator.Posterior with
-        | Some(posterior, i) -> { emulator with Posterior = posterior; Changed = emulator.Changed.Add i }
+        | Some(posterior, i) ->
+            { emulator with Posterior = posterior; Changed = emulator.Changed.Add i; HeldOut = None }
         | None ->
             fst (Runs.addSample site sample emulator.Posterior.Runs)
             |> fitSpecificationWith checkpoint (specification emulator)

@@ -72,7 +72,8 @@ module internal FitSummary =
         // A mode that hardly varies is no fault, so its own warnings are left out.
         | Parts.Two(_, chance, _, _) -> ofErrors asked fitted @ chance.Warnings
 
-    let create (model: Model) (asked: Family) (choice: FamilyChoice) : FitSummary =
+    /// `runs` are the fitted ones before their samples were condensed.
+    let create (model: Model) (asked: Family) (runs: Runs) (choice: FamilyChoice) : FitSummary =
         let fitted = choice.Fitted
         let last = Array.last (Parts.toArray fitted.Fits)
 
@@ -80,7 +81,7 @@ module internal FitSummary =
           Reason = [ choice.Reason; ofParts fitted.Fits; ofRange fitted ] |> List.filter ((<>) "") |> String.concat " "
           Candidates = if fitted.Fits.IsSingle then last.Candidates else []
           Warnings =
-            [ yield! FitWarnings.ofInputs fitted.Runs
+            [ yield! FitWarnings.ofInputs runs
               yield! warnings asked fitted
 
               if asked = Family.twoPart && fitted.Fits.IsSingle then

@@ -4,7 +4,9 @@ module internal Stokrig.Core.FitWarnings
 let ofInputs (runs: Runs) : string list =
     let xs = Runs.units runs
 
-    [ for input in Space.inputs (Runs.space runs) do
+    [ yield! Audit.warnings runs
+
+      for input in Space.inputs (Runs.space runs) do
           if input.Min = input.Max then
               $"Input '{input.Name}' is {input.Min} in every run, so it is set aside."
 
@@ -26,7 +28,7 @@ let ofErrors (means: float[]) (errors: float[]) : string list =
     let baseline = (means |> Array.sumBy (fun mean -> pown (mean - centre) 2)) * pown (n / (n - 1.0)) 2
 
     [ if n > 2.0 && Dense.dot errors errors > min 0.98 (exp (-5.0 / n)) * baseline then
-          "The emulator predicts held-out sites no better than their average. The response may not depend on these \
+          "The emulator predicts left-out sites no better than their average. The response may not depend on these \
            inputs; if it should, add sites, replicate to average out the noise, or narrow the ranges." ]
 
 /// Lengthscales that stopped at their lower bound and, if `upper`, at their upper one.

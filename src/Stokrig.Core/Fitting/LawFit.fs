@@ -100,7 +100,7 @@ let private finish (problem: Problem) (reason: string) (rough: Propagation) : Fi
     let gp =
         { Space = space
           Kernel = state.Kernel
-          Variance = VarianceInflation.variance fitting state.Kernel state.Variance
+          Variance = state.Variance
           Mean = fitting.Model.Mean
           Noise = state.Dispersion.Regression.Surface state.Dispersion.Coefficients 0.0 }
 
@@ -176,9 +176,9 @@ let fit (checkpoint: unit -> unit) (model: Model) (law: RunLaw) (runs: Runs) : F
         [ if isStudent law then
               $"It has {chosen.Law.Numbers[1]} degrees of freedom, and its mean takes outliers to fall on both sides alike."
           if triesTrend && chosen.Dispersion.Coefficients.Length > 1 then
-              "The dispersion is log-linear, which predicted left-out sites better than a constant."
+              "The dispersion is log-linear, which scored better than a constant."
           if model.Warping = Warping.Auto && not (Kernel.warps chosen.Kernel).IsEmpty then
-              "The inputs are warped, which predicted left-out sites better." ]
+              "The inputs are warped, which scored better." ]
 
     finish problem (String.concat " " reasons) chosen
 

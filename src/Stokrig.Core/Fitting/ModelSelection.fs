@@ -7,13 +7,14 @@ type Candidate =
         Noise: string
         /// Whether its inputs were warped.
         IsWarped: bool
-        /// Twice the log density of held-out sites, for each run and without the 2π. Higher is better.
+        /// Twice the log density of left-out sites, for each run and without the 2π. Higher is better. The parameters have
+        /// seen every site, so it ranks models and does not measure their accuracy.
         Score: float
         /// Whether it trailed so far that its kernel was never refitted.
         WasDropped: bool
     }
 
-/// Choosing the noise model and the warp by held-out-site score.
+/// Choosing the noise model and the warp by the score of left-out sites.
 [<RequireQualifiedAccess>]
 module internal ModelSelection =
     [<NoComparison; NoEquality>]
@@ -89,9 +90,9 @@ module internal ModelSelection =
             let rival = List.maxBy (fun (other: Candidate) -> other.Score) others
 
             if rival.Score > own.Score then
-                $"Noise is {own.Noise}: {rival.Noise} scored {rival.Score:G4} on held-out sites against {own.Score:G4}, a tie, and the simpler model wins a tie."
+                $"Noise is {own.Noise}: {rival.Noise} had a selection score of {rival.Score:G4} against {own.Score:G4}, a tie, and the simpler model wins a tie."
             else
-                $"Noise is {own.Noise}: it scored {own.Score:G4} on held-out sites, against {rival.Score:G4} for the next best, {rival.Noise}."
+                $"Noise is {own.Noise}: its selection score was {own.Score:G4}, against {rival.Score:G4} for the next best, {rival.Noise}."
 
     /// The estimate to finish, the candidates that were weighed, and the reasons in words. `first` is the result of
     /// `FitSteps.start`.
@@ -128,7 +129,7 @@ module internal ModelSelection =
                   let (after, before) = ((describe fitting warped.Value).Score, (describe fitting plain).Score)
 
                   if keepsWarp then
-                      $"The inputs are warped, which raised the held-out score from {before:G4} to {after:G4}."
+                      $"The inputs are warped, which raised the selection score from {before:G4} to {after:G4}."
                   else
                       $"The inputs are not warped: that scored {after:G4} against {before:G4}, no clear gain." ]
 

@@ -62,7 +62,7 @@ module internal NormalFit =
         (rough: Estimate, candidates: Candidate list, reason: string)
         : FittedPart =
         let (estimate, space) = (FitSteps.finish fitting rough, Runs.space runs)
-        let gp = VarianceInflation.processOf fitting space estimate
+        let gp = NoiseLift.processOf fitting space estimate
         let shrinkage = if Estimate.isJoint fitting estimate.Noise then 0.0 else fitting.Shrinkage
 
         let latent =

@@ -13,7 +13,7 @@ type Mean =
 /// How the noise variance depends on the inputs.
 [<NoComparison; RequireQualifiedAccess>]
 type NoiseModel =
-    /// Chosen by held-out-site score.
+    /// Chosen by the score of left-out sites.
     | Auto
     /// A weighted sum of fixed terms, estimated jointly with the kernel (Boukouvalas et al. 2014 §2).
     | Basis of basis: Basis
@@ -29,7 +29,7 @@ type NoiseModel =
 /// Whether the inputs are warped.
 [<RequireQualifiedAccess>]
 type Warping =
-    /// If that predicts held-out sites better. Fixed lengthscales turn it off.
+    /// If that predicts left-out sites better. Fixed lengthscales turn it off.
     | Auto
     /// Never.
     | Off

@@ -29,6 +29,13 @@ module Specification =
         || model.Priors.Variance.IsSome
         || not model.Priors.LogNoise.IsEmpty
 
+    /// Whether a model leaves its variances wholly to the fit, which may then correct them.
+    let internal isOpen (model: Model) : bool =
+        model.Noise.IsAuto
+        && model.Priors = Priors.weak
+        && model.Parameters.LogNoise.IsEmpty
+        && model.Parameters.Variance.IsNone
+
     /// Refuses a noise model that the family cannot serve.
     let internal check (specification: Specification) : unit =
         let (model, family) = (specification.AskedModel, specification.AskedFamily)

@@ -35,8 +35,9 @@ module Plan =
         else
             GaussianProcess.assume space model
 
-    /// `ofFit`, calling `report` as `ofModelWith` does.
-    let ofFitWith
+    /// `inResponseUnits` says that the target was not a RAUV, so the two need no telling apart.
+    let private fromFit
+        (inResponseUnits: bool)
         (report: int -> int -> unit)
         (options: PlanOptions)
         (stream: RandomStream)
@@ -59,7 +60,83 @@ module Plan =
             [ if (Posterior.tryNormal posterior).IsNone then
                   "The runs are not normal, so this plan is for the nearest model with constant normal noise, and is only a rough guide." ]
 
-        { plan with Warnings = caution :: approximation @ plan.Warnings }
+        let (deviation, sites) = (ExpectedError.responseDeviation posterior, ExpectedError.sitesOf plan)
+        let share = ExpectedError.ofPlan posterior plan / deviation
+
+        let mismatch =
+            [ if not inResponseUnits && share > 2.0 * plan.Rauv && options.Runs.IsNone then
+                  $"RAUV is relative to the process standard deviation, {sqrt gp.Variance:G3}, but the response's own is {deviation:G3}. \
+                    Expect an error of {100.0 * share:G3}%% of that, not {100.0 * plan.Rauv:G2}%%. Give the target as a share or an error instead."
+              if sites < ExpectedError.fewestSites posterior then
+                  $"{sites} sites are too few to learn how the response varies, so the error may be larger still. Use at least {ExpectedError.fewestSites posterior}." ]
+
+        { plan with Warnings = caution :: approximation @ mismatch @ plan.Warnings }
+
+    /// `ofFit`, calling `report` as `ofModelWith` does.
+    let ofFitWith
+        (report: int -> int -> unit)
+        (options: PlanOptions)
+        (stream: RandomStream)
+        (posterior: Posterior)
+        : PlanResult =
+        fromFit false report options stream posterior
+
+    /// `forError`, calling `report` as `ofModelWith` does.
+    let forErrorWith
+        (report: int -> int -> unit)
+        (error: float)
+        (options: PlanOptions)
+        (stream: RandomStream)
+        (posterior: Posterior)
+        : PlanResult =
+        Guard.positive "A target error" error
+
+        if options.Target.IsSome || options.Runs.IsSome then
+            Guard.refuse "A target error or share cannot be given with a target RAUV or a budget."
+
+        let (scale, fewest) = (sqrt (Posterior.prior posterior).Variance, ExpectedError.fewestSites posterior)
+
+        let factor = ExpectedError.factor posterior
+
+        // The factor falls as the sites rise, so a plan made for fewer sites than it has keeps its promise.
+        let assuming (sites: int) =
+            let rauv = error / (scale * factor sites)
+
+            if rauv < 1e-5 then
+                Guard.refuse
+                    $"An error of {error:G3} is out of reach: it is a RAUV of {rauv:G3}, and a plan stops at 0.00001."
+
+            fromFit true report { options with Target = Some(min 0.99 rauv) } stream posterior
+
+        let hopeful = assuming System.Int32.MaxValue
+        let (low, pilot) = (max fewest (ExpectedError.sitesOf hopeful), (Runs.siteArray posterior.Runs).Length)
+
+        let rec narrow (failing: int) (meeting: PlanResult) (tries: int) =
+            let middle = int (sqrt (float failing * float (min pilot (ExpectedError.sitesOf meeting))))
+
+            if tries = 0 || middle <= failing then
+                meeting
+            else
+                let trial = assuming middle
+                if ExpectedError.sitesOf trial >= middle then narrow middle trial (tries - 1) else meeting
+
+        let plan = if low >= pilot then hopeful else narrow low (assuming low) 2
+
+        match plan.Design with
+        | Some design when design.Sites < fewest ->
+            let spread (each: int) =
+                fromFit true report { options with Runs = Some(fewest * each); Replicates = Some each } stream posterior
+
+            let fewer =
+                spread (defaultArg options.Replicates ((design.Sites * design.Replicates + fewest - 1) / fewest))
+
+            if ExpectedError.ofPlan posterior fewer <= error then fewer else spread design.Replicates
+        | _ -> plan
+
+    /// Plans with the parameters of a fit, for a root mean squared error of the mean in response units, as `ExpectedError`
+    /// reckons it. The options give neither a target nor a budget.
+    let forError (error: float) (options: PlanOptions) (stream: RandomStream) (posterior: Posterior) : PlanResult =
+        forErrorWith Progress.silent error options stream posterior
 
     /// Plans with the parameters of a fit. The plan counts runs from the start of the study.
     let ofFit (options: PlanOptions) (stream: RandomStream) (posterior: Posterior) : PlanResult =

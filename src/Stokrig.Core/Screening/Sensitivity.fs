@@ -105,7 +105,10 @@ module Sensitivity =
                 let values =
                     Array.map2
                         (fun own centre ->
-                            Dense.plusScaled 1.0 (own |> Array.collect (fun batch -> Dense.row batch k)) centre)
+                            Dense.plusScaled
+                                (sqrt posterior.Widening.OfMean)
+                                (own |> Array.collect (fun batch -> Dense.row batch k))
+                                centre)
                         batches
                         centres
                     |> toResponse

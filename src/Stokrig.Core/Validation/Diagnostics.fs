@@ -12,7 +12,7 @@ type Calibration =
     | Overconfident
     /// The errors are smaller than predicted.
     | Underconfident
-    /// It predicts no better than the average response.
+    /// It predicts no better than the average response, or there are too few sites to show that it does.
     | Uninformative
 
 /// One site's mean beside its prediction.
@@ -61,18 +61,13 @@ type Diagnostics =
 
 /// The independent errors of some sites' means, and the log determinant of their covariance.
 [<NoComparison; NoEquality>]
-type internal JointErrors = { Covered: Residual[]; Errors: float[]; LogDeterminant: float }
+type internal JointErrors = { Covered: CheckedSite[]; Errors: float[]; LogDeterminant: float }
 
 /// The parts of the diagnostics that do not depend on how the predictions were made.
 [<RequireQualifiedAccess>]
 module internal Diagnostics =
-    let meanVariance (site: Site) (prediction: Prediction) : float =
-        max 1e-200 (prediction.MeanVariance + prediction.NoiseVariance / float site.Count)
-
-    let residual (site: Site) (prediction: Prediction) : Residual =
-        { Site = site
-          Prediction = prediction
-          Standardised = (site.Mean - prediction.Mean) / sqrt (meanVariance site prediction) }
+    let residual (site: CheckedSite) : Residual =
+        { Site = site.Site; Prediction = site.Moments; Standardised = site.Standardised }
 
     /// Wilson and Hilferty's approximation is within 0.01% from 100 degrees of freedom, and far quicker.
     let private chiSquareRange (freedom: float) : float * float =
@@ -84,92 +79,45 @@ module internal Diagnostics =
 
         quantile 0.025, quantile 0.975
 
-    /// A misfit counts when it is both beyond chance and large enough to matter: a quarter of the variance.
-    let private judge
-        (residuals: Residual[])
-        (smse: float)
-        (coverage: float)
-        (mahalanobis: float)
-        (expected: float)
-        : Calibration * string =
-        let sites = float residuals.Length
-        let ofMeans = residuals |> Array.sumBy (fun r -> r.Standardised * r.Standardised)
-        let isHigh (sum: float) (freedom: float) = sum > 1.25 * freedom && sum > snd (chiSquareRange freedom)
-        let isLow (sum: float) (freedom: float) = sum < 0.75 * freedom && sum < fst (chiSquareRange freedom)
-
-        let (calibration, finding, advice) =
-            if smse >= 0.99 && residuals.Length > 2 then
-                Calibration.Uninformative,
-                "predicts no better than the average response",
-                " Add sites or replicates, or check that the inputs matter."
-            elif isHigh ofMeans sites && (isHigh mahalanobis expected || coverage < 0.93 || ofMeans > 1.5 * sites) then
-                Calibration.Overconfident,
-                "is overconfident: its errors are larger than it expects",
-                " Add sites, or try a rougher kernel."
-            elif isHigh mahalanobis expected then
-                Calibration.Overconfident,
-                "is overconfident: runs scatter more than it expects",
-                " Add replicates, or try latent noise."
-            elif isLow mahalanobis expected then
-                Calibration.Underconfident,
-                "is cautious: its errors are smaller than it expects",
-                " More runs would tighten it."
-            else
-                Calibration.Sound, "is sound: its errors are of the size that it expects", ""
-
-        calibration,
-        $"The emulator {finding}. It explains {100.0 * max 0.0 (1.0 - smse):F1}%% of the variance of the runs, \
-          and its 95%% intervals hold {100.0 * coverage:F1}%% of them.{advice}"
-
     /// Sums over the runs follow from each site's mean and squares. Within a site, the deviations from its mean are
-    /// independent of that mean, so the joint terms split in the same way. `scores` is the sum of the runs' squared
-    /// normal scores, which takes the place of the Mahalanobis error where the runs are not normal.
-    let summarise (residuals: Residual[]) (covered: float) (scores: float option) (joint: JointErrors) : Diagnostics =
-        let overRuns (items: Residual[]) (term: float -> Site -> Prediction -> float) =
-            items |> Array.sumBy (fun r -> term (float r.Site.Count) r.Site r.Prediction)
+    /// independent of that mean, so the joint terms split in the same way. Where the runs are not normal, the sum of their
+    /// squared normal scores takes the place of the Mahalanobis error.
+    let summarise (verdict: Verdict) (sites: CheckedSite[]) (joint: JointErrors) : Diagnostics =
+        let runs = Array.sumBy CheckedSite.runs sites
 
-        let squares (a: float) (site: Site) (centre: float) = site.Squares + a * pown (site.Mean - centre) 2
-        let runs = overRuns residuals (fun a _ _ -> a)
-        let origin = residuals[0].Site.Mean
-        let average = origin + overRuns residuals (fun a site _ -> a * (site.Mean - origin)) / runs
-        let error = overRuns residuals (fun a site p -> squares a site p.Mean)
-        let spread = overRuns residuals (fun a site _ -> squares a site average)
+        let overCovered (term: float -> CheckedSite -> float) =
+            joint.Covered |> Array.sumBy (fun site -> term (CheckedSite.runs site) site)
 
-        let score =
-            overRuns residuals (fun a site p ->
-                let v = max 1e-200 (p.MeanVariance + p.NoiseVariance)
-                -squares a site p.Mean / v - a * log v)
-            / runs
+        let noise (site: CheckedSite) = max 1e-200 site.Moments.NoiseVariance
+        let squares (site: CheckedSite) = CheckedSite.squaresAbout site.Moments.Mean site
+
+        let score (site: CheckedSite) =
+            let v = site.Moments.MeanVariance + noise site
+            -squares site / v - CheckedSite.runs site * log v
 
         let (mahalanobis, expected) =
-            match scores with
-            | Some sum -> sum, runs
-            | None ->
-                Dense.dot joint.Errors joint.Errors
-                + overRuns joint.Covered (fun _ site p -> site.Squares / p.NoiseVariance),
-                float joint.Errors.Length + overRuns joint.Covered (fun a _ _ -> a - 1.0)
-
-        let smse =
-            if spread > 0.0 then error / spread
-            elif error > 0.0 then 1.0
-            else 0.0
-
-        let (calibration, verdict) = judge residuals smse (covered / runs) mahalanobis expected
+            if sites |> Array.forall (fun site -> Predictive.isNormal site.Distribution) then
+                Dense.dot joint.Errors joint.Errors + overCovered (fun _ site -> site.Site.Squares / noise site),
+                float joint.Errors.Length + overCovered (fun a _ -> a - 1.0)
+            else
+                overCovered (fun _ site -> site.Scores), overCovered (fun a _ -> a)
 
         { Runs = int64 runs
-          Rmse = sqrt (error / runs)
-          Smse = smse
-          Score = score
-          Nlpd = (log (2.0 * Math.PI) - score) / 2.0
-          Coverage95 = covered / runs
-          Dawid =
-            mahalanobis
-            + joint.LogDeterminant
-            + overRuns joint.Covered (fun a _ p -> log a + (a - 1.0) * log (max 1e-200 p.NoiseVariance))
+          Rmse = sqrt (Array.sumBy squares sites / runs)
+          Smse = fst (Verdict.unexplained sites)
+          Score = Array.sumBy score sites / runs
+          Nlpd = (log (2.0 * Math.PI) - Array.sumBy score sites / runs) / 2.0
+          Coverage95 = 1.0 - Array.sumBy CheckedSite.outside sites / runs
+          Dawid = mahalanobis + joint.LogDeterminant + overCovered (fun a site -> log a + (a - 1.0) * log (noise site))
           Mahalanobis = mahalanobis
           MahalanobisExpected = expected
           MahalanobisRange = chiSquareRange expected
           PivotedErrors = List.ofArray joint.Errors
-          Residuals = List.ofArray residuals
-          Calibration = calibration
-          Verdict = verdict }
+          Residuals = [ for site in sites -> residual site ]
+          Calibration =
+            match verdict.Finding with
+            | Finding.Sound -> Calibration.Sound
+            | Finding.Cautious -> Calibration.Underconfident
+            | Finding.Overconfident -> Calibration.Overconfident
+            | _ -> Calibration.Uninformative
+          Verdict = $"{verdict.Statement} {verdict.Advice}".TrimEnd() }

@@ -10,10 +10,7 @@ internal static class EmulatorPage
     public static Page Of(Emulator emulator, IReadOnlyList<StudyStep> history)
     {
         var (runs, summary) = (emulator.Runs, emulator.Summary);
-        var found =
-            runs.Sites.Count > (emulator.Options.Mean == MeanForm.Linear ? runs.Inputs.Varying.Count + 1 : 1)
-                ? emulator.Validate()
-                : null;
+        var found = emulator.CanBeValidated ? emulator.CrossValidate() : null;
         var page = new Page(
             $"Emulator of {runs.Response}",
             (found?.Verdict ?? "There are too few sites to check the emulator.")
@@ -56,7 +53,7 @@ internal static class EmulatorPage
         return summary.Candidates.Count == 0
             ? page
             : page.Table(
-                ["Noise model", "Inputs", "Held-out score"],
+                ["Noise model", "Inputs", "Selection score"],
                 summary.Candidates.Select(c =>
                     new[]
                     {

@@ -42,6 +42,7 @@ internal static class PlanPage
     {
         string?[] sentences =
         [
+            plan.Headline,
             plan.ShortestLengthscale is { } shortest
                 ? $"With {Count(plan.Runs, "run")}, a RAUV of {Number(plan.Target)} is within reach only if the "
                     + $"lengthscales are at least {Number(shortest)} of each range."

@@ -6,6 +6,9 @@ namespace Stokrig.Reports;
 /// <summary>Whether an emulator's errors are as it predicts.</summary>
 internal static class ValidationSection
 {
+    private static string Show(IntervalEstimate figure, Func<double?, string> format) =>
+        $"{format(figure.Value)} ({format(figure.Lower)} to {format(figure.Upper)})";
+
     public static Page Validation(this Page page, Diagnostics found, string response)
     {
         var means = found.Residuals.Select(r => (X: r.Prediction.Mean, Y: r.Site.Mean)).ToList();
@@ -25,24 +28,30 @@ internal static class ValidationSection
                 Palette.Grey,
                 "as predicted; steeper is overconfident")
             .Dots(ordered, Palette.Blue);
-        var pivoted = new Chart(new("pivot order") { IsWhole = true }, new("independent error"))
+        var pivoted = new Chart(new("order") { IsWhole = true }, new("standardised error"))
             .Dashes([(1, -1.96), (last, -1.96)], Palette.Grey, "95% should lie between")
             .Dashes([(1, 1.96), (last, 1.96)], Palette.Grey)
             .Dots(found.PivotedErrors.Select((error, i) => (i + 1.0, error)), Palette.Blue);
         return page.Section(
                 "Can it be trusted?",
-                "Each site is predicted from all the others. Among the pivoted errors, large ones early point to the "
-                    + "variance, and large ones late to the lengthscales or the noise.")
+                (found.Method == "folds"
+                    ? "Each of these sites is predicted by a fresh fit that saw neither it nor its near neighbours."
+                    : "Each site is predicted from all the others.")
+                + " Large errors at the least certain sites point to the variance, and at the most certain to the "
+                + "lengthscales or the noise.")
             .Figures(
-                ("Leave one site out", agreement),
+                ("Predicted and observed", agreement),
                 ("Normal QQ plot of the errors", quantiles),
-                ("Pivoted Cholesky errors", pivoted))
+                ("Errors, least certain site first", pivoted))
             .Table(
-                ["Measure", "Value", "Reading"],
+                ["Measure", "Value (95% limits)", "Reading"],
                 [
-                    ["RMSE", Number(found.Rmse), $"the error of one run, in units of {response}"],
-                    ["sMSE", Number(found.Smse), "1 is no better than the average"],
-                    ["Coverage", Percent(found.Coverage95), "should be near 95%"],
+                    ["RMSE", Show(found.RmseLimits, Number), $"the error of one run, in units of {response}"],
+                    ["CRPS", Show(found.Crps, Number), "the error of the whole distribution, in the same units"],
+                    ["sMSE", Show(found.SmseLimits, Number), "1 is no better than the average"],
+                    ["Runs inside", Show(found.CoverageLimits, share => Percent(share ?? 0)), "near 95%, or more for whole numbers"],
+                    ["Site means inside", Show(found.MeanCoverage, share => Percent(share ?? 0)), "should be near 95%"],
+                    ["Runs below, above", $"{Percent(found.Tails.Below)}, {Percent(found.Tails.Above)}", "2.5% each"],
                     [
                         "Mahalanobis",
                         Number(found.Mahalanobis),

@@ -21,6 +21,12 @@ public sealed record RunTableOptions
 
     /// <summary>Whether to drop rows with an empty, NA, NaN or infinite cell, and not refuse them.</summary>
     public bool DropMissing { get; init; }
+
+    /// <summary>
+    /// Whether to keep rows that look like copies of others, or hold a placeholder such as -9999. By default they are
+    /// left out, and named in a warning.
+    /// </summary>
+    public bool KeepAll { get; init; }
 }
 
 /// <summary>
@@ -75,7 +81,7 @@ public sealed class RunTable
     public static RunTable Read(string path, RunTableOptions? options = null)
     {
         var reading = new RunTable(Table.Open(path), options ?? new());
-        reading.Runs = reading.Group();
+        reading.Runs = reading.Audited();
         return reading;
     }
 
@@ -106,7 +112,25 @@ public sealed class RunTable
         return new(Frozen(points), Frozen(responses), reading.Warnings);
     }
 
-    private Runs Group()
+    /// <summary>Reads the runs and, only if some look misleading, reads them again without those.</summary>
+    private Runs Audited()
+    {
+        var before = warnings.Count;
+        var runs = Group(null);
+        if (!options.KeepAll && new RunAudit(runs) is { IsClean: false } audit)
+        {
+            var filter = new RowFilter(audit, [.. inputs, response]);
+            warnings.RemoveRange(before, warnings.Count - before);
+            runs = Group(filter);
+            warnings.AddRange(filter.Warnings());
+        }
+
+        warnings.AddRange(runs.Inputs.Where(input => input.IsLog && options.Inputs is null).Select(input =>
+            $"Column '{input.Name}' spans many decades, so it is put on a log scale. A study file can overrule that."));
+        return runs;
+    }
+
+    private Runs Group(RowFilter? filter)
     {
         if (inputs.Length > 1000)
         {
@@ -117,39 +141,57 @@ public sealed class RunTable
             ? new Runs.Builder(space, response)
             : new Runs.Builder(inputs, response);
         var d = inputs.Length;
-        long? seed = null;
+        var origin = default(RowOrigin);
+        InvalidDataException Fault(string? column, FormattableString problem) =>
+            new($"{table.Path}, row {origin.Row}, column '{column}': {FormattableString.Invariant(problem)}");
+        void AddSummary(ReadOnlySpan<double> values)
+        {
+            var (variance, count) = (values[d + 1], options.Count is null ? 1 : values[d + 2]);
+            if (variance < 0)
+            {
+                throw Fault(options.Variance, $"a variance cannot be negative, but this is {variance}.");
+            }
+
+            if (!double.IsInteger(count) || count is < 1 or > int.MaxValue)
+            {
+                throw Fault(options.Count, $"{count} is not a count of runs.");
+            }
+
+            builder.AddSummary(values[..d], values[d], variance, (int)count);
+        }
+
         void Add(ReadOnlySpan<double> values)
         {
-            if (options.Variance is null)
+            if (filter?.Keeps(values, origin) == false)
             {
-                if (seed is { } known)
-                {
-                    builder.Add(values[..d], values[d], known);
-                }
-                else
-                {
-                    builder.Add(values[..d], values[d]);
-                }
-
                 return;
             }
 
-            var count = options.Count is null ? 1 : values[d + 2];
-            if (!double.IsInteger(count) || count is < 1 or > int.MaxValue)
+            if (Math.Abs(values[d]) > 1e60)
             {
-                throw new InvalidDataException(
-                    $"{table.Path}, column '{options.Count}': {count} is not a count of runs.");
+                throw Fault(response, $"{values[d]} is too large for a response. If it marks a failed run, empty the cell.");
             }
 
-            builder.AddSummary(values[..d], values[d], values[d + 1], (int)count);
+            if (options.Variance is not null)
+            {
+                AddSummary(values);
+            }
+            else if (origin.Seed is { } seed)
+            {
+                builder.Add(values[..d], values[d], seed);
+            }
+            else
+            {
+                builder.Add(values[..d], values[d]);
+            }
         }
 
-        Stream([.. new[] { options.Variance, options.Count }.OfType<string>()], Add, own => seed = own);
+        Stream([.. new[] { options.Variance, options.Count }.OfType<string>()], Add, own => origin = own);
         return builder.Build();
     }
 
     /// <summary>Streams the inputs, the response and any further columns of the rows that count.</summary>
-    private void Stream(string[] further, RowAction action, Action<long?>? seed = null)
+    private void Stream(string[] further, RowAction action, Action<RowOrigin>? origin = null)
     {
         string[] columns = [.. inputs, response, .. further];
         var status = table.Find("status");
@@ -162,11 +204,11 @@ public sealed class RunTable
         }
 
         var dropped = table.Read(
-            columns, Count, options.DropMissing, filters ? (status!, "done") : null, () => passed++, seed);
+            columns, Count, options.DropMissing, filters ? (status!, "done") : null, () => passed++, origin);
         if (passed > 0 && read + dropped == 0)
         {
             warnings.Add($"No row's {status} is 'done', so that column is ignored and every row is used.");
-            dropped = table.Read(columns, action, options.DropMissing, seed: seed);
+            dropped = table.Read(columns, action, options.DropMissing, origin: origin);
         }
         else if (passed > 0)
         {

@@ -7,6 +7,9 @@ namespace Stokrig.Studies;
 /// <param name="values">The values, in the order that the columns were asked for.</param>
 public delegate void RowAction(ReadOnlySpan<double> values);
 
+/// <summary>The number of a row as an editor shows it, and its seed if it has a whole one.</summary>
+internal readonly record struct RowOrigin(int Row, long? Seed);
+
 /// <summary>A CSV, TSV or Excel file with a header, read the same under any locale. It holds no open file.</summary>
 /// <remarks>Faults in the file raise an <see cref="InvalidDataException"/> that names the row and column.</remarks>
 public sealed class Table
@@ -57,7 +60,7 @@ public sealed class Table
 
     /// <summary>
     /// As the public forms, but may pass over the rows that lack a given text in a given column, and may tell each row's
-    /// seed, if it has a whole one, just before the row.
+    /// origin just before the row.
     /// </summary>
     internal int Read(
         IReadOnlyList<string> columns,
@@ -65,12 +68,12 @@ public sealed class Table
         bool dropMissing = false,
         (string Column, string Text)? only = null,
         Action? passedOver = null,
-        Action<long?>? seed = null)
+        Action<RowOrigin>? origin = null)
     {
         ArgumentNullException.ThrowIfNull(action);
         int[] chosen = [.. Required(columns).Select(IndexOf)];
         var filter = only is { } given ? IndexOf(given.Column) : -1;
-        var seeds = seed is null ? -1 : Array.FindIndex(names, name => Same(name, "seed"));
+        var seeds = Array.FindIndex(names, name => Same(name, "seed"));
         var (numbers, values) = (new NumberReader(source), new double[chosen.Length]);
         var (rows, dropped) = (0, 0);
         using var grid = source.Open();
@@ -105,11 +108,7 @@ public sealed class Table
 
             if (isComplete)
             {
-                if (seeds >= 0)
-                {
-                    seed!(SeedIn(grid, seeds));
-                }
-
+                origin?.Invoke(new(grid.Row, seeds < 0 ? null : SeedIn(grid, seeds)));
                 action(values);
             }
             else

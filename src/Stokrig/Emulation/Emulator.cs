@@ -10,6 +10,8 @@ namespace Stokrig;
 /// </summary>
 public sealed class Emulator
 {
+    private Diagnostics? crossValidated;
+
     internal Emulator(Core.Emulator emulator, string response) =>
         (Value, Runs) = (emulator, new(emulator.Posterior.Runs, response));
 
@@ -33,7 +35,8 @@ public sealed class Emulator
 
     internal Core.Emulator Value { get; }
 
-    private Diagnostics LeftOut => field ??= new(Core.Validation.leaveOneOutInFull(Value.Posterior));
+    /// <summary>Whether there are sites enough for one to be left out.</summary>
+    internal bool CanBeValidated => Runs.Sites.Count > (Options.Mean == MeanForm.Linear ? Inputs.Varying.Count + 1 : 1);
 
     /// <summary>Fits runs given as one point and one response each, in the smallest space that holds them.</summary>
     public static Emulator Fit(
@@ -50,8 +53,11 @@ public sealed class Emulator
         CancellationToken cancellation = default)
     {
         progress?.Report(new("Fitting", 0, 0));
-        var fitted = Emulators.fitSpecificationWith(
-            Checkpoint(cancellation), (options ?? new()).ToSpecification(), Required(runs).Value);
+        var fitted = Emulators.fitReporting(
+            Reporter.Of("Validating", progress, cancellation),
+            Checkpoint(cancellation),
+            (options ?? new()).ToSpecification(),
+            Required(runs).Value);
         return new(fitted, runs.Response);
     }
 
@@ -91,12 +97,23 @@ public sealed class Emulator
     public Emulator Refit(CancellationToken cancellation = default) =>
         new(Emulators.refitWith(Checkpoint(cancellation), Value), Response);
 
-    /// <summary>Diagnostics from predicting each site from all the others, with the parameters held.</summary>
-    public Diagnostics Validate() => LeftOut;
+    /// <summary>
+    /// Diagnostics from five folds of sites, each predicted by a fresh fit to the others. It costs at most five fits,
+    /// and nothing straight after a fit with the default noise, which has made it already.
+    /// </summary>
+    public Diagnostics CrossValidate(IProgress<WorkProgress>? progress = null, CancellationToken cancellation = default) =>
+        crossValidated ??=
+            new(Core.AssessmentModule.crossValidateWith(Reporter.Of("Validating", progress, cancellation), Value));
+
+    /// <summary>
+    /// Diagnostics from predicting each site from all the others, in closed form. The parameters have seen every site,
+    /// so this flatters the emulator: prefer <see cref="CrossValidate"/>.
+    /// </summary>
+    public Diagnostics Validate() => new(Core.AssessmentModule.leaveOneOut(Value.Posterior));
 
     /// <summary>Diagnostics on test runs, given as one point and one response each.</summary>
     public Diagnostics Validate(IEnumerable<IReadOnlyList<double>> points, IEnumerable<double> responses) =>
-        new(Core.Validation.onRunsInFull(Rows(points), Vector(responses), Value.Posterior));
+        new(Core.AssessmentModule.onRuns(Rows(points), Vector(responses), Value.Posterior));
 
     /// <summary>The IMSPE now and after further runs. It takes O(n³) to make.</summary>
     public Forecast Forecast() => new(Core.ForecastModule.ofPosterior(Value.Posterior));

@@ -6,7 +6,7 @@ namespace Stokrig;
 /// <param name="Noise">The name of its noise model.</param>
 /// <param name="IsWarped">Whether its inputs were warped.</param>
 /// <param name="Score">
-/// Twice the log density of held-out sites, for each run and without the 2π. Higher is better.
+/// Twice the log density of left-out sites, for each run and without the 2π. Higher is better.
 /// </param>
 /// <param name="WasDropped">Whether it trailed so far that its kernel was never refitted.</param>
 public sealed record CandidateModel(string Noise, bool IsWarped, double Score, bool WasDropped);
@@ -29,7 +29,9 @@ public sealed class FitSummary
         {
             Lengthscales = Core.KernelModule.lengthscales(gp.Kernel),
             Variance = gp.Variance,
-            LogNoise = Family == Family.Normal ? Core.NoiseModule.tryCoefficients(gp.Noise)?.Value.Item2 ?? [] : [],
+            LogNoise = Family == Family.Normal && Core.NoiseModule.tryCoefficients(gp.Noise) is { } some
+                ? Frozen(some.Value.Item2)
+                : [],
         };
     }
 

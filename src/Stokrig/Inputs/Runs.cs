@@ -67,7 +67,7 @@ public sealed class Runs
 
         /// <summary>
         /// Collects runs in the smallest space that holds them. An input seen only at whole numbers is taken to be an
-        /// integer.
+        /// integer, and one whose small values a plain scale would merge is put on a log scale.
         /// </summary>
         public Builder(IEnumerable<string> inputNames, string response = "y")
         {

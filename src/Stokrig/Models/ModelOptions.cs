@@ -28,7 +28,7 @@ public enum MeanForm
 /// <summary>Whether a monotone warp of each input is learned.</summary>
 public enum Warping
 {
-    /// <summary>If that predicts held-out sites better. Fixed lengthscales turn it off.</summary>
+    /// <summary>If that predicts left-out sites better. Fixed lengthscales turn it off.</summary>
     Auto,
 
     /// <summary>Never.</summary>

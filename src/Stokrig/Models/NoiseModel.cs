@@ -14,7 +14,7 @@ public sealed class NoiseModel
     {
     }
 
-    /// <summary>Chosen by held-out-site score, the simpler model winning ties.</summary>
+    /// <summary>Chosen by the score of left-out sites, the simpler model winning ties.</summary>
     public static NoiseModel Auto { get; } = new(Core.NoiseModel.Auto);
 
     /// <summary>The same variance everywhere.</summary>

@@ -47,7 +47,19 @@ public sealed class Plan
     /// <summary>The same in response units; null if the process variance is not known.</summary>
     public double? Rmse => plan.Rmse.ToNullable();
 
-    /// <summary>The target, if there is one.</summary>
+    /// <summary>
+    /// For a plan from a fitted model, the root mean squared error of the mean to expect from its design, in response
+    /// units. Unlike <see cref="Rmse"/>, it allows for the parameters being estimated.
+    /// </summary>
+    public double? ExpectedError { get; private init; }
+
+    /// <summary>For such a plan, the standard deviation of the predicted mean over the inputs.</summary>
+    public double? ResponseDeviation { get; private init; }
+
+    /// <summary>The expected error as a share of that deviation.</summary>
+    public double? Share => ExpectedError / ResponseDeviation;
+
+    /// <summary>The target RAUV, if there is one.</summary>
     public double? Target => plan.Target.ToNullable();
 
     /// <summary>The budget, or else the number below which no design reaches the target.</summary>
@@ -93,6 +105,12 @@ public sealed class Plan
         CancellationToken cancellation = default)
     {
         options ??= new();
+        if ((options.Error ?? options.Share) is not null)
+        {
+            throw new ArgumentException(
+                "A target error or share needs a fitted model, which shows how much the response varies.");
+        }
+
         var report = Reporter.Of("Planning", progress, cancellation);
         return new(Core.Plan.ofModelWith(
             report, options.ToCore(), Stream(options.Seed), Required(inputs).Value, Required(model).ToNormal()));
@@ -109,8 +127,27 @@ public sealed class Plan
         options ??= new();
         var posterior = Core.EmulatorModule.posterior(Required(emulator).Value);
         var report = Reporter.Of("Planning", progress, cancellation);
-        return new(Core.Plan.ofFitWith(report, options.ToCore(), Stream(options.Seed), posterior));
+        var deviation = Core.ExpectedError.responseDeviation(posterior);
+        var error = options switch
+        {
+            { Error: not null, Share: not null } =>
+                throw new ArgumentException("Give a target error or a target share, not both."),
+            { Share: { } share and not (> 0 and < 1) } =>
+                throw new ArgumentException($"A target share must be between 0 and 1, but is {share}."),
+            _ => options.Error ?? (deviation > 0 ? options.Share * deviation : null),
+        };
+        var plan = error is { } target
+            ? Core.Plan.forErrorWith(report, target, options.ToCore(), Stream(options.Seed), posterior)
+            : Core.Plan.ofFitWith(report, options.ToCore(), Stream(options.Seed), posterior);
+        return new(plan) { ExpectedError = Core.ExpectedError.ofPlan(posterior, plan), ResponseDeviation = deviation };
     }
+
+    /// <summary>For a plan from a fitted model, its answer in the response's own terms.</summary>
+    internal string? Headline => ExpectedError is not { } error ? null : string.Create(
+        System.Globalization.CultureInfo.InvariantCulture,
+        $"With {(Design is { } design ? $"{design.Sites * design.Replicates} runs at {design.Sites} sites" : $"{Runs} runs")}, "
+        + $"expect an error in the mean of about {error:G3} or less. That is {100 * Share:F0}% of the response's own standard "
+        + $"deviation, {ResponseDeviation:G3}, and explains {100 * Math.Max(0, 1 - (Share!.Value * Share.Value)):F1}% of its variance.");
 
     internal static Core.GaussianProcess Assume(InputSpace inputs, ModelOptions model) =>
         Core.Plan.assume(Required(inputs).Value, Required(model).ToNormal());

@@ -6,6 +6,12 @@ public sealed record PlanOptions
     /// <summary>The RAUV to reach. With neither a target nor a budget it is 0.05.</summary>
     public double? Target { get; init; }
 
+    /// <summary>For a fitted model, the root mean squared error of the mean to reach, in response units.</summary>
+    public double? Error { get; init; }
+
+    /// <summary>The same as a share of the response's own standard deviation over the inputs.</summary>
+    public double? Share { get; init; }
+
     /// <summary>The budget of runs.</summary>
     public int? Runs { get; init; }
 

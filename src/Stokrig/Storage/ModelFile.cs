@@ -68,7 +68,10 @@ internal sealed record StoredSite(
 
 /// <summary>One part, or with a threshold the chance of the upper part, the lower part and the upper part.</summary>
 internal sealed record StoredFamily(
-    string Name, double? Min, double? Max, bool Whole, double? Threshold, StoredPart[] Parts);
+    string Name, double? Min, double? Max, bool Whole, double? Threshold, StoredPart[] Parts, StoredWidening Widening);
+
+/// <summary>The factors on the latent variances of the mean and of the noise.</summary>
+internal sealed record StoredWidening(double Mean, double Noise);
 
 /// <summary>
 /// The first part's process is the file's own. Without sites of its own, a part is conditioned on the file's, with the

@@ -82,7 +82,7 @@ internal sealed class ModelReader(string source, Kernel? ownKernel, NoiseModel? 
         var runs = Core.RunsModule.inOrder(space, [.. Each(file.Sites, "sites").Select(SiteOf)]);
         Core.EmulatorModule.check(model, runs);
         var posterior = new PosteriorReader(model, family, runs, NoiseOf).Read(file);
-        return new(new(model, family, posterior, summary, SetModule.OfArray(fit.ChangedSites)), file.Response);
+        return new(new(model, family, posterior, summary, SetModule.OfArray(fit.ChangedSites), null), file.Response);
     }
 
     private static Tuple<Core.Site, FSharpOption<Core.Sample>?> SiteOf(StoredSite stored)

@@ -34,7 +34,8 @@ internal static class ModelWriter
                 Finite(posterior.Range.Greatest),
                 posterior.Range.IsWhole,
                 (posterior.Parts as Core.Parts<Core.Part>.Two)?.threshold,
-                [.. parts.Select((part, index) => Store(part, index, posterior))]));
+                [.. parts.Select((part, index) => Store(part, index, posterior))],
+                new(posterior.Widening.OfMean, posterior.Widening.OfNoise)));
         JsonSerializer.Serialize(stream, file, ModelJson.Default.ModelFile);
     }
 

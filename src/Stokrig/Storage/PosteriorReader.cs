@@ -12,7 +12,7 @@ internal sealed class PosteriorReader(
     public Core.Posterior Read(ModelFile file)
     {
         var family = file.Family
-            ?? new("normal", null, null, false, null, [new("normal", [], file.Fit.Noise, 0, null, null)]);
+            ?? new("normal", null, null, false, null, [new("normal", [], file.Fit.Noise, 0, null, null)], new(1, 1));
         var range = new Core.ResponseRange(
             family.Min ?? double.NegativeInfinity, family.Max ?? double.PositiveInfinity, family.Whole);
         if (range.Least > range.Greatest)
@@ -30,7 +30,7 @@ internal sealed class PosteriorReader(
                 Core.Parts<Core.Part>.NewTwo(threshold, PartAt(0), PartAt(1), PartAt(2)),
             _ => throw new ArgumentException("It needs one part, or a threshold, a binary part and two more."),
         };
-        var posterior = new Core.Posterior(runs, parts, range);
+        var posterior = new Core.Posterior(runs, parts, range, new(family.Widening.Mean, family.Widening.Noise));
         Core.PosteriorModule.check(posterior);
         return posterior;
     }

@@ -1,4 +1,5 @@
 using static Stokrig.Interop;
+using Assessments = Stokrig.Core.AssessmentModule;
 
 namespace Stokrig;
 
@@ -14,8 +15,27 @@ public enum Calibration
     /// <summary>The errors are smaller than predicted.</summary>
     Underconfident,
 
-    /// <summary>It predicts no better than the average response.</summary>
+    /// <summary>It predicts no better than the average response, or there are too few sites to show it.</summary>
     Uninformative,
+}
+
+/// <summary>What validation finds. More findings may be added.</summary>
+public enum Finding
+{
+    /// <summary>It predicts better than the average, and its errors are of the size that it expects.</summary>
+    Sound,
+
+    /// <summary>The same, but its errors are smaller than it expects.</summary>
+    Cautious,
+
+    /// <summary>Its limits, for a run or for the mean, are too narrow: everywhere, on one side or in a region.</summary>
+    Overconfident,
+
+    /// <summary>It predicts little or no better than the average response.</summary>
+    Uninformative,
+
+    /// <summary>There are too few separate sites to tell.</summary>
+    TooFewSites,
 }
 
 /// <summary>One site's mean beside its prediction.</summary>
@@ -30,9 +50,33 @@ public sealed record Residual(Site Site, Prediction Prediction, double Standardi
 public sealed class Diagnostics
 {
     private readonly Core.Diagnostics found;
-    private readonly Core.Predictive[] distributions;
+    private readonly Core.Assessment assessment;
 
-    internal Diagnostics(Tuple<Core.Diagnostics, Core.Predictive[]> outcome) => (found, distributions) = outcome;
+    internal Diagnostics(Core.Assessment assessment) => (this.assessment, found) = (assessment, assessment.Figures);
+
+    /// <summary>"test", "folds" or "leave-one-site-out".</summary>
+    public string Method => Assessments.method(assessment);
+
+    /// <summary>What it finds.</summary>
+    public Finding Finding => (Finding)Assessments.finding(assessment);
+
+    /// <summary><see cref="Coverage95"/> with its 95% sampling limits.</summary>
+    public IntervalEstimate CoverageLimits => IntervalEstimate.From(Assessments.coverage(assessment));
+
+    /// <summary>The share of site means inside their 95% limits, which allow for the noise left in them.</summary>
+    public IntervalEstimate MeanCoverage => IntervalEstimate.From(Assessments.meanCoverage(assessment));
+
+    /// <summary>The shares of the runs below and above their 95% intervals.</summary>
+    public (double Below, double Above) Tails => Assessments.tails(assessment).ToValueTuple();
+
+    /// <summary><see cref="Rmse"/> with its 95% sampling limits.</summary>
+    public IntervalEstimate RmseLimits => IntervalEstimate.From(Assessments.rmse(assessment));
+
+    /// <summary><see cref="Smse"/> with its 95% sampling limits.</summary>
+    public IntervalEstimate SmseLimits => IntervalEstimate.From(Assessments.smse(assessment));
+
+    /// <summary>The continuous ranked probability score of a run, in response units. Lower is better.</summary>
+    public IntervalEstimate Crps => IntervalEstimate.From(Assessments.crps(assessment));
 
     /// <summary>The number of runs predicted.</summary>
     public long Runs => found.Runs;
@@ -76,8 +120,8 @@ public sealed class Diagnostics
 
     /// <summary>Each site beside its prediction.</summary>
     public IReadOnlyList<Residual> Residuals => field ??=
-        Frozen(found.Residuals.Zip(distributions, (r, distribution) =>
-            new Residual(new(r.Site), Prediction.From(distribution, r.Prediction), r.Standardised)));
+        Frozen(assessment.Checked.Select(site =>
+            new Residual(new(site.Site), Prediction.From(site.Distribution, site.Moments), site.Standardised)));
 
     /// <summary>The verdict.</summary>
     public Calibration Calibration => found.Calibration switch

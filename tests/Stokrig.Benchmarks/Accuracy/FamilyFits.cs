@@ -38,10 +38,8 @@ internal sealed class FamilyFits()
     private static Outcome Judge(
         string kind, Random random, (int Inputs, int Sites, int Replicates) design, ModelOptions options)
     {
-        var (response, space) = (GeneratedResponse.Create(kind, random, design.Inputs), InputSpace.UnitBox(design.Inputs));
-        var surface = new RandomSurface(random, design.Inputs);
-        double[][] points = [.. surface.Points(design.Sites).SelectMany(x => Enumerable.Repeat(x, design.Replicates))];
-        var (runs, test) = (Runs.Create(points, [.. points.Select(response.Run)], space), surface.Points(300));
+        var response = GeneratedResponse.Create(kind, random, design.Inputs);
+        var (runs, test) = (response.Draw(random, design), new RandomSurface(random, design.Inputs).Points(300));
         var (emulator, seconds) = Timed(() => Emulator.Fit(runs, options));
         var plain = Emulator.Fit(runs, new() { Family = Family.Normal, Noise = NoiseModel.Constant });
         double Rmse(Emulator own) =>

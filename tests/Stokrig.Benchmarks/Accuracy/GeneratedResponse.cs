@@ -13,6 +13,14 @@ internal sealed record GeneratedResponse(Func<double[], double> Mean, Func<doubl
 
     private const double Infinity = double.PositiveInfinity;
 
+    /// <summary>Runs at random sites of the unit box.</summary>
+    public Runs Draw(Random random, (int Inputs, int Sites, int Replicates) design)
+    {
+        var sites = new RandomSurface(random, design.Inputs).Points(design.Sites);
+        double[][] points = [.. sites.SelectMany(x => Enumerable.Repeat(x, design.Replicates))];
+        return Runs.Create(points, [.. points.Select(Run)], InputSpace.UnitBox(design.Inputs));
+    }
+
     public static GeneratedResponse Create(string kind, Random random, int dimension)
     {
         var surface = new RandomSurface(random, dimension);

@@ -145,6 +145,7 @@ let tests =
                   fun root -> root["family"].["parts"].[0].["sites"].[0].["site"] <- 999
                   fun root -> root["family"].["parts"].[0].["sites"].[0].["noise"] <- -1.0
                   fun root -> root["family"].["max"] <- -5.0
+                  fun root -> root["family"].["widening"].["noise"] <- 0.0
                   fun root -> root["sites"].[0].["responses"] <- JsonArray()
                   fun root -> root["sites"].[0].["weights"] <- JsonArray(1, 2)
                   fun root -> root["sites"].[0].["seeds"] <- JsonArray(JsonValue.Create 1) ]

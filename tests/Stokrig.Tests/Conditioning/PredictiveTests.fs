@@ -77,6 +77,7 @@ let tests =
                 for dispersion in [ 0.001; 0.3 ] do
                     let marginal =
                         { Observation = Observation.Law law
+                          Greatest = infinity
                           Latent = { Mean = 1.5; MeanVariance = deviation * deviation; NoiseVariance = dispersion } }
 
                     let expect (term: float -> float) =
@@ -97,6 +98,14 @@ let tests =
                     for z in [ -2.0; 0.3; 1.5 ] do
                         let y = ResponseRange.nearest law.Range (law.Mean(1.5 + z * deviation))
                         close 1e-3 $"{law.Name} cdf" (expect (law.Cdf dispersion y)) (Marginal.cdf marginal y)
+        }
+
+        test "an uncertain logarithm does not make the mean absurd" {
+            for name in [ "count"; "log-normal"; "gamma"; "square" ] do
+                let emulator = Responses.emulatorOf name
+                let greatest = Runs.sites (Posterior.runs (Emulator.posterior emulator)) |> List.map _.Mean |> List.max
+                let far = Emulator.distribution [| -30.0; -30.0 |] emulator
+                within 0.0 (20.0 * max greatest (Predictive.quantile 0.5 far)) name (Predictive.moments far).Mean
         }
 
         test "bad probabilities and levels are refused" {

@@ -81,6 +81,19 @@ let tests =
             <| "mutable parts"
         }
 
+        test "the C# libraries build no F# list from a collection expression, which F# Interactive cannot load" {
+            for assembly in libraries do
+                use file = new PortableExecutable.PEReader(IO.File.OpenRead assembly.Location)
+                let metadata = Metadata.PEReaderExtensions.GetMetadataReader file
+
+                let names =
+                    [ for handle in metadata.TypeReferences ->
+                          metadata.GetString(metadata.GetTypeReference(handle).Name) ]
+
+                Expect.contains names "Object" "references are seen"
+                Expect.isFalse (List.contains "FSharpList" names) assembly.FullName
+        }
+
         test "options copy what they are given, and results cannot be written to" {
             let scales = [| 0.3 |]
             let parameters = ModelParameters(Lengthscales = scales)

@@ -129,7 +129,7 @@ let tests =
             let found =
                 Validation.onRuns
                     points
-                    (Array.map ((*) 3.0) responses)
+                    (Array.map (fun y -> round (1.7 * y)) responses)
                     (Emulator.posterior (Responses.emulatorOf "count"))
 
             Expect.equal found.Calibration Calibration.Overconfident found.Verdict

@@ -114,7 +114,7 @@ let tests =
             let outcome = Command.succeed (run folder (example "sir.toml") [])
             let emulator = Emulator.Load(folder.Path "out/model.json")
             Expect.stringContains outcome.Output $"500 runs at {emulator.Runs.Sites.Count} sites" "the summary"
-            Expect.stringContains outcome.Output (emulator.Validate().Verdict) "the verdict"
+            Expect.stringContains outcome.Output (emulator.CrossValidate().Verdict) "the verdict"
             Expect.notEqual emulator.Summary.Noise.Name "constant" "the noise model"
         }
 

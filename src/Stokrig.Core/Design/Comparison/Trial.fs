@@ -67,7 +67,7 @@ let tryMeasure (tests: float[][]) (responses: float[]) (posterior: LatentPosteri
 /// Designs are compared under the normal model that their criteria assume.
 let fit (poll: unit -> unit) (model: Model) (runs: Runs) : LatentPosterior =
     let specification = Specification.ofModel model |> Specification.withFamily Family.normal
-    (Posterior.leading (Emulator.fitSpecificationWith poll specification runs).Posterior).Latent
+    (Posterior.leading (Emulator.fitUnchecked poll specification runs).Posterior).Latent
 
 /// None if the responses are all equal, which leaves nothing to estimate, or the prediction breaks down.
 let attempt

@@ -107,7 +107,8 @@ module Forecast =
         let (probes, rival) = (probe forecast x, max 1e-300 (snd (bestReplicate forecast)))
 
         if (Posterior.tryNormal forecast.Source).IsSome then
-            variance * (variance * probes[0].Mass / rival - probes[0].Variance)
+            let widening = forecast.Source.Widening
+            variance * (variance * probes[0].Mass / rival - probes[0].Variance) * (widening.OfNoise / widening.OfMean)
         else
             // The noise of every part is scaled by one factor, until the two gains are equal.
             let noises = forecast.Parts |> Array.map (fun part -> LatentForecast.noiseAt part x)

@@ -90,7 +90,12 @@ module internal Linearisation =
                 let chance = if k = 0 then 1.0 else (Marginal.moments marginals[0]).Mean
 
                 let own =
-                    if part.Observation.IsLaw then Marginal.equivalentNoise marginals[k] else Noise.variance gp.Noise x
+                    if part.Observation.IsLaw then
+                        Marginal.equivalentNoise
+                            { marginals[k] with
+                                Latent = { marginals[k].Latent with NoiseVariance = Noise.variance gp.Noise x } }
+                    else
+                        Noise.variance gp.Noise x
 
                 System.Math.Clamp(own / max 1e-9 (if k = 1 then 1.0 - chance else chance), 1e-14 * gp.Variance, useless)
 
@@ -115,7 +120,7 @@ module internal Linearisation =
             { Latent = LatentPosterior.withNoise false { gp with Noise = noise } posterior.Runs (Array.mapi known sites)
               RunNoise = Array.map (Noise.variance noise) xs
               Rule = Some(thin nodes (own |> Array.map (fun slope -> (1.0 - share) * slope + share * average)))
-              Scale = average * gp.Variance }
+              Scale = posterior.Widening.OfMean * average * gp.Variance }
 
         Posterior.parts posterior
         |> Array.indexed
@@ -127,5 +132,9 @@ module internal Linearisation =
         match Posterior.tryNormal posterior with
         | Some part ->
             let latent = weighted isCautious part
-            [| { Latent = latent; RunNoise = latent.SiteNoise; Rule = None; Scale = latent.Process.Variance } |]
+
+            [| { Latent = latent
+                 RunNoise = latent.SiteNoise
+                 Rule = None
+                 Scale = posterior.Widening.OfMean * latent.Process.Variance } |]
         | None -> ofFamily isCautious posterior

@@ -187,7 +187,13 @@ module Sequential =
                     (fun current (site, sample) -> advance current (fst (Runs.addSample site sample current.Runs)))
                     study
 
-            if isReady told then learn (count, count) told (finishWith checkpoint told) else told
+            if isReady told then
+                learn
+                    (count, count)
+                    told
+                    (Emulator.fitUnchecked checkpoint (specification told) (Runs.sorted told.Runs))
+            else
+                told
 
     /// Records results, calling `checkpoint` during any refit. It may raise an exception to stop the work.
     let tellWith (checkpoint: unit -> unit) (points: float[][]) (responses: float[]) (study: Sequential) : Sequential =

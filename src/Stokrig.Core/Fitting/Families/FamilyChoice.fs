@@ -112,12 +112,12 @@ module internal FamilyChoice =
 
             winner,
             if winner.Contender.Family = Family.normal then
-                $"The family is normal: no other that suits the runs ({tried}) was clearly better at left-out sites."
+                $"The family is normal: no other that suits the runs ({tried}) was clearly better."
             else
                 let outcome =
                     if gain winner >= 0.5 then
-                        $"it predicted left-out sites {gain winner:F0}%% better than the normal"
+                        $"its selection score was {gain winner:F0}%% better than the normal's"
                     else
-                        "the residuals of a normal fit, which predicted no better, are not normal"
+                        "the residuals of a normal fit, which scored no better, are not normal"
 
                 $"The family is {winner.Contender.Family.Name}: {winner.Contender.Grounds}, and {outcome}.")

@@ -7,7 +7,10 @@ type internal FittedResponse = { Runs: Runs; Fits: Parts<FittedPart>; Range: Res
 [<RequireQualifiedAccess>]
 module internal FittedResponse =
     let posterior (fitted: FittedResponse) : Posterior =
-        { Runs = fitted.Runs; Parts = fitted.Fits |> Parts.map _.Part; Range = fitted.Range }
+        { Runs = fitted.Runs
+          Parts = fitted.Fits |> Parts.map _.Part
+          Range = fitted.Range
+          Widening = Widening.none }
 
     /// Each site's distribution when it is left out.
     let heldOut (fitted: FittedResponse) : Predictive[] =

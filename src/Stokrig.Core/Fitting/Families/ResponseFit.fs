@@ -158,6 +158,43 @@ let fit (checkpoint: unit -> unit) (model: Model) (family: Family) (runs: Runs) 
     | FamilyKind.Auto -> choose checkpoint model 0.0 (twoPartIfSuited checkpoint model) runs
     | _ -> named checkpoint model family runs
 
+/// Fits the parts of a posterior to other runs, keeping how each is observed. `normal` and `underLaw` fit one part, and
+/// `normal` may decline. None if a single part then needs a fresh choice.
+let private tryAlike
+    (checkpoint: unit -> unit)
+    (model: Model)
+    (normal: Part -> Runs -> FittedPart option)
+    (underLaw: RunLaw -> Part -> Runs -> FittedPart)
+    (runs: Runs)
+    (posterior: Posterior)
+    : FittedResponse option =
+    let alike (seen: Runs) (part: Part) =
+        match part.Observation with
+        | _ when
+            (Runs.units seen).Length < FitSteps.sitesNeeded model (Space.dimension (Runs.space seen))
+            || NormalFit.isConstant seen
+            ->
+            None
+        | Observation.Constant _ -> None
+        | Observation.Normal -> normal part seen
+        | Observation.Power transform -> SinglePartFit.transformed transform seen (normal part)
+        | Observation.Law law -> Some(underLaw law part seen)
+
+    let fitted (fits: Parts<FittedPart>) = { Runs = runs; Fits = fits; Range = posterior.Range }
+
+    match posterior.Parts with
+    | Parts.Single part -> alike runs part |> Option.map (Parts.Single >> fitted)
+    | Parts.Two(threshold, _, _, _) ->
+        let views = Array.init 3 (fun k -> Runs.choose (Parts.view posterior.Parts k) runs)
+
+        let refit (k: int) (part: Part) =
+            alike views[k] part |> Option.defaultWith (fun () -> fst (partOfTwo checkpoint model threshold k views[k]))
+
+        if views |> Array.exists (fun view -> Runs.count view = 0L) then
+            None
+        else
+            Some(fitted (Parts.mapi refit posterior.Parts))
+
 /// Estimates the parameters of each part again, from their present values. None if that needs a fresh fit.
 let tryRefit
     (checkpoint: unit -> unit)
@@ -166,26 +203,27 @@ let tryRefit
     (runs: Runs)
     (posterior: Posterior)
     : FittedResponse option =
-    let warm (touched: Set<int>) (seen: Runs) (part: Part) =
-        let normal (own: Runs) = NormalFit.tryRefit checkpoint model touched own part
+    let touched = if posterior.Parts.IsSingle then changed else Set.empty
 
-        match part.Observation with
-        | _ when (Runs.units seen).Length < FitSteps.sitesNeeded model (Space.dimension (Runs.space seen)) -> None
-        | Observation.Constant _ -> None
-        | Observation.Normal -> normal seen
-        | Observation.Power transform -> SinglePartFit.transformed transform seen normal
-        | Observation.Law law -> Some(LawFit.refit checkpoint model law seen part)
+    tryAlike
+        checkpoint
+        model
+        (fun part seen -> NormalFit.tryRefit checkpoint model touched seen part)
+        (fun law part seen -> LawFit.refit checkpoint model law seen part)
+        runs
+        posterior
 
-    let refitted (fits: Parts<FittedPart>) = { Runs = runs; Fits = fits; Range = posterior.Range }
-
-    match posterior.Parts with
-    | Parts.Single part -> warm changed runs part |> Option.map (Parts.Single >> refitted)
-    | Parts.Two(threshold, _, _, _) ->
-        posterior.Parts
-        |> Parts.mapi (fun k part ->
-            let seen = Runs.choose (Parts.view posterior.Parts k) runs
-
-            warm Set.empty seen part
-            |> Option.defaultWith (fun () -> fst (partOfTwo checkpoint model threshold k seen)))
-        |> refitted
-        |> Some
+/// Fits other runs afresh, taking nothing from the posterior but its family.
+let trySameFamily
+    (checkpoint: unit -> unit)
+    (model: Model)
+    (runs: Runs)
+    (posterior: Posterior)
+    : FittedResponse option =
+    tryAlike
+        checkpoint
+        model
+        (fun _ -> NormalFit.fit checkpoint model >> Some)
+        (fun law _ -> LawFit.fit checkpoint model law)
+        runs
+        posterior

@@ -1,0 +1,50 @@
+namespace Stokrig.Core
+
+/// The error of the mean that a plan from a fitted model should reach, in the response's own units.
+///
+/// RAUV is relative to the process standard deviation, which under long lengthscales is many times the response's own.
+/// It also takes the fitted parameters as known, though the planned runs must estimate them again.
+[<RequireQualifiedAccess>]
+module ExpectedError =
+    /// The standard deviation of the predicted mean over the input box.
+    let responseDeviation (posterior: Posterior) : float =
+        Posterior.predictUnits (Quadrature.spread (Space.dimension (Posterior.space posterior)) 1024) posterior
+        |> Array.map _.Mean
+        |> MathNet.Numerics.Statistics.ArrayStatistics.PopulationStandardDeviation
+
+    /// The sites that it takes to estimate a kernel at all: ten an input is the usual rule (Loeppky, Sacks and Welch 2009).
+    let internal fewestSites (posterior: Posterior) : int = 10 * Space.dimension (Posterior.space posterior)
+
+    /// How many times the plug-in error to expect of a fit to so many sites. At the pilot's size it is what the pilot
+    /// claims, after its widening and under its own family, over what the plan's normal process would. A smaller fit does
+    /// worse, roughly as its parameters take a larger share of its sites.
+    let internal factor (posterior: Posterior) : int -> float =
+        let dimension = Space.dimension (Posterior.space posterior)
+        let spread (own: Posterior) = Posterior.predictUnits (Quadrature.spread dimension 1024) own
+        let claimed (own: Posterior) = spread own |> Array.averageBy _.MeanVariance
+
+        // A plan should usually be kept, and the error of one design varies about its expectation: by a quarter or so
+        // under noise, and by more without, where it comes from a few corners.
+        let margin =
+            if (spread posterior |> Array.averageBy (fun p -> p.NoiseVariance - p.MeanVariance)) > 0.0 then
+                1.25
+            else
+                1.6
+
+        let atPilot =
+            match Posterior.tryNormal posterior with
+            | Some _ -> posterior.Widening.OfMean
+            | None ->
+                claimed posterior
+                / max 1e-300 (claimed (Posterior.condition (Posterior.prior posterior) posterior.Runs))
+
+        let penalty (count: int) = 1.0 + 3.0 * float (dimension + 1) / float count
+        fun sites -> margin * sqrt atPilot * max 1.0 (penalty sites / penalty (Runs.siteArray posterior.Runs).Length)
+
+    let internal sitesOf (plan: PlanResult) : int = plan.Design |> Option.fold (fun _ design -> design.Sites) plan.Runs
+
+    /// The root mean squared error of the mean, for a plan that was made from this posterior. It is that of the plan's
+    /// design where it has one, never that of a bound.
+    let ofPlan (posterior: Posterior) (plan: PlanResult) : float =
+        let rauv = plan.Design |> Option.fold (fun _ design -> design.Rauv) plan.Rauv
+        rauv * sqrt (Posterior.prior posterior).Variance * factor posterior (sitesOf plan)

@@ -1,0 +1,153 @@
+namespace Stokrig.Core
+
+/// How well an emulator predicts runs that it has not seen, with the sampling limits of each figure.
+[<NoComparison; NoEquality>]
+type Assessment = internal { Checked: CheckedSite[]; Judged: Verdict; Figures: Diagnostics; Basis: string }
+
+/// Making and reading assessments. Limits are 95% ones, and count a group of nearby sites as one piece of evidence.
+[<RequireQualifiedAccess>]
+module Assessment =
+    let private create (method: string) (verdict: Verdict) (sites: CheckedSite[]) (joint: JointErrors) : Assessment =
+        { Checked = sites
+          Judged = verdict
+          Figures = Diagnostics.summarise verdict sites joint
+          Basis = method }
+
+    /// On test runs. Replicates among them cost nothing: the algebra is that of their sites.
+    let onRuns (points: float[][]) (responses: float[]) (posterior: Posterior) : Assessment =
+        if points.Length <> responses.Length || points.Length = 0 then
+            Guard.refuse
+                $"Validation needs test runs, each with a response, but has {points.Length} points and {responses.Length} responses."
+
+        Array.iter Site.checkResponse responses
+        let groups = Array.zip points responses |> Array.groupBy (fst >> List.ofArray) |> Array.sortBy fst
+        let xs = groups |> Array.map (fun (point, _) -> Space.toUnit (Posterior.space posterior) (Array.ofList point))
+        let distributions = Posterior.atUnits xs posterior
+
+        let sites =
+            Threads.init groups.Length (fun i ->
+                let sample = Sample.ofValues (Array.map snd (snd groups[i]))
+                CheckedSite.create i (Sample.toSite (fst groups[i]) sample) (Some sample) distributions[i])
+
+        match Posterior.tryNormal posterior with
+        | Some part -> JointCheck.atPoints part.Latent posterior.Widening.OfMean xs sites
+        | None -> JointCheck.independent sites
+        |> create "test" (Verdict.create posterior sites) sites
+
+    let private check (runs: Runs) (held: HeldOutSite[]) : CheckedSite[] =
+        held
+        |> Threads.map (fun site ->
+            CheckedSite.create
+                site.Group
+                (Runs.siteArray runs).[site.Index]
+                (Runs.samples runs).[site.Index]
+                site.Distribution)
+
+    /// `amend` may change the verdict.
+    let private closedForm (amend: Verdict -> Verdict) (posterior: Posterior) : Assessment =
+        let count = (Runs.siteArray posterior.Runs).Length
+        let needed = max 2 ((Posterior.parts posterior).[0].Latent.System.Trend.Rows + 1)
+
+        if count < needed then
+            Guard.refuse $"Too few sites to leave one out: there are {count}, and {needed} are needed."
+
+        let normal =
+            Posterior.tryNormal posterior |> Option.map (fun part -> part.Latent, Kriging.inverse part.Latent.System)
+
+        let leaveOut (_: int) (part: Part) =
+            match normal with
+            | Some(latent, inverse) -> LatentPosterior.leaveOneOutWith inverse latent
+            | None -> LatentPosterior.leaveOneOut part.Latent
+
+        let sites =
+            (Folds.groups posterior.Runs, Posterior.withoutEachSite leaveOut posterior)
+            ||> Array.mapi2 (fun i group distribution -> { Index = i; Group = group; Distribution = distribution })
+            |> check posterior.Runs
+
+        match normal with
+        | Some(latent, inverse) -> JointCheck.leftOut latent inverse sites
+        | None -> JointCheck.independent sites
+        |> create "leave-one-site-out" (amend (Verdict.create posterior sites)) sites
+
+    /// From predicting each site from all the others, in closed form. The parameters have seen every site, so this
+    /// flatters the emulator: prefer `crossValidate`.
+    let leaveOneOut (posterior: Posterior) : Assessment =
+        posterior
+        |> closedForm (fun verdict ->
+            { verdict with
+                Statement =
+                    verdict.Statement + " The parameters have seen every site, so these figures may flatter it." })
+
+    /// `crossValidate`, telling `report` how many folds are done out of how many. It is called often, from any thread, and
+    /// may raise an exception to stop the work.
+    let crossValidateWith (report: int -> int -> unit) (emulator: Emulator) : Assessment =
+        let (posterior, latest) = (emulator.Posterior, ref (0, 0))
+
+        let tell (finished: int) (total: int) =
+            latest.Value <- (finished, total)
+            report finished total
+
+        match
+            emulator.HeldOut
+            |> Option.defaultWith (fun () -> snd (Emulator.crossFit tell (fun () -> latest.Value ||> report) emulator))
+        with
+        | [||] ->
+            posterior
+            |> closedForm (fun _ ->
+                { Finding = Finding.TooFewSites
+                  Statement = "The emulator is unproven: there are too few separate sites to hold any out."
+                  Advice = "Add sites, spread over the ranges, before relying on it." })
+        | held ->
+            let sites = check posterior.Runs held
+            create "folds" (Verdict.create posterior sites) sites (JointCheck.independent sites)
+
+    /// From five folds of sites, each predicted by a fresh fit to the others. Nearby sites share a fold, and no more
+    /// folds are fitted once about 200 sites are held out. It costs at most five fits, and nothing straight after a fit
+    /// with the default noise, which has made it already.
+    let crossValidate (emulator: Emulator) : Assessment = crossValidateWith Progress.silent emulator
+
+    /// The figures that have no limits, and the residuals.
+    let diagnostics (assessment: Assessment) : Diagnostics = assessment.Figures
+
+    /// "test", "folds" or "leave-one-site-out".
+    let method (assessment: Assessment) : string = assessment.Basis
+
+    /// What it finds.
+    let finding (assessment: Assessment) : Finding = assessment.Judged.Finding
+
+    let private complement (missed: Sampling.Share) : IntervalEstimate =
+        let (least, most) = Sampling.limits 1.96 missed
+        { Value = 1.0 - missed.Share; Lower = 1.0 - most; Upper = 1.0 - least }
+
+    let private positive (assessment: Assessment) (figure: float * float) : IntervalEstimate =
+        let (lower, upper) = Sampling.positiveLimits (Array.distinctBy _.Group assessment.Checked).Length figure
+        { Value = fst figure; Lower = lower; Upper = upper }
+
+    /// The share of the runs inside their 95% intervals.
+    let coverage (assessment: Assessment) : IntervalEstimate = complement (Verdict.missed assessment.Checked)
+
+    /// The share of the site means inside their 95% limits, which allow for the noise that is left in them.
+    let meanCoverage (assessment: Assessment) : IntervalEstimate = complement (Verdict.missedMeans assessment.Checked)
+
+    /// The shares of the runs below and above their 95% intervals.
+    let tails (assessment: Assessment) : float * float =
+        let share (count: CheckedSite -> float) = fst (Sampling.ratio count CheckedSite.runs assessment.Checked)
+        share _.Below, share _.Above
+
+    /// The root mean squared error of a run.
+    let rmse (assessment: Assessment) : IntervalEstimate =
+        let (square, error) =
+            Sampling.ratio
+                (fun site -> CheckedSite.squaresAbout site.Moments.Mean site)
+                CheckedSite.runs
+                assessment.Checked
+
+        positive assessment (sqrt square, error / (2.0 * max 1e-150 (sqrt square)))
+
+    /// The mean squared error over the variance of the runs.
+    let smse (assessment: Assessment) : IntervalEstimate = positive assessment (Verdict.unexplained assessment.Checked)
+
+    /// The continuous ranked probability score of a run, in response units. Lower is better.
+    let crps (assessment: Assessment) : IntervalEstimate =
+        Threads.map (fun (site: CheckedSite) -> site.Crps.Value) assessment.Checked |> ignore
+        positive assessment (Sampling.ratio _.Crps.Value CheckedSite.runs assessment.Checked)
