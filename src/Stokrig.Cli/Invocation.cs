@@ -12,6 +12,9 @@ internal sealed class Invocation(
     public const string JsonName = "--json";
     public const string SeedName = "--seed";
 
+    /// <summary>In place of a path: standard input, or standard output.</summary>
+    public const string Standard = "-";
+
     public bool WantsJson => parsed.GetValue<bool>(JsonName);
 
     public long Seed => parsed.GetValue<long>(SeedName);
@@ -31,7 +34,7 @@ internal sealed class Invocation(
     /// </summary>
     public static void CheckOutput(string? output, params IEnumerable<string?> others)
     {
-        var target = output is null ? null : AtomicFile.Destination(output);
+        var target = output is null or Standard ? null : AtomicFile.Destination(output);
         static string Resolve(string path) => File.Exists(path) ? AtomicFile.Destination(path) : Path.GetFullPath(path);
         if (target is not null && others.OfType<string>().Select(Resolve).Contains(target))
         {
@@ -56,7 +59,7 @@ internal sealed class Invocation(
     public void Print(string? path, Func<JsonObject> json, Action<TextWriter> text)
     {
         var write = WantsJson ? writer => writer.WriteLine(Format(json())) : text;
-        if (path is null)
+        if (path is null or Standard)
         {
             write(output);
             output.Flush();
@@ -66,6 +69,9 @@ internal sealed class Invocation(
             AtomicFile.WriteText(path, write);
         }
     }
+
+    /// <summary>Writes a file's text to standard output.</summary>
+    public void Emit(string text) => output.Write(text);
 
     /// <summary>Runs long work, under a progress bar if standard error is a terminal.</summary>
     public T WithProgress<T>(Func<IProgress<WorkProgress>?, T> work) =>

@@ -13,6 +13,10 @@ internal static class Json
         string name, JsonNode? first, IEnumerable<string> keys, IEnumerable<double> values) =>
         new([new(name, first), .. keys.Zip(values, (key, value) => KeyValuePair.Create(key, Number(value)))]);
 
+    /// <summary>A point, with each level under its name.</summary>
+    public static JsonArray Point(InputSpace inputs, IEnumerable<double> point) =>
+        new([.. inputs.Zip(point, (input, value) => input.IsCategorical ? input.Format(value) : Number(value))]);
+
     public static JsonArray Array(IEnumerable<double> values) => Array(values, value => Number(value));
 
     public static JsonArray Array(IEnumerable<string> texts) => Array(texts, text => text);

@@ -22,7 +22,7 @@ internal abstract class StokrigCommand : Command
     /// <summary>Does the work. Bad input is an argument, invalid-data or missing-file exception.</summary>
     public abstract void Execute(Invocation call);
 
-    protected Argument<T> AddArgument<T>(string name, string description, bool required = true)
+    public Argument<T> AddArgument<T>(string name, string description, bool required = true)
     {
         var argument = new Argument<T>(name) { Description = description };
         argument.Arity = new(required ? 1 : 0, argument.Arity.MaximumNumberOfValues);

@@ -13,10 +13,13 @@ public sealed class Report
     public string Html { get; }
 
     /// <summary>An emulator's mean, noise, sites and diagnostics.</summary>
-    public static Report Of(Emulator emulator) => new(EmulatorPage.Of(Required(emulator), []));
+    public static Report Of(Emulator emulator) => Of(new EmulatorSet(Required(emulator)));
+
+    /// <summary>The verdict on each of several responses, then the same for each.</summary>
+    public static Report Of(EmulatorSet emulators) => new(EmulatorPage.Of(Required(emulators), []));
 
     /// <summary>A study's emulator, and how its IMSPE, replication and horizon went.</summary>
-    public static Report Of(SequentialResult study) => new(EmulatorPage.Of(Required(study).Emulator, study.History));
+    public static Report Of(SequentialResult study) => new(EmulatorPage.Of(Required(study).Emulators, study.History));
 
     /// <summary>Morris's elementary effects.</summary>
     public static Report Of(MorrisResult screening) => new(ScreeningPage.Of(Required(screening)));

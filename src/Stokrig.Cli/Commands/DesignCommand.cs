@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Numerics;
 using System.Text.Json.Nodes;
 using Stokrig.Reports;
 using Stokrig.Studies;
@@ -70,10 +69,11 @@ internal sealed class DesignCommand : DesignStudyCommand
             var csv = new CsvWriter(writer, design.Inputs.Names);
             foreach (var run in design.Runs)
             {
-                csv.WriteRow(run);
+                csv.AddPoint(design.Inputs, run).EndRow();
             }
         });
-        report.Write(call, () => Report.Of(design, study.Model.Parameters.IsComplete ? new(design, study.Model) : null));
+        report.Write(
+            call, () => Report.Of(design, study.Model.Parameters.IsComplete ? new(design, study.Model) : null));
     }
 
     private static JsonObject Describe(Design design, Kind kind, double? value)
@@ -83,13 +83,14 @@ internal sealed class DesignCommand : DesignStudyCommand
         json["value"] = Json.Number(value);
         json["inputs"] = Json.Array(design.Inputs.Names);
         json["design"] = Json.Array(
-            design.Sites, site => new JsonObject { ["point"] = Json.Array(site.Point), ["count"] = site.Count });
+            design.Sites,
+            site => new JsonObject { ["point"] = Json.Point(design.Inputs, site.Point), ["count"] = site.Count });
         return json;
     }
 
     private static Design Factorial(InputSpace inputs, int levels, int? sites)
     {
-        var full = BigInteger.Pow(levels, inputs.Varying.Count);
+        var full = levels < 2 ? levels : Design.FactorialSize(inputs, levels);
         return sites is not { } count ? Design.Factorial(inputs, levels)
             : levels >= 2 && count % full == 0 ? Design.Factorial(inputs, levels).Replicate((int)(count / full))
             : levels == 2 && count < full ? Design.FractionalFactorial(inputs, count)

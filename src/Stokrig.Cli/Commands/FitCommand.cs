@@ -8,17 +8,18 @@ namespace Stokrig.Cli;
 internal sealed class FitCommand : StokrigCommand
 {
     private readonly Argument<string> runs;
-    private readonly Option<string?> output, study, response, family, noise, kernel, variance, count;
-    private readonly Option<bool> dropMissing, keepAll;
+    private readonly Option<string?> output, study, family, noise, kernel;
+    private readonly TableArguments columns;
     private readonly ReportArgument report;
 
     public FitCommand()
         : base("fit", "Fit an emulator to a table of runs.", "stokrig fit runs.csv -o model.json")
     {
-        runs = AddArgument<string>("RUNS", "A CSV, TSV or .xlsx table: the inputs, then the response.");
+        runs = AddArgument<string>(
+            "RUNS", "A table of the inputs and then the response, a tool's own results, or - for standard input.");
         output = AddOutput("The model file to write.", required: true);
         study = AddOption<string?>("--study", "A study file, for the input ranges and the model.");
-        response = AddOption<string?>("--response", "The response's column; by default the last.");
+        columns = new(this);
         family = AddOption<string?>(
             "--family", "auto (the default), normal, student, positive, count, binary, proportion or two-part.");
         noise = AddOption<string?>(
@@ -28,10 +29,6 @@ internal sealed class FitCommand : StokrigCommand
             "--kernel",
             "gaussian, matern12, matern32, matern52, matern(ORDER), rational-quadratic(ALPHA) or "
             + "power-exponential(POWER).");
-        variance = AddOption<string?>("--variance", "The column of variances, if each row summarises a site.");
-        count = AddOption<string?>("--count", "The column of those rows' numbers of runs.");
-        dropMissing = AddOption<bool>("--drop-missing", "Drop and count rows with a missing value.");
-        keepAll = AddOption<bool>("--keep-all", "Keep rows that look like copies or hold a placeholder such as -9999.");
         report = new(this);
     }
 
@@ -43,34 +40,44 @@ internal sealed class FitCommand : StokrigCommand
         var given = call.Get(study) is { } file ? Study.Load(file) : new Study();
         var options = given.Model with
         {
-            Family = call.Get(family) is { } familyName ? Family.Parse(familyName) : given.Model.Family,
             Noise = call.Get(noise) is { } noiseName ? NoiseModel.Parse(noiseName) : given.Model.Noise,
             Kernel = call.Get(kernel) is { } kernelName ? Kernel.Parse(kernelName) : given.Model.Kernel,
         };
-        var table = RunTable.Read(path, new()
+        var named = call.Get(family) is { } familyName ? Family.Parse(familyName) : null;
+        var table = columns.Read(call, path, given);
+        given.CheckFamilies([.. table.Responses.Select(each => each.Response).Union(given.GivenResponses)]);
+        table.Notes.ToList().ForEach(call.Note);
+        call.Warn(table.Warnings);
+        var emulators = call.WithProgress(progress => EmulatorSet.Fit(
+            table.Responses,
+            response => options with { Family = named ?? given.ModelFor(response).Family },
+            progress,
+            call.Cancellation));
+        if (target != Invocation.Standard)
         {
-            Inputs = given.Inputs,
-            Response = call.Get(response) ?? given.GivenResponse
-                ?? (given.Simulator is null ? null : Table.Open(path).Find(given.Response)),
-            Variance = call.Get(variance),
-            Count = call.Get(count),
-            DropMissing = call.Get(dropMissing),
-            KeepAll = call.Get(keepAll),
-        });
-        var emulator = call.WithProgress(progress => Emulator.Fit(table.Runs, options, progress, call.Cancellation));
-        emulator.Save(target);
-        var result = EmulatorOutput.Of(call, emulator);
-        report.Write(call, () => Report.Of(emulator));
-        string[] warnings = [.. table.Warnings, .. emulator.Warnings];
-        call.Warn(warnings);
+            emulators.Save(target);
+        }
+
+        var result = EmulatorOutput.Of(call, emulators);
+        report.Write(call, () => Report.Of(emulators));
+        call.Warn(result.Warnings);
+        if (target == Invocation.Standard)
+        {
+            using var bytes = new MemoryStream();
+            emulators.Save(bytes);
+            call.Emit(System.Text.Encoding.UTF8.GetString(bytes.ToArray()));
+            result.Verdicts.ToList().ForEach(call.Note);
+            return;
+        }
+
         call.Print(
             null,
-            () => result.AddVerdict(Describe(emulator, warnings)),
+            () => result.ToJson(Describe, table.Warnings),
             writer => result.Write(
                 writer, target, $"give {target} to 'stokrig next' for the runs to add to the table, and fit again"));
     }
 
-    private static JsonObject Describe(Emulator emulator, string[] warnings) => new()
+    private static JsonObject Describe(Emulator emulator) => new()
     {
         ["runs"] = emulator.Runs.Count,
         ["sites"] = emulator.Runs.Sites.Count,
@@ -91,6 +98,5 @@ internal sealed class FitCommand : StokrigCommand
         ["variance"] = Json.Number(emulator.Summary.Parameters.Variance),
         ["log_noise"] = Json.Array(emulator.Summary.Parameters.LogNoise),
         ["log_likelihood"] = Json.Number(emulator.Summary.LogLikelihood),
-        ["warnings"] = Json.Array(warnings),
     };
 }

@@ -7,7 +7,7 @@ namespace Stokrig.Cli;
 internal sealed class NextCommand : StokrigCommand
 {
     private readonly Argument<string> model;
-    private readonly Option<string?> output, horizon, pending, candidates;
+    private readonly Option<string?> output, horizon, pending, candidates, response;
     private readonly Option<int?> count;
 
     public NextCommand()
@@ -20,14 +20,16 @@ internal sealed class NextCommand : StokrigCommand
             AddOption<string?>("--horizon", "adapt (the default), target, target(RATIO) or a whole number from -1.");
         pending = AddOption<string?>("--pending", "A table of runs that are under way.");
         candidates = AddOption<string?>("--candidates", "A table of the only points at which new sites may go.");
+        response = AddOption<string?>("--response", "Serve only this one of several responses.");
     }
 
     public override void Execute(Invocation call)
     {
         Invocation.CheckOutput(call.Get(output), call.Require(model), call.Get(candidates));
-        var emulator = Emulator.Load(call.Require(model));
+        var emulators = ModelArgument.All(call.Require(model), call.Get(response));
+        var inputs = emulators.Inputs;
         IReadOnlyList<IReadOnlyList<double>> Points(Option<string?> table) =>
-            call.Get(table) is { } path ? Table.Open(path).ReadPoints(emulator.Inputs) : [];
+            call.Get(table) is { } path ? Table.PointsIn(path, inputs) : [];
         var options = new SuggestionOptions
         {
             Horizon = call.Get(horizon) is { } text ? Horizon.Parse(text) : Horizon.Adapt,
@@ -40,29 +42,36 @@ internal sealed class NextCommand : StokrigCommand
             throw new InvalidDataException($"{empty} holds no candidates.");
         }
 
-        var runs = emulator.Suggest(call.Get(count) ?? 1, options, call.Cancellation);
+        var runs = emulators.Suggest(call.Get(count) ?? 1, options, call.Cancellation);
         call.Print(
             call.Get(output),
-            () => new() { ["inputs"] = Json.Array(emulator.Inputs.Names), ["runs"] = Json.Array(runs, Describe) },
+            () => new()
+            {
+                ["inputs"] = Json.Array(inputs.Names),
+                ["runs"] = Json.Array(runs, run => Describe(inputs, run)),
+            },
             writer =>
             {
-                var csv = new CsvWriter(writer, emulator.Inputs.Names);
+                var csv = new CsvWriter(writer, inputs.Names);
                 foreach (var run in runs)
                 {
-                    csv.WriteRow(run.Point);
+                    csv.AddPoint(inputs, run.Point).EndRow();
                 }
             });
     }
 
-    private static JsonObject Describe(Suggestion run)
+    private static JsonObject Describe(InputSpace inputs, Suggestion run)
     {
-        var json = Describe(run.Point, run.IsReplicate, run.Imspe);
+        JsonObject Step(IReadOnlyList<double> point, bool isReplicate, double? imspe) => new()
+        {
+            ["point"] = Json.Point(inputs, point),
+            ["replicate"] = isReplicate,
+            ["imspe"] = Json.Number(imspe),
+        };
+        var json = Step(run.Point, run.IsReplicate, run.Imspe);
         json["horizon"] = run.Horizon;
         json["paths"] =
-            Json.Array(run.Paths, path => Json.Array(path, step => Describe(step.Point, step.IsReplicate, step.Imspe)));
+            Json.Array(run.Paths, path => Json.Array(path, step => Step(step.Point, step.IsReplicate, step.Imspe)));
         return json;
     }
-
-    private static JsonObject Describe(IReadOnlyList<double> point, bool isReplicate, double? imspe) =>
-        new() { ["point"] = Json.Array(point), ["replicate"] = isReplicate, ["imspe"] = Json.Number(imspe) };
 }

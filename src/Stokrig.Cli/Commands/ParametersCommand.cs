@@ -6,7 +6,7 @@ namespace Stokrig.Cli;
 internal sealed class ParametersCommand : StokrigCommand
 {
     private readonly Argument<string> model;
-    private readonly Option<string?> output, profile;
+    private readonly Option<string?> output, profile, response;
     private readonly SamplingArguments sampling;
 
     public ParametersCommand()
@@ -16,13 +16,14 @@ internal sealed class ParametersCommand : StokrigCommand
         model = AddArgument<string>("MODEL", "A model file.");
         output = AddOutput("The file to write; by default standard output.");
         profile = AddOption<string?>("--profile", "Give the profile likelihood of the parameter with this name.");
+        response = AddOption<string?>("--response", ModelArgument.PickOne);
         sampling = new(this, "Give posterior medians, limits and R-hat, by Hamiltonian Monte Carlo.");
     }
 
     public override void Execute(Invocation call)
     {
         Invocation.CheckOutput(call.Get(output), call.Require(model));
-        var emulator = Emulator.Load(call.Require(model));
+        var emulator = ModelArgument.One(call.Require(model), call.Get(response));
         if (emulator.Summary.Family != Family.Normal)
         {
             call.Note(

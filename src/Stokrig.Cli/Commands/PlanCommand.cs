@@ -16,6 +16,7 @@ internal sealed class PlanCommand : StokrigCommand
     private readonly Option<string?> test;
     private readonly Option<string?> draws;
     private readonly Option<string?> output;
+    private readonly Option<string?> response;
     private readonly ReportArgument report;
 
     public PlanCommand()
@@ -37,6 +38,7 @@ internal sealed class PlanCommand : StokrigCommand
         test = AddOption<string?>("--test", "A table of held-out runs: also give a model's empirical RAUV.");
         draws = AddOption<string?>("--draws", "A CSV file for curves that show what the lengthscales mean.");
         output = AddOutput("A file for the result.");
+        response = AddOption<string?>("--response", ModelArgument.PickOne);
         report = new(this);
     }
 
@@ -46,7 +48,7 @@ internal sealed class PlanCommand : StokrigCommand
         Invocation.CheckOutput(call.Get(output), path, call.Get(design), call.Get(test));
         Invocation.CheckOutput(call.Get(draws), path, call.Get(design), call.Get(test));
         report.Check(call, path, call.Get(design), call.Get(test), call.Get(draws), call.Get(output));
-        var emulator = ModelOrStudy.IsModel(path) ? Emulator.Load(path) : null;
+        var emulator = ModelOrStudy.IsModel(path) ? ModelArgument.One(path, call.Get(response)) : null;
         var study = emulator is null ? Study.Load(path) : new() { Inputs = emulator.Inputs };
         var inputs = study.RequireInputs();
         var empirical = call.Get(test) is { } testPath ? EmpiricalRauv(call, emulator, testPath) : (double?)null;
@@ -57,7 +59,8 @@ internal sealed class PlanCommand : StokrigCommand
             Target = call.Get(target),
             Error = call.Get(error),
             Share = call.Get(share),
-            Runs = call.Get(runs) ?? ((call.Get(target) ?? call.Get(error) ?? call.Get(share)) is null ? points?.Count : null),
+            Runs = call.Get(runs)
+                ?? ((call.Get(target) ?? call.Get(error) ?? call.Get(share)) is null ? points?.Count : null),
             Replicates = call.Get(replicates),
             Samples = call.Get(samples) ?? usual.Samples,
             Confidence = call.Get(confidence) ?? usual.Confidence,

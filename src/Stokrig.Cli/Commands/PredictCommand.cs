@@ -8,18 +8,22 @@ internal sealed class PredictCommand : StokrigCommand
 {
     private static readonly string[] Columns = ["mean", "mean_variance", "noise_variance", "lower", "upper"];
 
-    private readonly Argument<string> model, points;
-    private readonly Option<string?> output, quantiles, exceeds;
+    private readonly Argument<string> model;
+    private readonly PointArguments points;
+    private readonly Option<string?> output, quantiles, exceeds, response;
     private readonly Option<int?> simulate;
     private readonly SamplingArguments sampling;
 
     public PredictCommand()
         : base("predict", "Predict the mean and the noise at new points.", "stokrig predict model.json points.csv")
     {
-        model = AddArgument<string>("MODEL", "A model file.");
-        points = AddArgument<string>("POINTS", "A table with a column for each input; others are ignored.");
+        model = AddArgument<string>("MODEL", "A model file, or - for standard input.");
+        points = new(this);
+        response = AddOption<string?>(
+            "--response", "Only this one of several responses; otherwise each gets its rows.");
         output = AddOutput("The file to write; by default standard output.");
-        quantiles = AddOption<string?>("--quantiles", "Probabilities such as 0.05,0.5: adds those quantiles of one run.");
+        quantiles =
+            AddOption<string?>("--quantiles", "Probabilities such as 0.05,0.5: adds those quantiles of one run.");
         exceeds = AddOption<string?>("--exceeds", "A level: adds the chance that one run is above it.");
         simulate = AddOption<int?>("--simulate", "A number: adds that many draws of one run at each point.");
         sampling = new(this, "Average over the parameters' posterior, drawn by Hamiltonian Monte Carlo.");
@@ -27,49 +31,71 @@ internal sealed class PredictCommand : StokrigCommand
 
     public override void Execute(Invocation call)
     {
-        Invocation.CheckOutput(call.Get(output), call.Require(model), call.Require(points));
+        Invocation.CheckOutput(call.Get(output), call.Require(model), points.Path(call));
         var (probabilities, level) = (Probabilities(call.Get(quantiles)), Level(call.Get(exceeds)));
-        var emulator = Emulator.Load(call.Require(model));
-        var rows = Read(Table.Open(call.Require(points)), emulator.Inputs);
-        var draws = Draw(call, emulator, rows);
-        var predictions = sampling.Sample(call, emulator)?.PredictMany(rows) ?? emulator.PredictMany(rows);
-        if (rows.Count(row => !emulator.Inputs.Encloses(row)) is > 0 and var outside)
+        if (call.Require(model) == Invocation.Standard && points.Path(call) == Invocation.Standard)
+        {
+            throw new ArgumentException("Standard input can hold the model or the points, not both.");
+        }
+
+        var emulators = ModelArgument.All(call.Require(model), call.Get(response));
+        var (inputs, isSeveral) = (emulators.Inputs, emulators.Count > 1);
+        var rows = points.Read(call, inputs);
+        if (rows.Count(row => !inputs.Encloses(row)) is > 0 and var outside)
         {
             call.Warn(
                 $"{outside} of the {rows.Count} points lie outside the input ranges, where predictions are less "
                 + "reliable.");
         }
 
+        IEnumerable<(string Response, IReadOnlyList<double> Point, double[] Cells)> Predict(Emulator emulator, int k)
+        {
+            var draws = Draw(call, emulator, rows, call.Seed + k);
+            var predictions = sampling.Sample(call, emulator)?.PredictMany(rows) ?? emulator.PredictMany(rows);
+            double[] Cells(Prediction p, int row) =>
+            [
+                p.Mean, p.MeanVariance, p.NoiseVariance, p.Lower, p.Upper,
+                .. probabilities.Select(probability => p.Quantile(probability.Value)),
+                .. level.Select(p.Exceeds),
+                .. draws.Select(draw => draw[row]),
+            ];
+            return predictions.Index().Chunk(4096).SelectMany(chunk => chunk
+                .AsParallel().AsOrdered().WithCancellation(call.Cancellation)
+                .Select(each => (emulator.Response, rows[each.Index], Cells(each.Item, each.Index))));
+        }
+
+        var results = emulators.Select(Predict).ToList().SelectMany(own => own);
         string[] columns =
         [
             .. Columns,
             .. probabilities.Select(probability => $"q{probability.Text}"),
             .. level.Select(_ => "exceeds"),
-            .. draws.Select((_, k) => $"draw{k + 1}"),
+            .. Enumerable.Range(1, call.Get(simulate) ?? 0).Select(k => $"draw{k}"),
         ];
-        double[] Cells(Prediction p, int row) =>
-        [
-            p.Mean, p.MeanVariance, p.NoiseVariance, p.Lower, p.Upper,
-            .. probabilities.Select(probability => p.Quantile(probability.Value)),
-            .. level.Select(p.Exceeds),
-            .. draws.Select(draw => draw[row]),
-        ];
-        var cells = predictions.Index().Chunk(4096).SelectMany(chunk => chunk
-            .AsParallel().AsOrdered().WithCancellation(call.Cancellation).Select(each => Cells(each.Item, each.Index)));
         call.Print(
             call.Get(output),
             () => new()
             {
-                ["inputs"] = Json.Array(emulator.Inputs.Names),
-                ["predictions"] = Json.Array(rows.Zip(cells), pair =>
-                    Json.Record("point", Json.Array(pair.First), columns, pair.Second)),
+                ["inputs"] = Json.Array(inputs.Names),
+                ["predictions"] = Json.Array(results, result =>
+                {
+                    var json = Json.Record("point", Json.Point(inputs, result.Point), columns, result.Cells);
+                    if (isSeveral)
+                    {
+                        json.Insert(0, "response", result.Response);
+                    }
+
+                    return json;
+                }),
             },
             writer =>
             {
-                var csv = new CsvWriter(writer, [.. emulator.Inputs.Names, .. columns]);
-                foreach (var (row, own) in rows.Zip(cells))
+                var csv = new CsvWriter(
+                    writer, [.. inputs.Names, .. isSeveral ? ["response"] : Array.Empty<string>(), .. columns]);
+                foreach (var (name, point, cells) in results)
                 {
-                    csv.Add(row).WriteRow(own);
+                    csv.AddPoint(inputs, point);
+                    (isSeveral ? csv.AddLevel(name) : csv).WriteRow(cells);
                 }
             });
     }
@@ -93,32 +119,15 @@ internal sealed class PredictCommand : StokrigCommand
         : throw new ArgumentException($"--exceeds takes one finite number, but '{text}' is not one.");
 
     private IReadOnlyList<IReadOnlyList<double>> Draw(
-        Invocation call, Emulator emulator, List<IReadOnlyList<double>> rows) => call.Get(simulate) switch
+        Invocation call, Emulator emulator, List<IReadOnlyList<double>> rows, long seed) => call.Get(simulate) switch
         {
             null => [],
             _ when sampling.IsWanted(call) =>
                 throw new ArgumentException("--simulate draws with the fitted parameters, so it cannot take --sample."),
-            { } count when count < 1 || (long)count * Math.Max(1, rows.Count) > 10_000_000 => throw new ArgumentException(
-                $"--simulate takes at least 1 draw, and at most 10,000,000 over all the points, but was given {count}."),
-            { } count => emulator.DrawRuns(rows, count, call.Seed),
+            { } count when count < 1 || (long)count * Math.Max(1, rows.Count) > 10_000_000 =>
+                throw new ArgumentException(
+                    "--simulate takes at least 1 draw, and at most 10,000,000 over all the points, but was given "
+                    + $"{count}."),
+            { } count => emulator.DrawRuns(rows, count, seed),
         };
-
-    // An input that was set aside need not be in the table.
-    private static List<IReadOnlyList<double>> Read(Table table, InputSpace inputs)
-    {
-        int[] given = [.. Enumerable.Range(0, inputs.Count)
-            .Where(j => inputs[j].Min < inputs[j].Max || table.Find(inputs[j].Name) is not null)];
-        List<IReadOnlyList<double>> rows = [];
-        table.Read([.. given.Select(j => inputs[j].Name)], values =>
-        {
-            double[] row = [.. inputs.Select(input => input.Min)];
-            for (var k = 0; k < given.Length; k++)
-            {
-                row[given[k]] = values[k];
-            }
-
-            rows.Add(row);
-        });
-        return rows;
-    }
 }

@@ -6,7 +6,7 @@ namespace Stokrig.Cli;
 internal sealed class ReportCommand : StokrigCommand
 {
     private readonly Argument<string> model;
-    private readonly Option<string?> output;
+    private readonly Option<string?> output, response;
 
     public ReportCommand()
         : base("report", "Write one self-contained HTML page about an emulator.",
@@ -14,17 +14,24 @@ internal sealed class ReportCommand : StokrigCommand
     {
         model = AddArgument<string>("MODEL", "A model file.");
         output = AddOutput("The HTML file to write.", required: true);
+        response = AddOption<string?>("--response", "Only this one of several responses.");
     }
 
     public override void Execute(Invocation call)
     {
         var target = call.Require(output);
         Invocation.CheckOutput(target, call.Require(model));
-        var emulator = Emulator.Load(call.Require(model));
+        var emulators = ModelArgument.All(call.Require(model), call.Get(response));
 
         // The page reuses this validation, which here has progress and can be cancelled.
-        EmulatorOutput.Of(call, emulator);
-        Report.Of(emulator).Save(target);
+        EmulatorOutput.Of(call, emulators);
+        if (target == Invocation.Standard)
+        {
+            call.Emit(Report.Of(emulators).Html);
+            return;
+        }
+
+        Report.Of(emulators).Save(target);
         call.Print(null, () => new() { ["report"] = target }, _ => { });
     }
 }

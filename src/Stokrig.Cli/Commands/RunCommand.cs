@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.Json.Nodes;
 using Stokrig.Reports;
 using Stokrig.Studies;
 
@@ -44,34 +45,39 @@ internal sealed class RunCommand : StokrigCommand
             }
 
             var finished = SequentialStudy.Run(store, progress, call.Cancellation);
-            finished.Emulator.Save(model);
-            if (finished.Emulator.CanBeValidated)
+            finished.Emulators.Save(model);
+            foreach (var each in finished.Emulators.Where(each => each.CanBeValidated))
             {
-                finished.Emulator.CrossValidate(progress, call.Cancellation);
+                each.CrossValidate(progress, call.Cancellation);
             }
 
             Report.Of(finished).Save(report);
             return (finished, store.Runs.Count(run => run.Status == RunStatus.Failed));
         });
 
-        var emulator = result.Emulator;
-        var described = EmulatorOutput.Of(call, emulator);
-        call.Warn(emulator.Warnings);
+        var described = EmulatorOutput.Of(call, result.Emulators);
+        string[] unfitted =
+        [
+            .. study.Responses.Except(result.Emulators.Responses)
+                .Select(name => $"Too few runs gave '{name}' to fit it, so the model is without it."),
+        ];
+        call.Warn([.. unfitted, .. described.Warnings]);
+        JsonObject Describe(Emulator emulator) => new()
+        {
+            ["runs"] = emulator.Runs.Count,
+            ["sites"] = emulator.Runs.Sites.Count,
+            ["failed"] = failed,
+            ["response"] = emulator.Response,
+            ["family"] = emulator.Summary.Family.Name,
+            ["noise"] = emulator.Summary.Noise.Name,
+            ["reason"] = emulator.Summary.Reason,
+            ["imspe"] = Json.Number(result.History is [.., var last] ? last.Imspe : null),
+            ["model"] = model,
+            ["report"] = report,
+        };
         call.Print(
             null,
-            () => described.AddVerdict(new()
-            {
-                ["runs"] = emulator.Runs.Count,
-                ["sites"] = emulator.Runs.Sites.Count,
-                ["failed"] = failed,
-                ["family"] = emulator.Summary.Family.Name,
-                ["noise"] = emulator.Summary.Noise.Name,
-                ["reason"] = emulator.Summary.Reason,
-                ["imspe"] = Json.Number(result.History is [.., var last] ? last.Imspe : null),
-                ["model"] = model,
-                ["report"] = report,
-                ["warnings"] = Json.Array(emulator.Warnings),
-            }),
+            () => described.ToJson(Describe, unfitted),
             writer =>
             {
                 described.Write(writer, model, "give the same command a larger --budget, which adds to these runs");

@@ -16,6 +16,7 @@ internal sealed class ScreenCommand : StokrigCommand
     private readonly Option<double?> step;
     private readonly Option<string?> starts;
     private readonly Option<string?> threshold;
+    private readonly Option<string?> response;
     private readonly StoreArguments storeArguments;
     private readonly ReportArgument report;
 
@@ -41,6 +42,7 @@ internal sealed class ScreenCommand : StokrigCommand
         starts.AcceptOnlyFromAmong("farthest", "sobol");
         threshold = AddOption<string?>("--threshold", "Whether it follows the effects so far. [default: adaptive]");
         threshold.AcceptOnlyFromAmong("adaptive", "fixed");
+        response = AddOption<string?>("--response", ModelArgument.PickOne);
         storeArguments = new(this);
         report = new(this);
     }
@@ -68,7 +70,7 @@ internal sealed class ScreenCommand : StokrigCommand
         {
             Invocation.CheckOutput(call.Get(output), path);
             var emulator = chosen == "sobol"
-                ? Emulator.Load(path)
+                ? ModelArgument.One(path, call.Get(response))
                 : throw new ArgumentException($"--method {chosen} runs a simulator, so it needs a study file.");
             call.Warn(emulator.Warnings);
             var found = call.WithProgress(progress => Sensitivity.Of(emulator, sobol, progress, call.Cancellation));
@@ -115,7 +117,12 @@ internal sealed class ScreenCommand : StokrigCommand
         where TResult : class
     {
         var folder = call.Get(output) ?? throw new ArgumentException("Give -o, a folder for the runs.");
+        var chosen = call.Get(response) is { } name ? study.Responses[study.IndexOf(name)]
+            : study.Responses is [var only] ? only
+            : throw new ArgumentException(
+                $"The study has the responses {ColumnRoles.Listed(study.Responses)}. Choose one by --response.");
         return storeArguments.Use(
-            call, folder, study, "screen", (store, progress) => store.Screen(screening, progress, call.Cancellation));
+            call, folder, study, "screen",
+            (store, progress) => store.Screen(screening, chosen, progress, call.Cancellation));
     }
 }

@@ -25,7 +25,7 @@ internal sealed class SimulateCommand : StokrigCommand
     public override void Execute(Invocation call)
     {
         var study = Study.Load(call.Require(studyPath));
-        var points = Table.Open(call.Require(designPath)).ReadPoints(study.RequireInputs());
+        var points = Table.PointsIn(call.Require(designPath), study.RequireInputs());
         var folder = call.Require(output);
         var runs = storeArguments.Use(call, folder, study, "simulate", (store, progress) =>
             store.Runs.Count > points.Count && store.Runs.Any(run => run.Status == RunStatus.Done)

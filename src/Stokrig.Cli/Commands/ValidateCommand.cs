@@ -10,6 +10,7 @@ internal sealed class ValidateCommand : StokrigCommand
     private readonly Argument<string?> test;
     private readonly Option<string?> output, response, method;
     private readonly Option<bool> dropMissing;
+    private readonly Option<double?> step;
 
     public ValidateCommand()
         : base(
@@ -21,7 +22,10 @@ internal sealed class ValidateCommand : StokrigCommand
         output = AddOutput("The file to write; by default standard output.");
         method = AddOption<string?>(
             "--method", "Without TEST: folds (the default), or leave-one-out, which is quicker but flatters.");
-        response = AddOption<string?>("--response", "The response's column in TEST; by default the model's.");
+        response = AddOption<string?>(
+            "--response", "One of several responses. For a model of one, its column in TEST if the name differs.");
+        step = AddOption<double?>(
+            "--step", "For a TEST of NetLogo, nlrx or Mesa: the step to take; by default the last.");
         dropMissing = AddOption<bool>("--drop-missing", "Drop and count test rows with a missing value.");
     }
 
@@ -36,35 +40,59 @@ internal sealed class ValidateCommand : StokrigCommand
             "LEAVE-ONE-OUT" => true,
             _ => throw new ArgumentException($"Unknown method '{call.Get(method)}'. Give folds or leave-one-out."),
         };
-        var emulator = Emulator.Load(call.Require(model));
-        var runs = call.Get(test) is { } path
-            ? RunTable.ReadTest(path, emulator, call.Get(response), call.Get(dropMissing))
-            : null;
-        call.Warn(runs?.Warnings ?? []);
-        var found = runs is not null ? emulator.Validate(runs.Points, runs.Responses)
-            : isClosedForm ? emulator.Validate()
-            : call.WithProgress(progress => emulator.CrossValidate(progress, call.Cancellation));
-        call.Print(call.Get(output), () => Describe(found), writer =>
+        var all = ModelArgument.All(call.Require(model));
+        var chosen = all.Count > 1 && call.Get(response) is { } name ? new(all[name]) : all;
+        var table = call.Get(test) is { } path ? Table.Open(path) : null;
+        var options = new RunTableOptions
         {
-            static string Show(IntervalEstimate figure, string format) =>
-                $"{figure.Value.ToString(format, null)} ({figure.Lower.ToString(format, null)} to "
-                + $"{figure.Upper.ToString(format, null)})";
-            writer.WriteLine(found.Verdict);
-            writer.WriteLine(
-                $"From {found.Runs} runs at {found.Residuals.Count} sites ({found.Method}):");
-            writer.WriteLine($"  RMSE         {Show(found.RmseLimits, "G5")}");
-            writer.WriteLine($"  CRPS         {Show(found.Crps, "G4")}");
-            writer.WriteLine($"  sMSE         {Show(found.SmseLimits, "G4")}");
-            writer.WriteLine($"  score        {found.Score:G5}");
-            writer.WriteLine($"  NLPD         {found.Nlpd:G5}");
-            writer.WriteLine($"  coverage     {Show(found.CoverageLimits, "F3")}");
-            writer.WriteLine($"  below, above {found.Tails.Below:F3}, {found.Tails.Above:F3}");
-            writer.WriteLine($"  site means   {Show(found.MeanCoverage, "F3")}");
-            writer.WriteLine($"  Dawid        {found.Dawid:F1}");
-            writer.WriteLine(
-                $"  Mahalanobis  {found.Mahalanobis:F1} (expected {found.MahalanobisLower:F1} to "
-                + $"{found.MahalanobisUpper:F1})");
-        });
+            Response = all.Count == 1 ? call.Get(response) : null,
+            DropMissing = call.Get(dropMissing),
+            Step = call.Get(step),
+        };
+        Diagnostics Check(Emulator emulator)
+        {
+            var runs = table is null ? null : RunTable.ReadTest(table, emulator, options, all.Count > 1);
+            call.Warn(runs?.Warnings ?? []);
+            return runs is not null ? emulator.Validate(runs.Points, runs.Responses)
+                : isClosedForm ? emulator.Validate()
+                : call.WithProgress(progress => emulator.CrossValidate(progress, call.Cancellation));
+        }
+
+        var checks = chosen.Select(emulator => (emulator.Response, Found: Check(emulator))).ToList();
+        JsonObject Named((string Response, Diagnostics Found) check)
+        {
+            var json = Describe(check.Found);
+            json["response"] = check.Response;
+            return json;
+        }
+
+        call.Print(
+            call.Get(output),
+            () => checks is [var only] ? Named(only) : new() { ["responses"] = Json.Array(checks, Named) },
+            writer => checks.ForEach(
+                check => Write(writer, checks.Count > 1 ? $"{check.Response}: " : "", check.Found)));
+    }
+
+    private static void Write(TextWriter writer, string label, Diagnostics found)
+    {
+        static string Show(IntervalEstimate figure, string format) =>
+            $"{figure.Value.ToString(format, null)} ({figure.Lower.ToString(format, null)} to "
+            + $"{figure.Upper.ToString(format, null)})";
+        writer.WriteLine(label + found.Verdict);
+        writer.WriteLine(
+            $"From {found.Runs} runs at {found.Residuals.Count} sites ({found.Method}):");
+        writer.WriteLine($"  RMSE         {Show(found.RmseLimits, "G5")}");
+        writer.WriteLine($"  CRPS         {Show(found.Crps, "G4")}");
+        writer.WriteLine($"  sMSE         {Show(found.SmseLimits, "G4")}");
+        writer.WriteLine($"  score        {found.Score:G5}");
+        writer.WriteLine($"  NLPD         {found.Nlpd:G5}");
+        writer.WriteLine($"  coverage     {Show(found.CoverageLimits, "F3")}");
+        writer.WriteLine($"  below, above {found.Tails.Below:F3}, {found.Tails.Above:F3}");
+        writer.WriteLine($"  site means   {Show(found.MeanCoverage, "F3")}");
+        writer.WriteLine($"  Dawid        {found.Dawid:F1}");
+        writer.WriteLine(
+            $"  Mahalanobis  {found.Mahalanobis:F1} (expected {found.MahalanobisLower:F1} to "
+            + $"{found.MahalanobisUpper:F1})");
     }
 
     private static JsonArray Limits(IntervalEstimate figure) => Json.Array([figure.Lower, figure.Upper]);

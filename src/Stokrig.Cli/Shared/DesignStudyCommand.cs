@@ -32,7 +32,7 @@ internal abstract class DesignStudyCommand : StokrigCommand
 
     protected static Design ReadDesign(Invocation call, string path, InputSpace inputs)
     {
-        var design = new Design(inputs, Table.Open(path).ReadPoints(inputs));
+        var design = new Design(inputs, Table.PointsIn(path, inputs));
         if (design.Sites.Count(site => !inputs.Encloses(site.Point)) is > 0 and var outside)
         {
             call.Warn($"{path} has {outside} of its {design.Sites.Count} sites outside the inputs' ranges.");

@@ -12,6 +12,6 @@ internal static class ModelOrStudy
         }
 
         using var reader = File.Exists(path) ? File.OpenText(path) : null;
-        return reader?.Peek() == '{';
+        return reader is null ? path == Invocation.Standard : reader.Peek() == '{';
     }
 }

@@ -66,6 +66,14 @@ internal sealed class StoreArguments
                 + $"The first was run {first.Id}: {first.Error}");
         }
 
+        foreach (var (k, name) in study.Responses.Index())
+        {
+            if (store.Runs.Count(run => run.Status == RunStatus.Done && run.Responses[k] is null) is > 0 and var gaps)
+            {
+                call.Warn($"{gaps} of {store.Runs.Count} runs gave no '{name}'. Their other responses are kept.");
+            }
+        }
+
         return result;
     }
 

@@ -128,7 +128,7 @@ module internal LatentPosterior =
         (body: float[] -> PointSet -> Matrix -> Matrix -> 'T)
         : 'T =
         let gp = posterior.Process
-        let points = Kernel.embedAll gp.Kernel posterior.Points.Dimension xs
+        let points = Kernel.embedAll gp.Kernel (Space.dimension gp.Space) xs
         use scratch = new Scratch(posterior.Points.Count, xs.Length)
         Dense.algebra.FillPairs(Kernel.profile gp.Kernel, posterior.Points, points, scratch.Matrix)
 

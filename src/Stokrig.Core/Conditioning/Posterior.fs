@@ -93,7 +93,7 @@ module Posterior =
 
     /// Each part's process variance in response units, and the variance of a run, averaged over the box.
     let private averages (posterior: Posterior) : float[] * float =
-        let spread = atUnits (Quadrature.spread (Space.dimension (space posterior)) 256) posterior
+        let spread = atUnits (Space.spread (space posterior) 256) posterior
         let slopes = Array.map squaredSlopes spread |> Array.transpose |> Array.map Array.average
 
         Array.map2 (fun slope (part: Part) -> slope * part.Latent.Process.Variance) slopes (parts posterior),

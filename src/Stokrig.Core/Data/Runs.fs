@@ -69,8 +69,25 @@ module Runs =
     let ofSites (space: Space) (sites: Site seq) : Runs =
         ofSamples space [| for site in sites -> site, Sample.tryOfSite site |]
 
+    /// The same runs in another space with the same inputs.
+    let internal within (space: Space) (runs: Runs) : Runs = ofSamples space (Array.zip runs.Sites runs.Samples)
+
     /// The same runs in an order that does not depend on the order they came in.
-    let internal sorted (runs: Runs) : Runs = ofSamples runs.Space (Array.zip runs.Sites runs.Samples)
+    let internal sorted (runs: Runs) : Runs = within runs.Space runs
+
+    /// Every site of several responses, with the most runs that any of them has there. Its responses are all 0.
+    let internal union (several: Runs[]) : Runs =
+        if several |> Array.exists (fun runs -> runs.Space <> several[0].Space) then
+            Guard.refuse "The responses have different inputs."
+
+        several
+        |> Array.collect _.Sites
+        |> Array.groupBy _.Point
+        |> Array.map (fun (point, same) ->
+            { Site.ofRun (Array.ofList point) 0.0 with
+                Count = (Array.maxBy (fun (site: Site) -> site.Count) same).Count },
+            None)
+        |> ofSamples several[0].Space
 
     /// The smallest space that holds the sites. An input seen only at whole numbers is taken to be an integer, one
     /// that varies only by rounding to be constant, and one over many decades to act by ratios.

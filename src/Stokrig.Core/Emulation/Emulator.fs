@@ -25,7 +25,7 @@ module Emulator =
     /// Refuses a model that no runs in this space could be fitted with.
     let internal checkModel (model: Model) (space: Space) : unit =
         let dimension = Space.dimension space
-        Guard.between "The number of inputs that vary" 1 100 dimension
+        GaussianProcess.checkSpace model.Mean space
         FitSteps.kernelAt model dimension 1.0 |> ignore
         BoundedPrior.ofModel model dimension 1.0 false |> ignore
         model.Parameters.Variance |> Option.iter (Guard.positive "The process variance")

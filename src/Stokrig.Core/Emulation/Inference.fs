@@ -58,13 +58,16 @@ module Inference =
                     None,
                 { Kernel = latent.Process.Kernel; Variance = latent.Process.Variance; Coefficients = [||] }
 
-        let names = Space.varying (Posterior.space posterior) |> List.map _.Name
+        let names = Space.axisNames (Posterior.space posterior)
         let priors = objective.Priors
 
         let labels =
             [| for j in 0 .. priors.LogLengthscales.Length - 1 ->
                    (if emulator.Model.SharedLengthscale then "lengthscale" else $"lengthscale[{names[j]}]"), true
                for j in 0 .. priors.Warps.Length - 1 -> $"warp[{names[j]}]", false
+               for map in priors.Maps do
+                   for k in 0 .. map.Places.Length - 1 ->
+                       $"place{k % LevelMap.Rank + 1}[{names[map.First + k / LevelMap.Rank]}]", false
                for _ in priors.LogVariance -> "variance", true
                for k in 0 .. setting.Coefficients.Length - 1 -> $"log_noise[{k}]", false |]
 

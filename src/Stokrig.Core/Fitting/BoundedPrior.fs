@@ -6,9 +6,14 @@ open System
 [<NoComparison; NoEquality>]
 type internal BoundedPrior = { LogDensity: float -> float * float; Lower: float; Upper: float }
 
-/// The priors on a kernel's free parameters. A group is empty where its parameters are held.
+/// The priors on a kernel's free parameters. A group is empty where its parameters are held. `Maps` gives the shape
+/// of the levels' coordinates, which share one prior.
 [<NoComparison; NoEquality>]
-type internal KernelPriors = { LogLengthscales: BoundedPrior[]; Warps: BoundedPrior[]; LogVariance: BoundedPrior[] }
+type internal KernelPriors =
+    { LogLengthscales: BoundedPrior[]
+      Warps: BoundedPrior[]
+      Maps: LevelMap[]
+      LogVariance: BoundedPrior[] }
 
 [<RequireQualifiedAccess>]
 module internal BoundedPrior =
@@ -63,6 +68,7 @@ module internal BoundedPrior =
             else
                 [||]
           Warps = warps dimension warped
+          Maps = [||]
           LogVariance =
             [| if model.Parameters.Variance.IsNone then
                    normal (log scale) 3.0 (log (1e-6 * scale)) (log (1e5 * scale))
@@ -76,7 +82,15 @@ module internal BoundedPrior =
     let ofNoise (dimension: int) (warped: bool) : KernelPriors =
         { LogLengthscales = Array.create dimension (lengthscale dimension 1.0)
           Warps = warps dimension warped
+          Maps = [||]
           LogVariance = [| normal 0.0 1.5 (log 1e-3) (log 400.0) |] }
 
+    let placeCount (priors: KernelPriors) : int = priors.Maps |> Array.sumBy _.Places.Length
+
     let all (priors: KernelPriors) : BoundedPrior[] =
-        Array.concat [ priors.LogLengthscales; priors.Warps; priors.LogVariance ]
+        Array.concat [
+            priors.LogLengthscales
+            priors.Warps
+            Array.create (placeCount priors) (normal 0.0 0.5 -10.0 10.0)
+            priors.LogVariance
+        ]

@@ -12,6 +12,8 @@ type internal FitProblem =
         Floor: float
         /// The prior on a lengthscale that the model gives none.
         WeakLengthscale: BoundedPrior
+        /// Where the coordinates of the levels start; none unless each lengthscale is free.
+        Maps: LevelMap[]
         /// Above 0, a site is weighted by its noise as the other sites predict it, moved this share of the way to the
         /// average. Its own runs then cannot buy it weight.
         Shrinkage: float
@@ -43,6 +45,11 @@ module internal FitProblem =
           Scale = SiteData.scale data
           Floor = if model.Parameters.LogNoise.IsEmpty then SiteData.floor data else 0.0
           WeakLengthscale = BoundedPrior.weakLengthscale data.Dimension
+          Maps =
+            if model.Parameters.Lengthscales.IsEmpty && not model.SharedLengthscale then
+                LevelMap.initial runs
+            else
+                [||]
           Shrinkage = 0.0
           Blocks = SiteData.neighbourhoods data
           Checkpoint = checkpoint }
@@ -73,7 +80,8 @@ module internal FitProblem =
           Blocks = fitting.Blocks
           Mean = fitting.Model.Mean
           Priors =
-            BoundedPrior.ofModelWith fitting.WeakLengthscale fitting.Model fitting.Data.Dimension fitting.Scale warped
+            { BoundedPrior.ofModelWith fitting.WeakLengthscale fitting.Model fitting.Data.Dimension fitting.Scale warped with
+                Maps = fitting.Maps }
           Floors = floors
           Regression = regression
           Checkpoint = fitting.Checkpoint }

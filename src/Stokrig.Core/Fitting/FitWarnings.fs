@@ -4,15 +4,31 @@ module internal Stokrig.Core.FitWarnings
 let ofInputs (runs: Runs) : string list =
     let xs = Runs.units runs
 
+    let space = Runs.space runs
+
+    let constants =
+        [ for j, input in List.indexed (Space.inputs space) do
+              if input.Min = input.Max then
+                  input.Name, Space.levelsAt j space |> Array.fold (fun _ level -> $"'{level}'") $"{input.Min}" ]
+
     [ yield! Audit.warnings runs
 
-      for input in Space.inputs (Runs.space runs) do
-          if input.Min = input.Max then
-              $"Input '{input.Name}' is {input.Min} in every run, so it is set aside."
+      match constants with
+      | [] -> ()
+      | [ name, value ] -> $"Input '{name}' is {value} in every run, so it is set aside."
+      | several ->
+          let listed = several |> List.map (fun (name, value) -> $"'{name}' ({value})") |> String.concat ", "
+          $"These {several.Length} inputs are the same in every run, so they are set aside: {listed}."
 
-      for j, input in List.indexed (Space.varying (Runs.space runs)) do
-          if xs.Length > 1 && xs |> Array.forall (fun x -> x[j] = xs[0][j]) then
-              $"Input '{input.Name}' has one value in every run, so its effect is unknown. Add runs that vary it."
+      for span in Space.spans space do
+          let seen = xs |> Array.distinctBy (fun x -> Array.sub x span.First span.Width)
+
+          if xs.Length > 1 && seen.Length = 1 then
+              $"Input '{span.Input.Name}' has one value in every run, so its effect is unknown. Add runs that vary it."
+          elif span.Width > 1 then
+              for k, level in List.indexed (Space.levels span.Input.Name space) do
+                  if seen |> Array.forall (fun x -> x[span.First + k] = 0.0) then
+                      $"No run has '{span.Input.Name}' at '{level}', so predictions there are a guess from the other levels."
 
       match
           Runs.sites runs |> List.filter (fun site -> not (Space.contains (Runs.space runs) (Array.ofList site.Point)))
@@ -34,7 +50,10 @@ let ofErrors (means: float[]) (errors: float[]) : string list =
 /// Lengthscales that stopped at their lower bound and, if `upper`, at their upper one.
 let ofLengthscales (upper: bool) (fitting: FitProblem) (space: Space) (kernel: Kernel) : string list =
     let priors = BoundedPrior.ofModel fitting.Model fitting.Data.Dimension fitting.Scale false
-    let names = Space.varying space |> List.map _.Name
+    let names = Space.axisNames space
+
+    // A long lengthscale of one level only says that it is like others.
+    let isNumeric = Space.spans space |> Array.collect (fun span -> Array.create span.Width (span.Width = 1))
 
     [ for j, prior in Array.indexed priors.LogLengthscales do
           let scale = Kernel.lengthscale kernel j
@@ -42,12 +61,12 @@ let ofLengthscales (upper: bool) (fitting: FitProblem) (space: Space) (kernel: K
 
           if log scale < prior.Lower + 1e-6 then
               $"The lengthscale of {owner} stopped at its lower bound, {scale:G3}. Add sites, or try a rougher kernel or a log scale."
-          elif upper && log scale > prior.Upper - 1e-6 then
+          elif upper && isNumeric[j] && log scale > prior.Upper - 1e-6 then
               $"The lengthscale of {owner} stopped at its upper bound, {scale:G3}. The input may not matter: screen it, or try a linear mean." ]
 
 let ofEstimate (fitting: FitProblem) (space: Space) (estimate: Estimate) : string list =
     let priors = BoundedPrior.ofModel fitting.Model fitting.Data.Dimension fitting.Scale false
-    let names = Space.varying space |> List.map _.Name
+    let names = Space.axisNames space
 
     [ yield! ofErrors fitting.Data.Means (estimate.LeftOut |> Array.map _.Error)
       yield! ofLengthscales true fitting space estimate.Kernel

@@ -12,13 +12,38 @@ let FewestGroups = 12
 [<Literal>]
 let private Enough = 200
 
+/// The unit points, with the levels of each input put in order of their mean response. Their own order then has no say.
+let private canonical (runs: Runs) : float[][] =
+    let (xs, sites) = (Runs.units runs |> Array.map Array.copy, Runs.siteArray runs)
+
+    for span in Space.spans (Runs.space runs) |> Array.filter (fun span -> span.LevelCount > 0) do
+        let levelOf (x: float[]) =
+            if span.Width = 1 then int x[span.First] else System.Array.IndexOf(x, 1.0, span.First) - span.First
+
+        let mean (level: int) =
+            let own = Array.zip xs sites |> Array.filter (fun (x, _) -> levelOf x = level)
+            if own.Length = 0 then infinity else own |> Array.averageBy (fun (_, site) -> site.Mean)
+
+        let order = Array.init span.LevelCount id |> Array.sortBy mean
+
+        for x in xs do
+            let rank = System.Array.IndexOf(order, levelOf x)
+
+            for k in 0 .. span.Width - 1 do
+                x[span.First + k] <-
+                    if span.Width = 1 then float rank
+                    elif k = rank then 1.0
+                    else 0.0
+
+    xs
+
 /// The group of each site, numbered from 0 along a generic direction. A site that is predicted from a close neighbour
 /// says nothing of the rest of the box. So sites are grouped in balls whose radius is a share of the usual distance
 /// from a point of the box to its nearest site. In an evenly spread design, nearly every site is a group of its own.
 let groups (runs: Runs) : int[] =
-    let (space, xs) = (Runs.space runs, Runs.units runs)
+    let (space, xs) = (Runs.space runs, canonical runs)
     let nearest (x: float[]) = xs |> Array.fold (fun least y -> min least (Dense.squaredDistance x y)) infinity
-    let gaps = Quadrature.spread (Space.dimension space) 63 |> Array.map (Space.snap space >> nearest) |> Array.sort
+    let gaps = Space.spread space 63 |> Array.map (Space.snap space >> nearest) |> Array.sort
     let (reach, leaders, group) = (0.16 * gaps[31], ResizeArray<float[]>(), Array.zeroCreate xs.Length)
 
     for i in Array.init xs.Length id |> Array.sortBy (fun i -> float32 (Runs.along xs[i]), xs[i]) do

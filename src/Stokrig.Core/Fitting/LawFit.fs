@@ -138,7 +138,10 @@ let fit (checkpoint: unit -> unit) (model: Model) (law: RunLaw) (runs: Runs) : F
     let plain =
         (if given.Lengthscales.IsEmpty then [| 0.3; 1.5 |] else [| 1.0 |])
         |> Threads.map (fun multiple ->
-            let kernel = FitSteps.kernelAt model dimension (multiple * BoundedPrior.typicalLengthscale dimension)
+            let kernel =
+                FitSteps.kernelAt model dimension (multiple * BoundedPrior.typicalLengthscale dimension)
+                |> Kernel.withMaps fitting.Maps
+
             initial problem law kernel (defaultArg given.Variance fitting.Scale) dispersion |> settle problem)
         |> Array.maxBy _.LogPosterior
 

@@ -9,6 +9,7 @@ type internal Likelihood =
         Value: float
         LogLengthscales: float[]
         Warps: float[]
+        Places: float[]
         LogVariance: float
         /// The slope in each site's log noise variance.
         LogNoise: float[]
@@ -66,6 +67,7 @@ module internal Likelihood =
         { Value = -(float (n - p) * log variance + determinants + solution.Quadratic / variance + within) / 2.0
           LogLengthscales = Dense.scaled -1.0 scales
           Warps = Dense.scaled -1.0 warps
+          Places = Dense.scaled -1.0 (Kernel.chainPlaces kernel data.Xs coordinates)
           LogVariance = (solution.Quadratic / variance - float (n - p)) / 2.0 - throughNuggets
           LogNoise = slopes
           Errors = Array.map2 (/) alpha precisions
@@ -124,6 +126,7 @@ module internal Likelihood =
                     { Value = parts |> Array.sumBy _.Value
                       LogLengthscales = total _.LogLengthscales
                       Warps = total _.Warps
+                      Places = total _.Places
                       LogVariance = parts |> Array.sumBy _.LogVariance
                       LogNoise = gather _.LogNoise
                       Errors = gather _.Errors

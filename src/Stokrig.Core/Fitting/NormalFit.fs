@@ -56,12 +56,12 @@ module internal NormalFit =
         isConstant runs
         || part.Latent.Process.Variance < 1e-7 * SiteData.scale (SiteData.ofRuns part.Latent.Process.Mean runs)
 
-    let private finish
+    let private condition
         (fitting: FitProblem)
         (runs: Runs)
-        (rough: Estimate, candidates: Candidate list, reason: string)
+        (estimate: Estimate, candidates: Candidate list, reason: string)
         : FittedPart =
-        let (estimate, space) = (FitSteps.finish fitting rough, Runs.space runs)
+        let space = Runs.space runs
         let gp = NoiseLift.processOf fitting space estimate
         let shrinkage = if Estimate.isJoint fitting estimate.Noise then 0.0 else fitting.Shrinkage
 
@@ -81,6 +81,13 @@ module internal NormalFit =
           Candidates = candidates
           Reason = reason
           Warnings = FitWarnings.ofEstimate fitting space estimate }
+
+    let private finish
+        (fitting: FitProblem)
+        (runs: Runs)
+        (rough: Estimate, candidates: Candidate list, reason: string)
+        : FittedPart =
+        condition fitting runs (FitSteps.finish fitting rough, candidates, reason)
 
     let private varies (fitting: FitProblem) (estimate: Estimate) : bool =
         estimate.Noise.Model <> NoiseModel.Basis Basis.constant
@@ -174,6 +181,30 @@ module internal NormalFit =
         | None when varies plain free && predictsWorse 1.0 free first ->
             guard "varying noise took up part of the signal" ForTies
         | None -> finish plain runs (free, weighed, grounds)
+
+    /// With so many sites, the choice among a few noise models and a warp owes next to nothing to any fifth of them.
+    [<Literal>]
+    let private MostSitesToRechoose = 450
+
+    /// A fresh fit for one fold of a cross-validation. With many sites it keeps the part's noise model and whether it is
+    /// warped, but none of its parameters, and stops at the composite likelihood. It is then, if anything, a little worse
+    /// than the fit that it judges.
+    let fitFold (checkpoint: unit -> unit) (model: Model) (part: Part) (runs: Runs) : FittedPart =
+        let isPlain = part.Shrinkage = 0.0 && part.NoiseModel <> NoiseModel.Known && model.Parameters.LogNoise.IsEmpty
+
+        if (Runs.units runs).Length <= MostSitesToRechoose || not isPlain then
+            fit checkpoint model runs
+        else
+            let fitting = FitProblem.create checkpoint model runs
+            let first = FitSteps.start fitting
+
+            let warped =
+                if (Kernel.warps part.Latent.Process.Kernel).IsEmpty then first else FitSteps.warp fitting first
+
+            condition
+                fitting
+                runs
+                (FitSteps.settle fitting warped (FitSteps.propose fitting part.NoiseModel warped), [], "")
 
     /// A part as a point of its own objective, with its noise surface projected onto that model's coefficients.
     let toEstimate (fitting: FitProblem) (part: Part) : Estimate =

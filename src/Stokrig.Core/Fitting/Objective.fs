@@ -18,7 +18,7 @@ type internal Objective =
         Checkpoint: unit -> unit
     }
 
-/// Free parameters are packed as log lengthscales, warps, log variance, then log-noise coefficients.
+/// Free parameters are packed as log lengthscales, warps, places of levels, log variance, then log-noise coefficients.
 [<RequireQualifiedAccess>]
 module internal Objective =
     let kernelSize (objective: Objective) : int = (BoundedPrior.all objective.Priors).Length
@@ -40,6 +40,9 @@ module internal Objective =
         Array.concat [
             Array.init priors.LogLengthscales.Length (Kernel.lengthscale setting.Kernel >> log)
             Array.init priors.Warps.Length (Kernel.warp setting.Kernel)
+            if priors.Maps.Length > 0 then
+                (if (Kernel.maps setting.Kernel).Length = 0 then priors.Maps else Kernel.maps setting.Kernel)
+                |> Array.collect _.Places
             keep priors.LogVariance [| log setting.Variance |]
             setting.Coefficients
         ]
@@ -58,6 +61,7 @@ module internal Objective =
                     (Kernel.form held.Kernel)
                     (Array.map exp vector[.. scales - 1])
                 |> Kernel.withWarps (Kernel.warps held.Kernel)
+                |> Kernel.withMaps (LevelMap.refill vector[scales + warps ..] priors.Maps)
 
         { Kernel = if warps = 0 then kernel else Kernel.withWarps (Array.sub vector scales warps) kernel
           Variance = if priors.LogVariance.Length = 0 then held.Variance else exp vector[size - 1]
@@ -102,6 +106,7 @@ module internal Objective =
                 Array.concat [
                     keep priors.LogLengthscales likelihood.LogLengthscales
                     keep priors.Warps likelihood.Warps
+                    Array.take (BoundedPrior.placeCount priors) likelihood.Places
                     keep priors.LogVariance [| likelihood.LogVariance |]
                 ]
 

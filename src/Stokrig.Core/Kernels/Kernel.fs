@@ -3,9 +3,16 @@ namespace Stokrig.Core
 open System
 open Stokrig.Numerics
 
-/// A correlation between unit points: each input is warped, then divided by its lengthscale.
+/// A correlation between unit points: each input is warped, then divided by its lengthscale. A fitted
+/// kernel adds latent coordinates for the levels of categorical inputs.
 [<NoComparison>]
-type Kernel = private { Correlation: Correlation; Form: Form; Lengthscales: float[]; Warps: float[] }
+type Kernel =
+    private
+        { Correlation: Correlation
+          Form: Form
+          Lengthscales: float[]
+          Warps: float[]
+          Maps: LevelMap[] }
 
 /// Making and evaluating kernels.
 [<RequireQualifiedAccess>]
@@ -19,7 +26,7 @@ module Kernel =
             if not (scale >= 1e-9 && scale <= 1e9) then
                 Guard.refuse $"A lengthscale must be from 1e-9 to 1e9, but is {scale}."
 
-        { Correlation = correlation; Form = form; Lengthscales = scales; Warps = [||] }
+        { Correlation = correlation; Form = form; Lengthscales = scales; Warps = [||]; Maps = [||] }
 
     /// Warps each input by log(1 + cx) / log(1 + c), c = exp(strength) - 1. An empty list removes the warp.
     let withWarps (strengths: float seq) (kernel: Kernel) : Kernel =
@@ -43,6 +50,10 @@ module Kernel =
     /// Its warp strengths, or none.
     let warps (kernel: Kernel) : float list = List.ofArray kernel.Warps
 
+    let internal maps (kernel: Kernel) : LevelMap[] = kernel.Maps
+
+    let internal withMaps (levelMaps: LevelMap[]) (kernel: Kernel) : Kernel = { kernel with Maps = levelMaps }
+
     let internal check (dimension: int) (kernel: Kernel) : unit =
         if kernel.Lengthscales.Length <> 1 && kernel.Lengthscales.Length <> dimension then
             Guard.refuse
@@ -50,6 +61,12 @@ module Kernel =
 
         if kernel.Warps.Length <> 0 && kernel.Warps.Length <> dimension then
             Guard.refuse $"There are {kernel.Warps.Length} warps for {dimension} varying inputs."
+
+        for map in kernel.Maps do
+            if
+                map.First + LevelMap.levels map > dimension || map.Places |> Array.exists (fun z -> not (abs z < 1e3))
+            then
+                Guard.refuse "The coordinates of the levels do not suit the inputs."
 
     let internal lengthscale (kernel: Kernel) (j: int) : float =
         kernel.Lengthscales[if kernel.Lengthscales.Length = 1 then 0 else j]
@@ -60,23 +77,52 @@ module Kernel =
     let internal isSeparable (dimension: int) (kernel: Kernel) : bool =
         dimension = 1 || kernel.Form = Form.Product || kernel.Correlation = Correlation.gaussian
 
-    /// Its factor along one input.
-    let internal axis (j: int) (kernel: Kernel) : Kernel =
-        { kernel with Lengthscales = [| lengthscale kernel j |]; Warps = [| warp kernel j |] }
+    /// Its factor along the axes of one input.
+    let internal along (first: int) (width: int) (kernel: Kernel) : Kernel =
+        { kernel with
+            Lengthscales = Array.init width (fun k -> lengthscale kernel (first + k))
+            Warps = Array.init width (fun k -> warp kernel (first + k))
+            Maps =
+                kernel.Maps
+                |> Array.filter (fun map -> map.First = first)
+                |> Array.map (fun map -> { map with First = 0 }) }
+
+    /// Its factor along a numeric input.
+    let internal axis (j: int) (kernel: Kernel) : Kernel = along j 1 kernel
 
     let internal profile (kernel: Kernel) : Profile = Correlation.profile kernel.Form kernel.Correlation
 
     /// The coordinates in which the kernel is stationary with unit lengthscales.
     let internal embed (kernel: Kernel) (x: float[]) : float[] =
-        let z = Array.zeroCreate x.Length
+        let z = Array.zeroCreate (x.Length + LevelMap.Rank * kernel.Maps.Length)
 
         for j in 0 .. x.Length - 1 do
             z[j] <- Warp.apply (warp kernel j) x[j] / lengthscale kernel j
 
+        for k in 0 .. z.Length - x.Length - 1 do
+            z[x.Length + k] <- LevelMap.coordinate kernel.Maps[k / LevelMap.Rank] x (k % LevelMap.Rank)
+
         z
 
+    /// The lengthscale of each input that varies. For a categorical one, it is the reciprocal of the root mean squared
+    /// distance between two of its levels.
+    let internal inputLengthscales (space: Space) (kernel: Kernel) : float[] =
+        Space.spans space
+        |> Array.map (fun span ->
+            if span.Width = 1 then
+                lengthscale kernel span.First
+            else
+                let own = along span.First span.Width kernel
+
+                let zs =
+                    Array.init span.Width (fun level ->
+                        embed own (Array.updateAt level 1.0 (Array.zeroCreate span.Width)))
+
+                let sum = Array.allPairs zs zs |> Array.sumBy (fun (a, b) -> Dense.squaredDistance a b)
+                sqrt (float (span.Width * (span.Width - 1)) / sum))
+
     let internal embedAll (kernel: Kernel) (dimension: int) (xs: float[][]) : PointSet =
-        PointSet(dimension, ReadOnlySpan(Array.map (embed kernel) xs))
+        PointSet(dimension + LevelMap.Rank * kernel.Maps.Length, ReadOnlySpan(Array.map (embed kernel) xs))
 
     /// The correlation of x with each embedded point.
     let internal row (kernel: Kernel) (points: PointSet) (x: float[]) : float[] =
@@ -86,8 +132,18 @@ module Kernel =
 
     /// The gradient in x of Σ weightᵢ k(x, pointᵢ).
     let internal rowGradient (kernel: Kernel) (points: PointSet) (weights: float[]) (x: float[]) : float[] =
-        Dense.algebra.RowGradient(profile kernel, ReadOnlySpan(embed kernel x), points, ReadOnlySpan weights)
-        |> Array.mapi (fun j g -> g * Warp.slope (warp kernel j) x[j] / lengthscale kernel j)
+        let slopes =
+            Dense.algebra.RowGradient(profile kernel, ReadOnlySpan(embed kernel x), points, ReadOnlySpan weights)
+
+        let gradient = Array.init x.Length (fun j -> slopes[j] * Warp.slope (warp kernel j) x[j] / lengthscale kernel j)
+
+        for m in 0 .. kernel.Maps.Length - 1 do
+            kernel.Maps[m].Places
+            |> Array.iteri (fun k place ->
+                let j = kernel.Maps[m].First + k / LevelMap.Rank
+                gradient[j] <- gradient[j] + place * slopes[x.Length + m * LevelMap.Rank + k % LevelMap.Rank])
+
+        gradient
 
     /// The correlations of one embedded set (rows) with another (columns).
     let internal matrix (kernel: Kernel) (rows: PointSet) (columns: PointSet) : Matrix =
@@ -100,7 +156,7 @@ module Kernel =
         let scales = Array.zeroCreate kernel.Lengthscales.Length
         let warps = Array.zeroCreate kernel.Warps.Length
 
-        for j in 0 .. points.Dimension - 1 do
+        for j in 0 .. points.Dimension - LevelMap.Rank * kernel.Maps.Length - 1 do
             let k = if scales.Length = 1 then 0 else j
             let along = Span.op_Implicit (gradient.Row j)
 
@@ -112,6 +168,15 @@ module Kernel =
                         warps[j] + along[i] * Warp.sensitivity kernel.Warps[j] (xs[i][j]) / kernel.Lengthscales[k]
 
         scales, warps
+
+    /// Chains the same gradient to the coordinates of the levels.
+    let internal chainPlaces (kernel: Kernel) (xs: float[][]) (gradient: Matrix) : float[] =
+        let first = gradient.Rows - LevelMap.Rank * kernel.Maps.Length
+
+        [| for m, map in Array.indexed kernel.Maps do
+               for k in 0 .. map.Places.Length - 1 do
+                   let (row, j) = (first + m * LevelMap.Rank + k % LevelMap.Rank, map.First + k / LevelMap.Rank)
+                   Array.sum (xs |> Array.mapi (fun i x -> x[j] * gradient[row, i])) |]
 
     let private single (kernel: Kernel) (x: float[]) (y: float[]) : PointSet =
         if x.Length <> y.Length then
@@ -134,6 +199,6 @@ module Kernel =
         let slopes =
             Dense.algebra.RowGradient(profile kernel, ReadOnlySpan z, single kernel x y, ReadOnlySpan [| 1.0 |])
 
-        let each = Array.map3 (fun slope a b -> -slope * (a - b)) slopes z (embed kernel y)
+        let each = Array.map3 (fun slope a b -> -slope * (a - b)) slopes z (embed kernel y) |> Array.take x.Length
 
         if kernel.Lengthscales.Length = 1 then [| Array.sum each |] else each

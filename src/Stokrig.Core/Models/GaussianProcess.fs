@@ -19,8 +19,16 @@ type GaussianProcess =
 /// Making processes from given parameters.
 [<RequireQualifiedAccess>]
 module GaussianProcess =
+    /// Refuses a space that no process with this mean can be defined on.
+    let internal checkSpace (mean: Mean) (space: Space) : unit =
+        let counted = if Space.hasLevels space then "inputs that vary and their levels" else "inputs that vary"
+        Guard.between $"The number of {counted}" 1 100 (Space.dimension space)
+
+        if mean = Mean.Linear && Space.hasLevels space then
+            Guard.refuse "A linear mean needs numeric inputs. With a categorical one, use the constant mean."
+
     let internal check (gp: GaussianProcess) : unit =
-        Guard.between "The number of inputs that vary" 1 100 (Space.dimension gp.Space)
+        checkSpace gp.Mean gp.Space
         Kernel.check (Space.dimension gp.Space) gp.Kernel
 
         if not (gp.Variance >= 1e-220 && gp.Variance <= 1e140) then

@@ -15,6 +15,12 @@ module ExpectedError =
     /// The sites that it takes to estimate a kernel at all: ten an input is the usual rule (Loeppky, Sacks and Welch 2009).
     let internal fewestSites (posterior: Posterior) : int = 10 * Space.dimension (Posterior.space posterior)
 
+    /// Whether the noise of a run is below the error of the mean, so that the kernel's shape alone decides the error.
+    let internal isNoiseFree (posterior: Posterior) : bool =
+        Posterior.predictUnits (Quadrature.spread (Space.dimension (Posterior.space posterior)) 1024) posterior
+        |> Array.averageBy (fun p -> p.NoiseVariance - p.MeanVariance)
+        <= 0.0
+
     /// How many times the plug-in error to expect of a fit to so many sites. At the pilot's size it is what the pilot
     /// claims, after its widening and under its own family, over what the plan's normal process would. A smaller fit does
     /// worse, roughly as its parameters take a larger share of its sites.
@@ -25,11 +31,7 @@ module ExpectedError =
 
         // A plan should usually be kept, and the error of one design varies about its expectation: by a quarter or so
         // under noise, and by more without, where it comes from a few corners.
-        let margin =
-            if (spread posterior |> Array.averageBy (fun p -> p.NoiseVariance - p.MeanVariance)) > 0.0 then
-                1.25
-            else
-                1.6
+        let margin = if isNoiseFree posterior then 2.0 else 1.25
 
         let atPilot =
             match Posterior.tryNormal posterior with

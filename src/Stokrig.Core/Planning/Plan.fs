@@ -6,6 +6,13 @@ module Plan =
     /// A target of 0.05 and, under a prior, the 95% point of 10,000 draws.
     let standard: PlanOptions = { Target = None; Runs = None; Replicates = None; Samples = 10_000; Confidence = 0.95 }
 
+    /// The learning curves rest on the spectrum of a kernel over a box.
+    let private checkNumeric (space: Space) : unit =
+        for span in Space.spans space |> Array.filter (fun span -> span.LevelCount > 0) do
+            Guard.refuse
+                $"A plan needs numeric inputs, but '{span.Input.Name}' is categorical. Plan for one level without it, \
+                  and allow up to that many runs for each of its {span.LevelCount} levels."
+
     let private check (options: PlanOptions) : unit =
         for target in Option.toList options.Target do
             if not (target >= 1e-5 && target < 1.0) then
@@ -25,6 +32,7 @@ module Plan =
     /// The process that a model's parameters describe. Without log-noise coefficients it has no noise, and then needs
     /// no variance either.
     let assume (space: Space) (model: Model) : GaussianProcess =
+        checkNumeric space
         let given = model.Parameters
 
         if given.LogNoise.IsEmpty then
@@ -44,6 +52,7 @@ module Plan =
         (posterior: Posterior)
         : PlanResult =
         check options
+        checkNumeric (Posterior.space posterior)
 
         if NormalFit.isConstant posterior.Runs then
             Guard.refuse "The response is constant, so the model says nothing of how many runs are needed."
@@ -58,7 +67,10 @@ module Plan =
 
         let approximation =
             [ if (Posterior.tryNormal posterior).IsNone then
-                  "The runs are not normal, so this plan is for the nearest model with constant normal noise, and is only a rough guide." ]
+                  "The runs are not normal, so this plan is for the nearest model with constant normal noise, and is only a rough guide."
+              if ExpectedError.isNoiseFree posterior then
+                  "With so little noise the error depends on how smooth the response is, which a pilot shows only roughly. \
+                   It may come out at twice this, or at a fifth of it: check the emulator after the runs." ]
 
         let (deviation, sites) = (ExpectedError.responseDeviation posterior, ExpectedError.sitesOf plan)
         let share = ExpectedError.ofPlan posterior plan / deviation
@@ -90,6 +102,7 @@ module Plan =
         (posterior: Posterior)
         : PlanResult =
         Guard.positive "A target error" error
+        checkNumeric (Posterior.space posterior)
 
         if options.Target.IsSome || options.Runs.IsSome then
             Guard.refuse "A target error or share cannot be given with a target RAUV or a budget."

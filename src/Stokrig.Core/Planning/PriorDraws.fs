@@ -21,6 +21,10 @@ module PriorDraws =
     /// For each input that varies, `count` curves at 201 values.
     let along (count: int) (stream: RandomStream) (gp: GaussianProcess) : InputDraws list =
         GaussianProcess.check gp
+
+        if Space.hasLevels gp.Space then
+            Guard.refuse "Curves can be drawn only along numeric inputs, and some of these are categorical."
+
         Guard.between "The number of prior draws" 1 100 count
         let xs = Array.init 201 (fun i -> [| float i / 200.0 |])
 

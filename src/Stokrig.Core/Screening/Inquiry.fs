@@ -26,7 +26,7 @@ module Inquiry =
 
     /// Refuses a design with nothing to vary, or too large to hold.
     let internal checkSize (space: Space) (runs: float) : unit =
-        Guard.atLeast "The number of inputs that vary" 1 (Space.dimension space)
+        Guard.atLeast "The number of inputs that vary" 1 (Space.count space)
         let most = min 2_000_000 (25_000_000 / (Space.inputs space).Length)
 
         if runs > float most then

@@ -117,7 +117,7 @@ module Morris =
 
     let private prepare (options: MorrisOptions) (stream: RandomStream) (space: Space) : Setup =
         Guard.between "The number of trajectories" 2 1000 options.Trajectories
-        Inquiry.checkSize space (float options.Trajectories * float (Space.dimension space + 1))
+        Inquiry.checkSize space (float options.Trajectories * float (Space.count space + 1))
 
         for gamma in Option.toList options.Gamma do
             if not (gamma >= 0.0 && gamma <= 1e140) then
@@ -146,7 +146,7 @@ module Morris =
         let next (told: float option[]) =
             let groups = told[size..] |> Array.chunkBySize (max 1 replicates) |> Array.map (Array.choose id)
 
-            { Found = Array.create (Space.dimension setup.Space) [||]; Responses = [||]; Used = 0 }
+            { Found = Array.create (Space.count setup.Space) [||]; Responses = [||]; Used = 0 }
             |> absorb paths told
             |> proceed setup (Tolerance.find setup.Options.Gamma groups (Array.choose id told))
 

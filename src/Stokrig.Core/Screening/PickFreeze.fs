@@ -4,17 +4,12 @@ module internal Stokrig.Core.PickFreeze
 
 open System
 
-/// The rows of A and B side by side.
+/// The rows of A and B side by side, as unit points of the coded space.
 let rows (space: Space) (samples: int) (stream: RandomStream) : float[][] =
     let inputs = Array.ofList (Space.varying space)
 
-    // Rounding would give the ends of an integer input half the weight of its other values.
-    let even (j: int) (u: float) =
-        let input = inputs[j % inputs.Length]
-        let width = input.Max - input.Min
-        if input.IsInteger && not input.IsLog then floor (u * (width + 1.0)) / width else u
-
-    SobolSequence.shifted (2 * inputs.Length) samples stream |> Array.map (Array.mapi even)
+    SobolSequence.shifted (2 * inputs.Length) samples stream
+    |> Array.map (Array.mapi (fun j -> Input.atShare inputs[j % inputs.Length]))
 
 /// The number of runs: A, B, then one block for each input.
 let size (rows: float[][]) : int = rows.Length * (rows[0].Length / 2 + 2)

@@ -38,7 +38,7 @@ module Sensitivity =
             Dense.algebra.Multiply(1.0, g.Transposed, h, result)
             result
 
-        let anchors = whiten (Quadrature.spread dimension 384)
+        let anchors = whiten (Space.spread gp.Space 384)
         let own = covariance anchors anchors
         let jitter = 1e-9 + 1e-6 * Array.max (Dense.diagonal own)
         let steadied = Dense.init own.Rows own.Rows (fun i j -> own[i, j] + (if i = j then jitter else 0.0))
@@ -54,9 +54,9 @@ module Sensitivity =
 
     let private design (samples: int) (stream: RandomStream) (posterior: Posterior) : float[][] =
         let space = Posterior.space posterior
-        Guard.between "The number of base samples" 8 (250_000 / (Space.dimension space + 2)) samples
+        Guard.between "The number of base samples" 8 (250_000 / (Space.count space + 2)) samples
         let rows = PickFreeze.rows space samples (RandomStream.child 0 stream)
-        Array.init (PickFreeze.size rows) (PickFreeze.unitPoint rows)
+        Array.init (PickFreeze.size rows) (PickFreeze.unitPoint rows >> Space.expand space)
 
     let private ofValues (samples: int) (stream: RandomStream) (space: Space) (values: float[]) : InputIndices list =
         PickFreeze.terms samples values None |> Sobol.bootstrap space samples (RandomStream.child 1 stream) |> fst
@@ -136,7 +136,7 @@ module Sensitivity =
     /// Relevance from the lengthscales, of the leading part if there are two. What a linear mean explains does not show.
     let relevance (posterior: Posterior) : InputRelevance list =
         let gp = (Posterior.leading posterior).Latent.Process
-        let scales = List.init (Space.dimension gp.Space) (Kernel.lengthscale gp.Kernel)
+        let scales = List.ofArray (Kernel.inputLengthscales gp.Space gp.Kernel)
 
         let sum =
             if NormalFit.isConstant posterior.Runs then

@@ -34,7 +34,7 @@ module Sobol =
 
     let internal check (space: Space) (samples: int) : unit =
         Guard.atLeast "The number of base samples" Probes samples
-        Inquiry.checkSize space (float samples * float (Space.dimension space + 3))
+        Inquiry.checkSize space (float samples * float (Space.count space + 3))
 
     /// An index that a resample leaves open could be anything from 0 to 1.
     let internal indices (space: Space) (found: PickFreeze.Shares) (others: PickFreeze.Shares[]) : InputIndices list =
@@ -72,7 +72,7 @@ module Sobol =
 
     let private summarise (space: Space) (samples: int) (stream: RandomStream) (told: float option[]) : SobolResult =
         let remarks = Inquiry.remarks space told
-        let size = samples * (Space.dimension space + 2)
+        let size = samples * (Space.count space + 2)
         let responses = told |> Array.map (Option.defaultValue nan)
         let repeated = if told.Length = size + samples then Some responses[size..] else None
         let (all, found) = bootstrap space samples stream (PickFreeze.terms samples responses[.. size - 1] repeated)
@@ -95,7 +95,7 @@ module Sobol =
         check space samples
         let rows = PickFreeze.rows space samples (RandomStream.child 0 stream)
         let size = PickFreeze.size rows
-        let point (i: int) = Space.ofUnit space (PickFreeze.unitPoint rows (i % size))
+        let point (i: int) = Space.ofUnit (Space.coded space) (PickFreeze.unitPoint rows (i % size))
         let finish = summarise space samples (RandomStream.child 1 stream) >> Round.Done
 
         let next (told: float option[]) =

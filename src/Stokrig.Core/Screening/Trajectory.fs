@@ -107,12 +107,36 @@ module internal Trajectory =
         let random = RandomStream.generator (RandomStream.child 1 stream)
         let varying = Space.inputs space |> Seq.indexed |> Seq.filter (fun (_, i) -> i.Min < i.Max) |> Array.ofSeq
 
+        let spans = Space.spans space
+
+        // Levels have no order, so a move goes to any other, and counts as a step of the whole range.
+        let jump (axis: int) (origin: float) =
+            let levels = spans[axis].LevelCount
+            let value = float ((int origin + 1 + random.Next(levels - 1)) % levels)
+            { Axis = axis; Column = fst varying[axis]; Value = value; Step = float (sign (value - origin)) }
+
         unitStarts starts varying.Length count (RandomStream.child 0 stream)
         |> Array.map (fun u ->
             let levels = Array.map (levelsAt grid random) u
 
-            { Start = Space.ofUnit space (levels |> Array.map (fun (l, _) -> float l / float (grid.Levels - 1)))
-              Moves = Array.mapi2 (move grid) varying levels |> Array.randomShuffleWith random })
+            let start =
+                spans
+                |> Array.mapi (fun axis span ->
+                    if span.LevelCount > 0 then
+                        Input.atShare span.Input u[axis]
+                    else
+                        float (fst levels[axis]) / float (grid.Levels - 1))
+                |> Space.ofUnit (Space.coded space)
+
+            { Start = start
+              Moves =
+                spans
+                |> Array.mapi (fun axis span ->
+                    if span.LevelCount > 0 then
+                        jump axis start[fst varying[axis]]
+                    else
+                        move grid axis varying[axis] levels[axis])
+                |> Array.randomShuffleWith random })
 
     /// The point after some of the moves.
     let point (trajectory: Trajectory) (moves: int) : float[] =
@@ -125,7 +149,7 @@ module internal Trajectory =
 
     /// The mean of its unit points.
     let centre (space: Space) (trajectory: Trajectory) : float[] =
-        let x = Space.toUnit space trajectory.Start
+        let x = Space.toUnit (Space.coded space) trajectory.Start
         let k = float trajectory.Moves.Length
         trajectory.Moves |> Array.iteri (fun i m -> x[m.Axis] <- x[m.Axis] + m.Step * (k - float i) / (k + 1.0))
         x

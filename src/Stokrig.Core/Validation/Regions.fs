@@ -8,7 +8,7 @@ type Part = { Where: string; Sites: CheckedSite[] }
 [<Literal>]
 let private MostForCorners = 6
 
-/// The outer quarters of each input, the corners of each pair, and the quarters with the least and the most noise. Each
+/// The outer quarters or the levels of each input, the corners of each pair, and the quarters with the least and the most noise. Each
 /// has at least six groups of sites.
 let create (space: Space) (sites: CheckedSite[]) : Part[] =
     let ends (share: float) (value: CheckedSite -> float) (describe: string -> float -> string) =
@@ -24,7 +24,10 @@ let create (space: Space) (sites: CheckedSite[]) : Part[] =
 
     let ofInputs (share: float) =
         [| for j, input in List.indexed (Space.inputs space) do
-               if input.Min < input.Max then
+               if input.Min < input.Max && (Space.levelsAt j space).Length > 0 then
+                   [ for k, level in Array.indexed (Space.levelsAt j space) ->
+                         $"'{input.Name}' is '{level}'", sites |> Array.map (fun site -> site.Site.Point[j] = float k) ]
+               elif input.Min < input.Max then
                    ends share (fun site -> site.Site.Point[j]) (fun side level ->
                        $"'{input.Name}' is {side} {level:G3}") |]
 

@@ -10,6 +10,7 @@ internal sealed class Page(string title, string finding, IEnumerable<string> war
         body { font: 16px/1.5 system-ui, sans-serif; color: #222831; background: #fff; overflow-wrap: break-word;
           max-width: 1000px; margin: 0 auto; padding: 8px 16px 48px; }
         h1 { font-size: 1.6em; line-height: 1.2; margin-bottom: .5em; }
+        h1.part { margin-top: 2em; }
         h2 { font-size: 1.2em; margin: 1.8em 0 .4em; padding-bottom: .2em; border-bottom: 1px solid #d9dde2; }
         p { max-width: 46em; }
         .finding, .warning { padding: 10px 14px; border-left: 4px solid #005ea6; background: #f0f6fb; max-width: none; }
@@ -33,6 +34,10 @@ internal sealed class Page(string title, string finding, IEnumerable<string> war
     public Page Section(string heading, params string[] paragraphs) =>
         Append($"<h2>{Html(heading)}</h2>")
             .Append(string.Concat(paragraphs.Where(text => text != "").Select(text => $"<p>{Html(text)}</p>")));
+
+    /// <summary>Starts the part of a page that is about one of several things, with its own finding.</summary>
+    public Page Part(string heading, string ownFinding, IEnumerable<string> ownWarnings) =>
+        Append($"<h1 class=\"part\">{Html(heading)}</h1>{Opening(ownFinding, ownWarnings)}");
 
     public Page Figures(params IEnumerable<(string Caption, Chart Chart)> charts)
     {
@@ -73,12 +78,15 @@ internal sealed class Page(string title, string finding, IEnumerable<string> war
             </head>
             <body>
             <h1>{Html(title)}</h1>
-            <p class="finding">{Html(finding)}</p>
-            {string.Concat(warnings.Select(warning => $"<p class=\"warning\">{Html(warning)}</p>"))}
+            {Opening(finding, warnings)}
             {body}</body>
             </html>
 
             """;
+
+    private static string Opening(string text, IEnumerable<string> cautions) =>
+        $"<p class=\"finding\">{Html(text)}</p>\n"
+        + string.Concat(cautions.Select(warning => $"<p class=\"warning\">{Html(warning)}</p>"));
 
     private static string Css(OxyPlot.OxyColor colour) => $"#{colour.R:x2}{colour.G:x2}{colour.B:x2}";
 

@@ -20,5 +20,8 @@ internal static class Palette
         OxyColor.FromRgb(0, 158, 115),
         OxyColor.FromRgb(204, 121, 167),
         Grey,
+        OxyColor.FromRgb(230, 159, 0),
+        OxyColor.FromRgb(86, 180, 233),
+        Ink,
     ];
 }

@@ -15,10 +15,15 @@ internal sealed record Scale(string Title)
 
     public bool IsWhole { get; init; }
 
-    /// <summary>Names for the positions 0, 1 and so on, from the top down.</summary>
+    /// <summary>Names for the positions 0, 1 and so on, from the top or from the left.</summary>
     public IReadOnlyList<string>? Categories { get; init; }
 
-    public static Scale Of(Input input) => new(input.Name) { IsLog = input.IsLog, IsWhole = input.IsInteger };
+    public static Scale Of(Input input) => new(input.Name)
+    {
+        IsLog = input.IsLog,
+        IsWhole = input.IsInteger,
+        Categories = input.IsCategorical ? input.Levels : null,
+    };
 
     /// <summary>The input's whole range, with a margin so that points on its edge stay visible.</summary>
     public static Scale Spanning(Input input, double margin = 0.04) =>
@@ -64,7 +69,7 @@ internal sealed record Scale(string Title)
         if (Categories is { } names)
         {
             (axis.Minimum, axis.Maximum, axis.MajorStep, axis.MinorStep) = (-0.6, names.Count - 0.4, 1, 1);
-            (axis.StartPosition, axis.EndPosition) = (1, 0);
+            (axis.StartPosition, axis.EndPosition) = position == AxisPosition.Left ? (1, 0) : (0, 1);
             axis.MajorGridlineStyle = LineStyle.None;
             axis.LabelFormatter = value => Words.Label(names.ElementAtOrDefault((int)Math.Round(value)) ?? "", 18);
         }

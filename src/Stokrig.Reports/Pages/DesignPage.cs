@@ -23,7 +23,10 @@ internal static class DesignPage
         }
 
         var rows = design.Sites.Take(MostRows)
-            .Select(site => site.Point.Append(site.Count).Select(value => FormattableString.Invariant($"{value:G5}")));
+            .Select(site => design.Inputs
+                .Zip(site.Point, (input, x) =>
+                    input.IsCategorical ? input.Format(x) : FormattableString.Invariant($"{x:G5}"))
+                .Append(FormattableString.Invariant($"{site.Count:G5}")));
         return page.Section("The sites", design.Sites.Count > MostRows ? $"These are the first {MostRows}." : "")
             .Table([.. design.Inputs.Names, "runs"], rows);
     }

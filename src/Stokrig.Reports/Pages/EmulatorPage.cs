@@ -7,22 +7,46 @@ internal static class EmulatorPage
 {
     private const int MostSlices = 8;
 
-    public static Page Of(Emulator emulator, IReadOnlyList<StudyStep> history)
+    public static Page Of(EmulatorSet emulators, IReadOnlyList<StudyStep> history)
     {
-        var (runs, summary) = (emulator.Runs, emulator.Summary);
-        var found = emulator.CanBeValidated ? emulator.CrossValidate() : null;
+        if (emulators is [var only])
+        {
+            return Describe(new($"Emulator of {only.Response}", Finding(only), only.Warnings), only, history);
+        }
+
+        var trusted =
+            emulators.Count(each => Checked(each)?.Finding is Stokrig.Finding.Sound or Stokrig.Finding.Cautious);
         var page = new Page(
-            $"Emulator of {runs.Response}",
-            (found?.Verdict ?? "There are too few sites to check the emulator.")
-                + $" It rests on {Count(runs.Count, "run")} at {Count(runs.Sites.Count, "site")}.",
-            emulator.Warnings);
-        var scales = summary.Parameters.Lengthscales;
+                $"Emulators of {emulators.Count} responses",
+                $"{trusted} of the {emulators.Count} emulators passed their check. Each has its own part below.",
+                [])
+            .Table(
+                ["Response", "Family", "Verdict"],
+                emulators.Select(each => new[] { each.Response, each.Summary.Family.Name, Finding(each) }));
+        if (history.Count > 0)
+        {
+            Study(page, history, "Here it is summed over the responses, each as a share of its own variance.");
+        }
+
+        return emulators.Aggregate(page, (sofar, each) =>
+            Describe(sofar.Part($"Emulator of {each.Response}", Finding(each), each.Warnings), each, []));
+    }
+
+    private static Diagnostics? Checked(Emulator emulator) => emulator.CanBeValidated ? emulator.CrossValidate() : null;
+
+    private static string Finding(Emulator emulator) =>
+        (Checked(emulator)?.Verdict ?? "There are too few sites to check the emulator.")
+        + $" It rests on {Count(emulator.Runs.Count, "run")} at {Count(emulator.Runs.Sites.Count, "site")}.";
+
+    private static Page Describe(Page page, Emulator emulator, IReadOnlyList<StudyStep> history)
+    {
+        var (runs, summary, found) = (emulator.Runs, emulator.Summary, Checked(emulator));
         var axes = SiteCharts
             .Varying(runs.Inputs)
-            .Select((j, k) => (Index: j, Scale: scales[k % scales.Count], Warp: summary.Warps.ElementAtOrDefault(k)))
+            .Zip(summary.ByInput, (j, own) => (Index: j, Scale: own.Lengthscale, own.Warp))
             .ToList();
         int[] ranked = [.. (axes.Count > 2 ? [.. axes.OrderBy(axis => axis.Scale)] : axes).Select(axis => axis.Index)];
-        Surfaces(page, emulator, ranked)
+        Surfaces(page.ByLevel(emulator), emulator, ranked)
             .Section("Where the runs are")
             .Figures(
                 SiteCharts.Of(
@@ -36,13 +60,13 @@ internal static class EmulatorPage
 
         if (history.Count > 0)
         {
-            Study(page, history);
+            Study(page, history, "");
         }
 
         page.Section(
                 "The model",
-                $"The family of the response is {summary.Family}. The kernel is {emulator.Options.Kernel}, with process "
-                    + $"variance {Number(summary.Parameters.Variance)}"
+                $"The family of the response is {summary.Family}. The kernel is {emulator.Options.Kernel}, with "
+                    + $"process variance {Number(summary.Parameters.Variance)}"
                     + (summary.Family == Family.Binary ? ". " : $", and the noise model is {summary.Noise}. ")
                     + "A lengthscale is a share of its input's range: the shorter, the more that input matters. A "
                     + "positive warp means faster change at the low end.",
@@ -66,14 +90,30 @@ internal static class EmulatorPage
     private static string[] Describe(Input input, double scale, double warp) =>
         [
             input.Name,
-            FormattableString.Invariant($"{input.Min:G6} to {input.Max:G6}{(input.IsLog ? ", log scale" : "")}"),
+            input.IsCategorical
+                ? string.Join(", ", input.Levels)
+                : FormattableString.Invariant($"{input.Min:G6} to {input.Max:G6}{(input.IsLog ? ", log scale" : "")}"),
             Number(scale),
             warp == 0 ? "none" : Number(warp),
         ];
 
-    private static Page Surfaces(Page page, Emulator emulator, int[] ranked)
+    private static Page Surfaces(Page page, Emulator emulator, int[] all)
     {
-        var charts = new SurfaceCharts(emulator);
+        var (charts, inputs) = (new SurfaceCharts(emulator), emulator.Inputs);
+        int[] ranked = [.. all.Where(j => !inputs[j].IsCategorical)];
+        if (all.Except(ranked).ToList() is [var split, ..] categorical)
+        {
+            var held = categorical.Skip(1).Select(j => $" {inputs[j].Name} is held at {inputs[j].Levels[0]}.");
+            return ranked is []
+                ? page
+                : page.Section(
+                        "Mean and noise",
+                        $"Each line is a level of {inputs[split].Name}."
+                            + (ranked.Length > 1 ? " Other numeric inputs are held at the middle of their ranges." : "")
+                            + string.Concat(held))
+                    .Figures(ranked.Take(MostSlices).SelectMany(j => charts.AlongByLevel(j, split)));
+        }
+
         var note = ranked.Length switch
         {
             1 => "",
@@ -88,7 +128,7 @@ internal static class EmulatorPage
             ]);
     }
 
-    private static Page Study(Page page, IReadOnlyList<StudyStep> history)
+    private static Page Study(Page page, IReadOnlyList<StudyStep> history, string note)
     {
         var runs = new Scale("runs") { IsWhole = true };
         var imspe = history.Where(step => step.Imspe > 0).Select(step => ((double)step.Runs, step.Imspe)).ToList();
@@ -96,7 +136,7 @@ internal static class EmulatorPage
         return page.Section(
                 "How the study went",
                 "IMSPE is the variance of the mean, averaged over the inputs. It jumps where the parameters were "
-                    + "refitted.")
+                    + $"refitted. {note}".TrimEnd())
             .Figures(
                 (
                     "IMSPE",

@@ -28,6 +28,9 @@ internal static class SiteCharts
         for (var k = 0; k < Math.Min(axes.Count, 8); k += 2)
         {
             var (across, up) = k + 1 < axes.Count ? (axes[k], axes[k + 1]) : (axes[0], axes[k]);
+
+            // The names of levels have more room down the side.
+            (across, up) = inputs[across].IsCategorical ? (up, across) : (across, up);
             yield return (
                 axes.Count > 2 ? "Runs, seen along two inputs" : "Runs at each site",
                 Bubbles(inputs, sites, across, up));

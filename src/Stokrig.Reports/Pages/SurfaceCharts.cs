@@ -7,6 +7,7 @@ internal sealed class SurfaceCharts(Emulator emulator)
 {
     private const int CurvePoints = 161;
     private const int MapPoints = 56;
+    private const int MostLevelCharts = 4;
 
     private readonly InputSpace inputs = emulator.Inputs;
 
@@ -50,6 +51,29 @@ internal sealed class SurfaceCharts(Emulator emulator)
                 .Line(curve.Select(c => (c.X, Math.Sqrt(c.P.NoiseVariance))), Palette.Orange, "noise"));
     }
 
+    /// <summary>
+    /// The same with a line for each level of a categorical input. Levels beyond the colours get further charts.
+    /// </summary>
+    public IEnumerable<(string, Chart)> AlongByLevel(int j, int split)
+    {
+        foreach (var levels in inputs[split].Levels.Index().Chunk(Palette.Lines.Length).Take(MostLevelCharts))
+        {
+            var mean = new Chart(Scale.Spanning(inputs[j], 0.01), new(emulator.Response));
+            var noise = new Chart(Scale.Spanning(inputs[j], 0.01), new(NoiseTitle) { Min = 0 });
+            foreach (var ((level, name), colour) in levels.Zip(Palette.Lines))
+            {
+                var points = Enumerable.Range(0, CurvePoints).Select(i => Point((j, i / (CurvePoints - 1.0)))).ToList();
+                points.ForEach(point => point[split] = level);
+                var curve = points.Zip(emulator.PredictMany(points), (point, p) => (X: point[j], P: p)).ToList();
+                mean.Line(curve.Select(c => (c.X, c.P.Mean)), colour, name);
+                noise.Line(curve.Select(c => (c.X, Math.Sqrt(c.P.NoiseVariance))), colour, name);
+            }
+
+            yield return ($"Mean along {inputs[j].Name}", mean);
+            yield return ($"Noise along {inputs[j].Name}", noise);
+        }
+    }
+
     /// <summary>Maps over two inputs, with the others mid-range.</summary>
     public IEnumerable<(string, Chart)> Over(int across, int up)
     {
@@ -75,7 +99,7 @@ internal sealed class SurfaceCharts(Emulator emulator)
 
     private double[] Point(params (int Input, double Share)[] moved)
     {
-        double[] point = [.. inputs.Select(input => Scale.At(input, 0.5))];
+        double[] point = [.. inputs.Select(input => input.IsCategorical ? 0 : Scale.At(input, 0.5))];
         foreach (var (j, share) in moved)
         {
             point[j] = Scale.At(inputs[j], share);

@@ -49,7 +49,11 @@ internal static class ValidationSection
                     ["RMSE", Show(found.RmseLimits, Number), $"the error of one run, in units of {response}"],
                     ["CRPS", Show(found.Crps, Number), "the error of the whole distribution, in the same units"],
                     ["sMSE", Show(found.SmseLimits, Number), "1 is no better than the average"],
-                    ["Runs inside", Show(found.CoverageLimits, share => Percent(share ?? 0)), "near 95%, or more for whole numbers"],
+                    [
+                        "Runs inside",
+                        Show(found.CoverageLimits, share => Percent(share ?? 0)),
+                        "near 95%, or more for whole numbers",
+                    ],
                     ["Site means inside", Show(found.MeanCoverage, share => Percent(share ?? 0)), "should be near 95%"],
                     ["Runs below, above", $"{Percent(found.Tails.Below)}, {Percent(found.Tails.Above)}", "2.5% each"],
                     [

@@ -16,15 +16,29 @@ public static class StoreScreening
         Screening<TResult> screening,
         IProgress<WorkProgress>? progress = null,
         CancellationToken cancellation = default)
+        where TResult : class => store.Screen(screening, Required(store).Study.Response, progress, cancellation);
+
+    /// <summary>The same for one of several responses. A run that did not give it counts as failed.</summary>
+    /// <exception cref="ArgumentException">
+    /// The study has no such response or inputs, or the store another design.
+    /// </exception>
+    /// <exception cref="InvalidOperationException">Ten runs in a row failed, or all of them did.</exception>
+    public static TResult Screen<TResult>(
+        this RunStore store,
+        Screening<TResult> screening,
+        string response,
+        IProgress<WorkProgress>? progress,
+        CancellationToken cancellation)
         where TResult : class
     {
-        if (!Required(store).Study.RequireInputs().SequenceEqual(Required(screening).Inputs))
+        var index = Required(store).Study.IndexOf(Required(response));
+        if (!store.Study.RequireInputs().SequenceEqual(Required(screening).Inputs))
         {
             throw new ArgumentException("The screening's inputs are not those of the store's study.");
         }
 
         return screening.Complete(asked => asked.Zip(
             store.Simulate(asked.Select(run => run.Point), progress, cancellation),
-            (run, stored) => (run.Id, stored.Response)));
+            (run, stored) => (run.Id, stored.Responses.ElementAtOrDefault(index))));
     }
 }

@@ -6,7 +6,7 @@ namespace Stokrig.Studies;
 /// <summary>What a program left: its exit code, or null if it timed out, and the ends of its two outputs.</summary>
 internal sealed record ChildProcess(int? ExitCode, string Output, string Error)
 {
-    public const int OutputBytes = 1 << 14;
+    public const int OutputBytes = 1 << 16;
     public const int ErrorBytes = 1 << 12;
 
     // A process left in the background can hold the pipes open for ever.

@@ -5,8 +5,10 @@ namespace Stokrig.Studies;
 /// <summary>One attempt at a run by a program on this machine.</summary>
 internal static class LocalProgram
 {
-    public static Outcome Run(SimulatorCommand command, string[] words, CancellationToken cancellation)
+    public static Outcome Run(
+        SimulatorCommand command, Attempts attempts, StoredRun run, CancellationToken cancellation)
     {
+        var words = attempts.Prepare(run);
         var folder = Path.GetFullPath(command.WorkingDirectory);
         var program = Path.GetFileName(words[0]) == words[0] ? words[0] : Path.GetFullPath(words[0], folder);
         var start = new ProcessStartInfo(program, words[1..]) { WorkingDirectory = folder };
@@ -24,6 +26,6 @@ internal static class LocalProgram
             cancellation.ThrowIfCancellationRequested();
         }
 
-        return Outcome.Of(code, child.Output, child.Error);
+        return attempts.Read(run, code, child.Output, child.Error);
     }
 }

@@ -1,12 +1,14 @@
 namespace Stokrig.Studies;
 
-/// <summary>How one attempt at a run ended: with a response, or else an error.</summary>
-internal readonly record struct Outcome(double Response, string? Error)
+/// <summary>
+/// How one attempt at a run ended: with some of its responses, null marking the others, or else an error.
+/// </summary>
+internal readonly record struct Outcome(IReadOnlyList<double?> Responses, string? Error)
 {
-    private const double LargestResponse = 1e60;
+    public const double LargestResponse = 1e60;
 
     public static Outcome Failure(string reason, string errorOutput = "") =>
-        new(double.NaN, $"{reason}\n{errorOutput.Trim().Replace('\0', ' ')}".TrimEnd());
+        new([], $"{reason}\n{errorOutput.Trim().Replace('\0', ' ')}".TrimEnd());
 
     /// <summary>Runs a simulator in this process.</summary>
     public static Outcome Of(Simulator simulator, StoredRun run)
@@ -15,7 +17,7 @@ internal readonly record struct Outcome(double Response, string? Error)
         {
             var response = simulator.Run(run.Point, run.Seed!.Value);
             return Math.Abs(response) <= LargestResponse
-                ? new(response, null)
+                ? new([response], null)
                 : Failure(FormattableString.Invariant($"The simulator returned {response}."));
         }
         catch (Exception failure) when (failure is not (OperationCanceledException or OutOfMemoryException))
@@ -24,14 +26,6 @@ internal readonly record struct Outcome(double Response, string? Error)
         }
     }
 
-    /// <summary>Reads what a program left.</summary>
-    public static Outcome Of(int exitCode, string output, string errorOutput)
-    {
-        var text = output.AsSpan().TrimStart('\uFEFF').TrimEnd();
-        var line = text[(text.LastIndexOfAny('\n', '\r') + 1)..].Trim();
-        return exitCode != 0 ? Failure($"The program exited with code {exitCode}.", errorOutput)
-            : line.IsEmpty ? Failure("The program printed nothing.", errorOutput)
-            : Cell.TryParsePlain(line, out var response) && Math.Abs(response) <= LargestResponse ? new(response, null)
-            : Failure($"Its last line, '{Cell.Excerpt(line)}', is not a number of size at most 1e60.", errorOutput);
-    }
+    /// <summary>Adds a program's error output to a failure.</summary>
+    public Outcome With(string errorOutput) => Error is null ? this : Failure(Error, errorOutput);
 }

@@ -1,12 +1,14 @@
+using System.Collections.ObjectModel;
 using static Stokrig.Interop;
 
 namespace Stokrig.Studies;
 
-/// <summary>A simulator that is a program. Its response is the last non-empty line that it prints.</summary>
+/// <summary>A simulator that is a program. The last line that it prints holds its responses.</summary>
 public sealed record SimulatorCommand
 {
     /// <summary>The program and its arguments, which no shell reads.</summary>
-    /// <param name="words">In each, an input's name, "seed" or "run" in braces stands for its value.</param>
+    /// <param name="words">In each, an input's name, "seed" or "run" in braces stands for its value, and "dir" for a
+    /// folder that the attempt has to itself.</param>
     public SimulatorCommand(params IEnumerable<string> words)
     {
         Words = Frozen(words);
@@ -40,8 +42,31 @@ public sealed record SimulatorCommand
             : throw new ArgumentException($"Retries must be from 0 to {RunSeeds.Attempts - 1}, but is {value}.");
     } = 2;
 
+    /// <summary>
+    /// Files to write into the attempt's folder, each with the template whose places are filled as the words' are.
+    /// </summary>
+    public IReadOnlyDictionary<string, string> Templates
+    {
+        get;
+        init => field = Required(value).ToDictionary(each => Inside(each.Key), each => Required(each.Value))
+            .AsReadOnly();
+    } = ReadOnlyDictionary<string, string>.Empty;
+
+    /// <summary>The file in the attempt's folder that holds the responses, in place of the last line printed.</summary>
+    public string? Output { get; init => field = value is null ? null : Inside(value); }
+
+    /// <summary>
+    /// More files whose change stops a resume. In a path, * stands for any text and ** for any folders.
+    /// </summary>
+    public IReadOnlyList<string> Watch { get; init => field = value is [] ? [] : Frozen(value); } = [];
+
     /// <summary>If given, runs go to Slurm and not to this machine.</summary>
     public SlurmOptions? Slurm { get; init; }
 
     internal string TimeoutText => FormattableString.Invariant($"{Timeout?.TotalSeconds}");
+
+    private static string Inside(string name) =>
+        string.IsNullOrWhiteSpace(name) || Path.IsPathRooted(name) || name.Split('/', '\\').Contains("..")
+            ? throw new ArgumentException($"'{name}' must name a file inside the attempt's folder.")
+            : name.StartsWith("{dir}/", StringComparison.Ordinal) ? Inside(name[6..]) : name;
 }

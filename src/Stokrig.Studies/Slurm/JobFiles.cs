@@ -3,7 +3,7 @@ using System.Globalization;
 namespace Stokrig.Studies;
 
 /// <summary>The folder of each job array: scripts on the way out, and one result file a task on the way back.</summary>
-internal sealed class JobFiles(string storeFolder, SimulatorCommand command, CommandTemplate template)
+internal sealed class JobFiles(string storeFolder, SimulatorCommand command, Attempts attempts)
 {
     public const string Script = "job.sh";
 
@@ -32,7 +32,7 @@ internal sealed class JobFiles(string storeFolder, SimulatorCommand command, Com
         var directory = Quote(Path.GetFullPath(command.WorkingDirectory));
         foreach (var (index, run) in runs.Index())
         {
-            var words = string.Join(' ', template.Fill(run).Select(Quote));
+            var words = string.Join(' ', attempts.Prepare(run).Select(Quote));
             File.WriteAllText(PathOf(new(name, index, null), "sh"), $"cd {directory} && exec {words}\n");
         }
 
@@ -46,15 +46,7 @@ internal sealed class JobFiles(string storeFolder, SimulatorCommand command, Com
 
     public string PathOf(SlurmTask task, string kind) => Path.Combine(root, task.Name, $"{task.Index}.{kind}");
 
-    public Outcome Read(SlurmTask task) =>
-        File.ReadAllText(PathOf(task, "result")).Split('\n', 2) is [var first, var output]
-        && int.TryParse(first, CultureInfo.InvariantCulture, out var code)
-            ? code == Killed && command.Timeout is not null
-                ? Outcome.Failure(
-                    $"The program was killed, at its timeout of {command.TimeoutText} s or by the system.",
-                    Errors(task))
-                : Outcome.Of(code, output, Errors(task))
-            : Outcome.Failure("The task's result file is damaged.", Errors(task));
+    public Outcome Read(StoredRun run) => Read(run, run.Task!);
 
     /// <summary>The program's error output, and whatever Slurm wrote about the task.</summary>
     public string Errors(SlurmTask task) => string.Concat(
@@ -73,4 +65,14 @@ internal sealed class JobFiles(string storeFolder, SimulatorCommand command, Com
     }
 
     private static string Quote(string word) => $"'{word.Replace("'", @"'\''")}'";
+
+    private Outcome Read(StoredRun run, SlurmTask task) =>
+        File.ReadAllText(PathOf(task, "result")).Split('\n', 2) is [var first, var output]
+        && int.TryParse(first, CultureInfo.InvariantCulture, out var code)
+            ? code == Killed && command.Timeout is not null
+                ? Outcome.Failure(
+                    $"The program was killed, at its timeout of {command.TimeoutText} s or by the system.",
+                    Errors(task))
+                : attempts.Read(run, code, output, Errors(task))
+            : Outcome.Failure("The task's result file is damaged.", Errors(task));
 }

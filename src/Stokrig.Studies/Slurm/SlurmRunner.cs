@@ -85,7 +85,7 @@ internal sealed class SlurmRunner(Ledger ledger, JobFiles files, SlurmOptions op
             var results = files.Results(array.Key);
             foreach (var run in array.Where(run => results.Contains(files.PathOf(run.Task!, "result"))))
             {
-                Land(queue, run, files.Read(run.Task!));
+                Land(queue, run, files.Read(run));
             }
         }
     }

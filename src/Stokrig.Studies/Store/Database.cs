@@ -5,25 +5,40 @@ namespace Stokrig.Studies;
 /// <summary>A store's SQLite file, locked against other processes for as long as it is open.</summary>
 internal sealed class Database : IDisposable
 {
-    private const long Version = 1;
+    private const long Version = 2;
     private const long ApplicationId = 0x53746B67;
 
-    private const string Schema = """
-        CREATE TABLE study (name TEXT PRIMARY KEY, value TEXT NOT NULL) STRICT;
+    // Of a run's responses, the first has a column of its own and the others are a JSON list. Any may be null.
+    private const string Runs = """
         CREATE TABLE runs (
             id INTEGER PRIMARY KEY,
             point TEXT NOT NULL,
             seed INTEGER,
             status TEXT NOT NULL CHECK (status IN ('pending', 'done', 'failed')),
-            response REAL CHECK ((response IS NOT NULL) = (status = 'done')),
+            response REAL,
             attempts INTEGER NOT NULL,
             error TEXT,
             horizon INTEGER,
             imspe REAL,
             slurm_name TEXT,
             slurm_task INTEGER,
-            slurm_job TEXT) STRICT;
+            slurm_job TEXT,
+            other_responses TEXT,
+            CHECK ((coalesce(response, other_responses) IS NOT NULL) = (status = 'done'))) STRICT;
+        """;
+
+    private const string Schema = $"""
+        CREATE TABLE study (name TEXT PRIMARY KEY, value TEXT NOT NULL) STRICT;
+        {Runs}
         CREATE TABLE failures (run INTEGER NOT NULL, seed INTEGER NOT NULL, error TEXT NOT NULL) STRICT;
+        """;
+
+    // SQLite cannot alter a constraint, so the table is copied.
+    private const string FromVersion1 = $"""
+        ALTER TABLE runs RENAME TO earlier_runs;
+        {Runs}
+        INSERT INTO runs SELECT *, NULL FROM earlier_runs;
+        DROP TABLE earlier_runs;
         """;
 
     private readonly string path;
@@ -44,15 +59,12 @@ internal sealed class Database : IDisposable
             // With an exclusive lock the log needs no shared memory, which network file systems lack.
             Execute("PRAGMA locking_mode = EXCLUSIVE");
             var isNew = Number("SELECT count(*) FROM sqlite_schema") == 0;
-            if (!isNew)
-            {
-                CheckFormat();
-            }
-
+            var version = isNew ? 0 : StoredVersion();
             Execute($"PRAGMA journal_mode = WAL; PRAGMA synchronous = {(flushes ? "FULL" : "NORMAL")}");
-            Commit(() => Execute(isNew
-                ? $"{Schema} PRAGMA application_id = {ApplicationId}; PRAGMA user_version = {Version}"
-                : "SELECT 1"));
+            Commit(() => Execute(version == Version
+                ? "SELECT 1"
+                : $"{(isNew ? Schema : FromVersion1)} PRAGMA application_id = {ApplicationId}; PRAGMA user_version = "
+                    + $"{Version}"));
         }
         catch
         {
@@ -109,18 +121,16 @@ internal sealed class Database : IDisposable
 
     private long Number(string sql) => Query(sql, row => row.GetInt64(0))[0];
 
-    private void CheckFormat()
+    private long StoredVersion()
     {
         if (Number("PRAGMA application_id") != ApplicationId)
         {
             throw new InvalidDataException($"{path} is a database of another program, not a Stokrig store.");
         }
 
-        if (Number("PRAGMA user_version") is not Version and var version)
-        {
-            throw new InvalidDataException(
-                $"{path} has version {version}, but this Stokrig reads version {Version}. Upgrade it.");
-        }
+        var version = Number("PRAGMA user_version");
+        return version is >= 1 and <= Version ? version : throw new InvalidDataException(
+            $"{path} has version {version}, but this Stokrig reads up to version {Version}. Upgrade it.");
     }
 
     private SqliteCommand Prepare(string sql, object?[] values)

@@ -6,10 +6,11 @@ namespace Stokrig.Studies;
 internal sealed class Ledger
 {
     private const string Columns =
-        "id, point, seed, status, response, attempts, error, horizon, imspe, slurm_name, slurm_task, slurm_job";
+        "id, point, seed, status, response, attempts, error, horizon, imspe, slurm_name, slurm_task, slurm_job, "
+        + "other_responses";
 
     private const string Upsert =
-        $"INSERT OR REPLACE INTO runs ({Columns}) VALUES ($0, $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)";
+        $"INSERT OR REPLACE INTO runs ({Columns}) VALUES ($0, $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)";
 
     private readonly Database database;
     private readonly List<StoredRun> runs;
@@ -79,7 +80,7 @@ internal sealed class Ledger
         var run = attempt with { Attempts = attempt.Attempts + 1, Task = null };
         if (outcome.Error is not { } error)
         {
-            Update([run with { Status = RunStatus.Done, Response = outcome.Response }]);
+            Update([run with { Status = RunStatus.Done, Responses = Interop.Frozen(outcome.Responses) }]);
         }
         else
         {
@@ -101,7 +102,9 @@ internal sealed class Ledger
         Id = row.GetInt32(0),
         Seed = row.IsDBNull(2) ? null : row.GetInt64(2),
         Status = Enum.Parse<RunStatus>(row.GetString(3), ignoreCase: true),
-        Response = row.IsDBNull(4) ? null : row.GetDouble(4),
+        Responses = row.IsDBNull(4) && row.IsDBNull(12)
+            ? []
+            : Interop.Frozen([row.IsDBNull(4) ? null : row.GetDouble(4), .. Others(row[12] as string)]),
         Attempts = row.GetInt32(5),
         Error = row[6] as string,
         Horizon = row.IsDBNull(7) ? null : row.GetInt32(7),
@@ -109,10 +112,14 @@ internal sealed class Ledger
         Task = row[9] is string name ? new(name, row.GetInt32(10), row[11] as string) : null,
     };
 
-    private static IEnumerable<double> Point(string json) => json.Trim('[', ']').Split(',').Select(text =>
-        Cell.TryParsePlain(text, out var value)
-            ? value
-            : throw new InvalidDataException($"The store is damaged: a point holds '{Cell.Excerpt(text)}'."));
+    private static IEnumerable<double> Point(string json) => json.Trim('[', ']').Split(',').Select(Number);
+
+    private static IEnumerable<double?> Others(string? json) =>
+        json?.Trim('[', ']').Split(',').Select(text => text.Trim() == "null" ? (double?)null : Number(text)) ?? [];
+
+    private static double Number(string text) => Cell.TryParsePlain(text, out var value)
+        ? value
+        : throw new InvalidDataException($"The store is damaged: a run holds '{Cell.Excerpt(text)}'.");
 
     private void Write(StoredRun run) => database.Execute(
         Upsert,
@@ -127,5 +134,6 @@ internal sealed class Ledger
         run.Imspe is { } imspe && double.IsFinite(imspe) ? imspe : null,
         run.Task?.Name,
         run.Task?.Index,
-        run.Task?.Job);
+        run.Task?.Job,
+        run.Responses.Count > 1 ? $"[{StoredRun.Text(run.Responses.Skip(1))}]" : null);
 }

@@ -10,14 +10,26 @@ internal static class RunImport
 
         // Counted, because equal rows may well be replicates of a discrete response.
         var held = stored.Where(run => run.Status == RunStatus.Done).CountBy(Key).ToDictionary();
-        var check = new Runs.Builder(inputs, study.Response);
+        var checks = study.Responses.Select(response => new Runs.Builder(inputs, response)).ToList();
         List<StoredRun> added = [];
         var rows = 0;
         void Add(ReadOnlySpan<double> values)
         {
-            check.Add(values[..^1], values[^1]);
+            var point = values[..inputs.Count].ToArray();
+            var responses =
+                Interop.Frozen(values[inputs.Count..].ToArray().Select(y => double.IsNaN(y) ? (double?)null : y));
+            if (responses.All(y => y is null))
+            {
+                return;
+            }
+
+            foreach (var (check, y) in checks.Zip(responses).Where(pair => pair.Second is not null))
+            {
+                check.Add(point, y!.Value);
+            }
+
             rows++;
-            var run = new StoredRun(values[..^1].ToArray()) { Status = RunStatus.Done, Response = values[^1] };
+            var run = new StoredRun(point) { Status = RunStatus.Done, Responses = responses };
             if (held.GetValueOrDefault(Key(run)) > 0)
             {
                 held[Key(run)]--;
@@ -29,13 +41,21 @@ internal static class RunImport
         }
 
         (string, string)? only = table.Find("status") is { } status ? (status, Ledger.Name(RunStatus.Done)) : null;
-        var dropped = table.Read([.. inputs.Names, study.Response], Add, dropMissing, only);
+        string[] columns = [.. inputs.Names, .. study.Responses];
+        var dropped = table.Read(columns, Add, new Reading
+        {
+            DropMissing = dropMissing,
+            Only = only,
+            Inputs = [.. inputs, .. LevelFinder.Find(table, [], study.Responses)],
+            Optional = study.Responses.Count > 1 ? study.Responses : [],
+            Rows = StepChoice.Rows(table, null, columns, _ => { }, _ => { }),
+        });
 
         // A run that no emulator could take must be refused before it is stored.
-        check.Build();
+        checks.ForEach(check => check.Build());
         return rows > 0 ? (added, dropped) : throw new InvalidDataException(
             $"{table.Path} has no complete runs{(only is null ? "" : " whose status is 'done'")}.");
     }
 
-    private static (string, double?) Key(StoredRun run) => (run.PointText, run.Response);
+    private static (string, string) Key(StoredRun run) => (run.PointText, StoredRun.Text(run.Responses));
 }

@@ -1,7 +1,7 @@
 namespace Stokrig.Studies;
 
 /// <summary>Hands pending runs to a runner and commits how they end. It is thread-safe.</summary>
-internal sealed class RunQueue(Ledger ledger, int retries)
+internal sealed class RunQueue(Ledger ledger, int retries, Attempts? attempts)
 {
     // Counted by run number, because quick failures arrive before slow successes.
     private const int FailuresInARow = 10;
@@ -65,7 +65,8 @@ internal sealed class RunQueue(Ledger ledger, int retries)
     {
         lock (gate)
         {
-            var run = ledger.Finish(attempt, outcome, retries);
+            var run = ledger.Finish(attempt, attempts?.Located(attempt, outcome) ?? outcome, retries);
+            attempts?.Tidy(attempt, outcome);
             if (run.Status == RunStatus.Pending)
             {
                 waiting.AddFirst(run);

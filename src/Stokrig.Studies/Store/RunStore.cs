@@ -21,20 +21,20 @@ public sealed class RunStore : IDisposable
     private RunStore(string folder, Study study, StoreOptions options, Database database)
     {
         (Folder, Study, Options, this.database) = (folder, study, options, database);
-        var template = study.Command is null ? null : new CommandTemplate(study.Command.Words, study.RequireInputs());
+        var attempts = study.Command is null ? null : new Attempts(study, folder);
         Warnings = Frozen(
         [
             .. StudyIdentity.Reconcile(database, folder, study, options),
-            .. (template?.Unused ?? []).Select(name => $"The command never receives {{{name}}}."),
+            .. (attempts?.Unused ?? []).Select(name => $"The command never receives {{{name}}}."),
         ]);
         Ledger = new(database, options.Seed);
-        queue = new(Ledger, study.Command?.Retries ?? 0);
+        queue = new(Ledger, study.Command?.Retries ?? 0, attempts);
         runner = study.Command switch
         {
             null => new LocalRunner(options.Jobs, (run, _) => Outcome.Of(study.Simulator!, run)),
             { Slurm: null } command => new LocalRunner(
-                options.Jobs, (run, cancellation) => LocalProgram.Run(command, template!.Fill(run), cancellation)),
-            var command => new SlurmRunner(Ledger, new(folder, command, template!), command.Slurm, options.Jobs),
+                options.Jobs, (run, cancellation) => LocalProgram.Run(command, attempts!, run, cancellation)),
+            var command => new SlurmRunner(Ledger, new(folder, command, attempts!), command.Slurm, options.Jobs),
         };
         if (runner is LocalRunner && Ledger.Runs.Any(run => run.Task is not null) && !options.AcceptChanges)
         {
@@ -114,8 +114,8 @@ public sealed class RunStore : IDisposable
             is ({ } old, { } wanted))
         {
             throw new ArgumentException(
-                $"{Folder} holds a different design: its run {old.Id} is at ({old.PointText}), "
-                + $"not ({wanted.PointText}). Choose another folder.");
+                $"{Folder} holds a different design: its run {old.Id} is at ({Describe(old)}), "
+                + $"not ({Describe(wanted)}). Choose another folder.");
         }
 
         stored.AddRange(Ledger.Append(asked.Skip(stored.Count)));
@@ -132,7 +132,7 @@ public sealed class RunStore : IDisposable
     }
 
     /// <summary>Adds the runs of a table that are not yet stored, all or none. Importing twice is harmless.</summary>
-    /// <param name="table">It has the inputs and the response. If it has a status column, only "done" counts.</param>
+    /// <param name="table">It has the inputs and the responses. If it has a status column, only "done" counts.</param>
     /// <param name="dropMissing">Whether to drop rows with a missing value, or refuse them.</param>
     public (int Added, int Dropped) Import(Table table, bool dropMissing = false)
     {
@@ -164,8 +164,13 @@ public sealed class RunStore : IDisposable
             throw new ArgumentException("The study has no simulator. Give a command or a builtin under [simulator].");
         }
 
-        ArgumentException.ThrowIfNullOrWhiteSpace(study.Checked().Response, "response");
-        var clash = RunExport.OwnColumns.Concat(study.RequireInputs().Names).Append(study.Response)
+        foreach (var response in study.Checked().Responses)
+        {
+            ArgumentException.ThrowIfNullOrWhiteSpace(response);
+        }
+
+        study.CheckFamilies(study.Responses);
+        var clash = RunExport.OwnColumns.Concat(study.RequireInputs().Names).Concat(study.Responses)
             .GroupBy(name => name.Trim(), StringComparer.OrdinalIgnoreCase)
             .FirstOrDefault(same => same.Count() > 1);
         if (clash is not null)
@@ -176,8 +181,10 @@ public sealed class RunStore : IDisposable
         }
     }
 
+    private string Describe(StoredRun run) => Study.RequireInputs().Describe(run.Point);
+
     private InvalidOperationException Stopped(string reason, StoredRun last) => new(
-        $"{reason}, so the study stopped. Run {last.Id}, at ({last.PointText}) with seed {last.Seed}: {last.Error}\n"
+        $"{reason}, so the study stopped. Run {last.Id}, at ({Describe(last)}) with seed {last.Seed}: {last.Error}\n"
         + $"The same command resumes{(HasResponse ? "; with --retry-failed it also tries those runs again" : "")}.");
 
     private StoredRun Proposal(IReadOnlyList<double> point, int index)

@@ -15,32 +15,40 @@ public static class SequentialStudy
         var (study, ledger) = (Required(store).Study, store.Ledger);
         var budget = Budget(study);
         var batch = study.Run.Batch ?? store.Options.Jobs ?? 1;
-        var design = SequentialDesign.Start(
-            study.RequireInputs(), study.ToSequentialOptions(store.Options.Seed), study.Response);
+        var design = SequentialDesign.StartAll(
+            study.RequireInputs(),
+            study.Responses,
+            study.ToSequentialOptions(store.Options.Seed),
+            response => study.ModelFor(response).Family);
         var done = ledger.Runs.Count(run => run.Status == RunStatus.Done);
+        var earlier = ledger.Runs.Count;
         void Report(StoredRun? ended)
         {
             done += ended?.Status == RunStatus.Done ? 1 : 0;
             progress?.Report(new("Running", Math.Min(done, budget), budget));
         }
 
-        List<(IReadOnlyList<double>, double?, long?)> Complete(List<StoredRun> runs)
+        List<EndedRun> Complete(List<StoredRun> runs)
         {
             store.Complete(runs, Report, cancellation);
-            return [.. runs.Select(run => ledger[run.Id]).Select(run => (run.Point, run.Response, run.Seed))];
+            CheckGiven(store, earlier);
+            return [.. runs.Select(run => ledger[run.Id]).Select(run =>
+                new EndedRun(
+                    run.Point, run.Responses is [] ? new double?[study.Responses.Count] : run.Responses, run.Seed))];
         }
 
         Report(null);
         design = design.Continue(
             Complete([.. ledger.Runs]),
             choices => Complete(ledger.Append(
-                choices.Select(choice => new StoredRun(choice.Point) { Horizon = choice.Horizon, Imspe = choice.Imspe }))),
+                choices.Select(
+                    choice => new StoredRun(choice.Point) { Horizon = choice.Horizon, Imspe = choice.Imspe }))),
             budget,
             batch,
             cancellation);
         progress?.Report(new("Fitting", 0, 0));
-        var emulator = design.Finish(cancellation);
-        return new(emulator, History(ledger.Runs, emulator.Runs.Sites.Count));
+        var emulators = design.FinishAll(cancellation);
+        return new(emulators, History(ledger.Runs, emulators.Max(emulator => emulator.Runs.Sites.Count)));
     }
 
     /// <summary>The study's budget, checked before any run is made.</summary>
@@ -57,6 +65,20 @@ public static class SequentialStudy
 
         return budget >= opening ? budget : throw new ArgumentException(
             $"The budget of {budget} runs is less than the {opening} starting runs. Raise it, or lower 'initial'.");
+    }
+
+    // A misspelt response would otherwise show only when the whole budget is spent.
+    private static void CheckGiven(RunStore store, int earlier)
+    {
+        var fresh = store.Ledger.Runs.Skip(earlier).Where(run => run.Status == RunStatus.Done).Take(10).ToList();
+        var never = store.Study.Responses.Where(
+            (_, k) => store.Ledger.Runs.All(run => run.Responses.ElementAtOrDefault(k) is null));
+        if (fresh.Count == 10 && never.ToList() is [_, ..] names)
+        {
+            throw new ArgumentException(
+                $"No run has given {ColumnRoles.Listed(names)}, so the study stopped. Mend the name or the simulator, "
+                + "and give --accept-changes to keep the other responses of these runs.");
+        }
     }
 
     private static IEnumerable<StudyStep> History(IEnumerable<StoredRun> runs, int allSites)

@@ -32,8 +32,13 @@ public sealed record StoredRun
     /// <summary>How far it has come.</summary>
     public RunStatus Status { get; internal init; }
 
-    /// <summary>Its response, if it is done.</summary>
-    public double? Response { get; internal init; }
+    /// <summary>Its response, or the first of several, if it is done and gave it.</summary>
+    public double? Response => Responses.Count > 0 ? Responses[0] : null;
+
+    /// <summary>
+    /// Each of the study's responses, with null for one that it did not give. Empty until it is done.
+    /// </summary>
+    public IReadOnlyList<double?> Responses { get; internal init; } = [];
 
     /// <summary>How many attempts at it have ended.</summary>
     public int Attempts { get; internal init; }
@@ -48,5 +53,8 @@ public sealed record StoredRun
     /// <summary>Where Slurm has it, between submission and the end of the attempt.</summary>
     internal SlurmTask? Task { get; init; }
 
-    internal string PointText => string.Join(", ", Point.Select(x => x.ToString(CultureInfo.InvariantCulture)));
+    internal string PointText => Text(Point.Select(x => (double?)x));
+
+    internal static string Text(IEnumerable<double?> values) =>
+        string.Join(", ", values.Select(x => x?.ToString(CultureInfo.InvariantCulture) ?? "null"));
 }

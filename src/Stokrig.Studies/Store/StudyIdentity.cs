@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Security.Cryptography;
 using static System.FormattableString;
 
 namespace Stokrig.Studies;
@@ -8,9 +7,10 @@ namespace Stokrig.Studies;
 internal static class StudyIdentity
 {
     private const string FilePrefix = "file ";
-    private const long MostHashedBytes = 1 << 28;
+    private const string WatchedPrefix = "file watched as ";
+    private const string LevelsPrefix = "list of levels of ";
 
-    private static readonly string[] Fixed = ["kind of work", "seed", "list of inputs"];
+    private static readonly string[] Fixed = ["kind of work", "seed", "list of inputs", "number of responses"];
 
     /// <summary>Compares the study with the one stored, and stores it if it may go on.</summary>
     /// <returns>The changes that were accepted.</returns>
@@ -19,6 +19,7 @@ internal static class StudyIdentity
         var now = Describe(study, options);
         var stored = database.Query("SELECT name, value FROM study", row => (row.GetString(0), row.GetString(1)))
             .ToDictionary();
+        _ = stored.Count > 0 && stored.TryAdd(Fixed[3], "1");
         var changed = stored.Keys.Where(name => now.GetValueOrDefault(name) != stored[name]).ToList();
         var hasWork = database.Query(
             "SELECT EXISTS (SELECT 1 FROM runs WHERE status = 'done' OR slurm_name IS NOT NULL)",
@@ -27,14 +28,29 @@ internal static class StudyIdentity
         // A file that has appeared since runs were made is the simulator's output, not a part of it.
         if (changed is [] && (hasWork || stored.Count == now.Count))
         {
+            // What the study itself asks to be watched is watched from now on.
+            foreach (var name in now.Keys.Except(stored.Keys).Where(name => Has(name, WatchedPrefix)))
+            {
+                database.Execute("INSERT INTO study VALUES ($0, $1)", name, now[name]);
+            }
+
             return [];
         }
 
-        string Change(string name) => name.StartsWith(FilePrefix, StringComparison.Ordinal)
+        string Change(string name) => Has(name, FilePrefix)
             ? $"The {name} {(now.ContainsKey(name) ? "has changed" : "is gone from the command or the disk")}."
-            : $"The {name} was {stored[name]} and is now {now.GetValueOrDefault(name)}.";
+            : $"The {name} was {stored[name]} and is now {now.GetValueOrDefault(name, "gone")}.";
 
-        if (hasWork && changed.Intersect(Fixed).Select(Change).ToList() is [_, ..] differences)
+        // Runs hold a level or a response by its position, so levels may only be added at the end, and responses
+        // renamed.
+        bool IsFixed(string name) => Fixed.Contains(name)
+            || (Has(name, LevelsPrefix) && !Has($"{now.GetValueOrDefault(name)},", $"{stored[name]},"))
+            || (Has(name, "range of ") && !now.ContainsKey(name))
+            || (name == "response" && study.Responses.Index().Any(each =>
+                Array.IndexOf(stored[name][1..^1].Split("', '"), each.Item.Replace("'", "''")) is >= 0 and var was
+                    && was != each.Index));
+
+        if (hasWork && changed.Where(IsFixed).Select(Change).ToList() is [_, ..] differences)
         {
             throw new ArgumentException(
                 $"{folder} holds another study. {string.Join(" ", differences)} Choose another folder.");
@@ -68,31 +84,52 @@ internal static class StudyIdentity
             [Fixed[0]] = Quote(options.Kind),
             [Fixed[1]] = options.Seed.ToString(CultureInfo.InvariantCulture),
             [Fixed[2]] = Quote(inputs.Names),
-            ["response"] = Quote(study.Response),
-            ["simulator"] = study.Command is { } given ? Quote(given.Words) : study.Simulator!.Name,
+            [Fixed[3]] = Invariant($"{study.Responses.Count}"),
+            ["response"] = Quote(study.Responses),
+            ["simulator"] = study.Command is { } given ? Describe(given) : study.Simulator!.Name,
         };
         foreach (var input in inputs)
         {
-            facts[$"range of '{input.Name}'"] = Invariant($"{input.Min} to {input.Max}")
-                + (input.IsInteger ? ", integer" : "") + (input.IsLog ? ", log" : "");
+            facts[$"{(input.IsCategorical ? LevelsPrefix : "range of ")}'{input.Name}'"] = input.IsCategorical
+                ? Quote(input.Levels)
+                : Invariant($"{input.Min} to {input.Max}") + (input.IsInteger ? ", integer" : "")
+                    + (input.IsLog ? ", log" : "");
         }
 
-        foreach (var word in study.Command?.Words ?? [])
+        if (study.Command is { } command)
         {
-            // An empty file may be a device or a pipe, which must not be read.
-            var path = Path.Combine(study.Command!.WorkingDirectory, word);
-            if (File.Exists(path) && (File.ResolveLinkTarget(path, true) ?? new FileInfo(path)) is FileInfo
-                { Exists: true, Length: > 0 and var length })
-            {
-                using var stream = File.OpenRead(path);
-                facts[$"{FilePrefix}'{word}'"] = length > MostHashedBytes
-                    ? Invariant($"{length} bytes")
-                    : Convert.ToHexStringLower(SHA256.HashData(stream));
-            }
+            AddFiles(facts, command);
         }
 
         return facts;
     }
+
+    private static string Describe(SimulatorCommand command) => Quote(command.Words)
+        + string.Concat(
+            command.Templates.Select(each => $" with '{each.Key}' from '{each.Value}'").Order(StringComparer.Ordinal))
+        + (command.Output is null ? "" : $" read from '{command.Output}'");
+
+    private static void AddFiles(Dictionary<string, string> facts, SimulatorCommand command)
+    {
+        string? Fingerprint(string file) => WatchedFiles.Fingerprint(Path.Combine(command.WorkingDirectory, file));
+        foreach (var file in WatchedFiles.InCommand(command).Concat(command.Templates.Values))
+        {
+            if (Fingerprint(file) is { } fingerprint)
+            {
+                facts[$"{FilePrefix}'{file}'"] = fingerprint;
+            }
+        }
+
+        foreach (var pattern in command.Watch)
+        {
+            var files = WatchedFiles.Matching(command.WorkingDirectory, pattern);
+            facts[$"{WatchedPrefix}'{pattern}'"] = files is []
+                ? throw new ArgumentException($"No file matches '{pattern}', which the study is to watch.")
+                : string.Join('\n', files.Select(file => $"{Fingerprint(file)} {file}"));
+        }
+    }
+
+    private static bool Has(string text, string prefix) => text.StartsWith(prefix, StringComparison.Ordinal);
 
     private static string Quote(params IEnumerable<string> words) =>
         string.Join(", ", words.Select(word => $"'{word.Replace("'", "''")}'"));

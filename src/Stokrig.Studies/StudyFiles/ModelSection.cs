@@ -16,7 +16,7 @@ internal static class ModelSection
         var defaults = new ModelOptions();
         return new()
         {
-            Family = model.Parsed("family", Family.Parse) ?? defaults.Family,
+            Family = (model["family"] is TomlTable ? null : model.Parsed("family", Family.Parse)) ?? defaults.Family,
             Kernel = model.Parsed("kernel", Kernel.Parse) ?? defaults.Kernel,
             Form = model.Choice<KernelForm>("form"),
             SharedLengthscale = model.Flag("shared_lengthscale"),
@@ -44,6 +44,13 @@ internal static class ModelSection
             },
         };
     }
+
+    /// <summary>The families by response, where 'family' is a table.</summary>
+    public static Dictionary<string, Family> ReadFamilies(Section model) =>
+        model["family"] is TomlTable && model.Child("family") is var families
+            ? families.Keys.DistinctBy(name => name.ToUpperInvariant())
+                .ToDictionary(name => name, name => families.Parsed(name, Family.Parse)!)
+            : [];
 
     private static Prior[] ReadPriors(Section priors, string key) =>
     [

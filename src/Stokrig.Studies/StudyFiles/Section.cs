@@ -55,6 +55,25 @@ internal sealed class Section(string file, string prefix, TomlTable table)
             : throw Wrong(key, "a list of words in quotes"))
         .ToArray();
 
+    /// <summary>One text or a list of them, none of them empty.</summary>
+    public string[] Texts(string key) =>
+    [
+        .. Items(key).Select(item => item is not string text ? throw Wrong(key, "text in quotes, or a list of such")
+            : string.IsNullOrWhiteSpace(text) ? throw Fault(key, "is empty.")
+            : text),
+    ];
+
+    /// <summary>Texts, numbers, or true and false, each as text.</summary>
+    public string[] Levels(string key) =>
+    [
+        .. Get<TomlArray>(key, "a list, such as [\"none\", \"ring\"]")!.Select(item => item switch
+        {
+            bool flag => flag ? "true" : "false",
+            string or long or double => Convert.ToString(item, CultureInfo.InvariantCulture)!,
+            _ => throw Wrong(key, "a list of texts, of numbers, or of true and false"),
+        }),
+    ];
+
     /// <summary>The member of an enumeration that a text names; its first if the key is absent.</summary>
     public T Choice<T>(string key)
         where T : struct, Enum

@@ -1,3 +1,4 @@
+using System.Collections.ObjectModel;
 using static Stokrig.Interop;
 
 namespace Stokrig.Studies;
@@ -14,8 +15,22 @@ public sealed record Study
     /// <summary>A simulator that is a separate program.</summary>
     public SimulatorCommand? Command { get; init; }
 
-    /// <summary>The name of the response: the one given, or else the in-process simulator's own, or else "y".</summary>
-    public string Response { get => GivenResponse ?? Simulator?.Response ?? "y"; init => GivenResponse = value; }
+    /// <summary>The name of the response, or of the first of several.</summary>
+    public string Response { get => Responses[0]; init => GivenResponses = value is null ? [] : [value]; }
+
+    /// <summary>The names of the responses: those given, or else the in-process simulator's own, or else "y".</summary>
+    public IReadOnlyList<string> Responses
+    {
+        get => GivenResponses is [] ? [Simulator?.Response ?? "y"] : GivenResponses;
+        init => GivenResponses = Frozen(value);
+    }
+
+    /// <summary>The families of particular responses, in place of the model's.</summary>
+    public IReadOnlyDictionary<string, Family> Families
+    {
+        get;
+        init => field = new Dictionary<string, Family>(Required(value), StringComparer.OrdinalIgnoreCase).AsReadOnly();
+    } = ReadOnlyDictionary<string, Family>.Empty;
 
     /// <summary>The model to fit or assume.</summary>
     public ModelOptions Model { get; init => field = Required(value); } = new();
@@ -23,7 +38,14 @@ public sealed record Study
     /// <summary>How a sequential study spends its runs.</summary>
     public RunSettings Run { get; init => field = Required(value); } = new();
 
-    internal string? GivenResponse { get; private init; }
+    // One text, so that studies with the same responses are equal.
+    private string JoinedResponses { get; init; } = "";
+
+    internal IReadOnlyList<string> GivenResponses
+    {
+        get => Frozen(JoinedResponses.Split('\0')[1..]);
+        private init => JoinedResponses = string.Concat(value.Select(name => $"\0{name}"));
+    }
 
     /// <summary>Reads a TOML study file. Paths in it are relative to the file.</summary>
     /// <exception cref="InvalidDataException">A key is unknown or a value invalid.</exception>
@@ -33,6 +55,10 @@ public sealed record Study
     /// <exception cref="ArgumentException">The study has none.</exception>
     public InputSpace RequireInputs() => Inputs ?? throw new ArgumentException(
         "The study has no inputs. Give it an [inputs] table, or a builtin under [simulator].");
+
+    /// <summary>The model of one response.</summary>
+    public ModelOptions ModelFor(string response) =>
+        Families.TryGetValue(Required(response), out var family) ? Model with { Family = family } : Model;
 
     /// <summary>The options of a sequential design that follows this study.</summary>
     public SequentialOptions ToSequentialOptions(long seed = 1) => new()
@@ -44,6 +70,24 @@ public sealed record Study
         Candidates = Run.Candidates,
         Seed = seed,
     };
+
+    /// <summary>The position of a response, letter case aside.</summary>
+    internal int IndexOf(string response) =>
+        Responses.ToList()
+            .FindIndex(name => name.Equals(response, StringComparison.OrdinalIgnoreCase)) is >= 0 and var index
+            ? index
+            : throw new ArgumentException(
+                $"The study has no response '{response}'. It has {ColumnRoles.Listed(Responses)}.");
+
+    /// <summary>Refuses a family that is given for none of these responses.</summary>
+    internal void CheckFamilies(IReadOnlyList<string> responses)
+    {
+        if (Families.Keys.Except(responses, StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } unknown)
+        {
+            throw new ArgumentException(
+                $"A family is given for '{unknown}', but the responses are {ColumnRoles.Listed(responses)}.");
+        }
+    }
 
     /// <summary>This study, if its simulator suits its inputs.</summary>
     internal Study Checked()
@@ -62,12 +106,18 @@ public sealed record Study
                 $"The inputs may only narrow those of '{Simulator.Name}', in order: {string.Join(", ", ranges)}.");
         }
 
-        _ = Command is null ? null : new CommandTemplate(Command.Words, inputs);
+        if (Simulator is not null && Responses.Count > 1)
+        {
+            throw new ArgumentException($"'{Simulator.Name}' has one response, but {Responses.Count} are named.");
+        }
+
+        _ = Command is null ? null : new Attempts(this, ".");
         return this;
     }
 
     private static bool Narrows((Input Own, Input Given) pair) =>
         pair.Own.Name.Equals(pair.Given.Name, StringComparison.OrdinalIgnoreCase)
         && pair.Given.Min >= pair.Own.Min && pair.Given.Max <= pair.Own.Max
+        && pair.Given.Levels.SequenceEqual(pair.Own.Levels)
         && (pair.Given.IsInteger || !pair.Own.IsInteger);
 }

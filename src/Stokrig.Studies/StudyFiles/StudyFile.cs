@@ -10,6 +10,8 @@ internal static class StudyFile
     private const int Version = 1;
     private const int MostBytes = 1 << 22;
 
+    private static readonly string[] CommandKeys = ["timeout", "retries", "slurm", "templates", "output", "watch"];
+
     public static Study Read(string path)
     {
         var root = new Section(path, "", Parse(path));
@@ -20,7 +22,7 @@ internal static class StudyFile
 
         root.Allow("version", "inputs", "simulator", "model", "run");
         var folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
-        var simulator = root.Child("simulator").Allow("command", "builtin", "response", "timeout", "retries", "slurm");
+        var simulator = root.Child("simulator").Allow(["command", "builtin", "response", .. CommandKeys]);
         var builtin = simulator.Parsed("builtin", Simulator.Builtin);
         if (builtin is not null && simulator.Keys.Except(["builtin", "response"]).FirstOrDefault() is { } key)
         {
@@ -35,12 +37,8 @@ internal static class StudyFile
             Command = ReadCommand(simulator, folder),
             Model = ModelSection.Read(root.Child("model")),
             Run = ReadRun(root.Child("run"), inputs, folder),
-        };
-        study = simulator.Text("response") switch
-        {
-            null => study,
-            var name when string.IsNullOrWhiteSpace(name) => throw simulator.Fault("response", "is empty."),
-            var name => study with { Response = name },
+            Responses = simulator.Texts("response"),
+            Families = ModelSection.ReadFamilies(root.Child("model")),
         };
         return inputs is null ? study : root.Checked("simulator", study.Checked);
     }
@@ -78,7 +76,14 @@ internal static class StudyFile
         var section = root.Child("inputs");
         var inputs = section.Keys.Select(name =>
         {
-            var input = section.Child(name).Allow("min", "max", "integer", "log");
+            var input = section.Child(name).Allow("min", "max", "integer", "log", "values");
+            if (input["values"] is not null)
+            {
+                return input.Keys.FirstOrDefault(key => key != "values") is { } other
+                    ? throw input.Fault(other, "does not go with 'values'.")
+                    : input.Checked("values", () => Input.Categorical(name, input.Levels("values")));
+            }
+
             double Bound(string key) => input.Number(key) ?? throw input.Fault(key, "is missing.");
             return new Input(name, Bound("min"), Bound("max"))
             {
@@ -94,7 +99,7 @@ internal static class StudyFile
         var slurm = simulator.Child("slurm").Allow("partition", "time", "memory", "account", "cpus", "options");
         if (simulator.Words("command") is not { } words)
         {
-            return simulator.Keys.FirstOrDefault(key => key is "timeout" or "retries" or "slurm") is { } key
+            return simulator.Keys.FirstOrDefault(CommandKeys.Contains) is { } key
                 ? throw simulator.Fault(key, "needs a 'command'.")
                 : null;
         }
@@ -107,6 +112,15 @@ internal static class StudyFile
         {
             Retries = simulator.Whole("retries", 0) ?? command.Retries,
         });
+        var templates = simulator.Child("templates");
+        command = simulator.Checked("templates", () => command with
+        {
+            Templates = templates.Keys.ToDictionary(name => name, name => templates[name] is TomlTable
+                ? throw templates.Fault(name, "needs quotes around a name with a dot, as in { \"a.json\" = \"a.in\" }.")
+                : templates.Text(name)!),
+        });
+        command = simulator.Checked(
+            "output", () => command with { Output = simulator.Text("output"), Watch = simulator.Texts("watch") });
         return simulator.Checked("timeout", () => command with
         {
             WorkingDirectory = folder,
@@ -144,8 +158,8 @@ internal static class StudyFile
             Horizon = horizon ?? Horizon.Adapt,
             Batch = run.Whole("batch", 1),
             Candidates = run.Text("candidates") is { } table
-                ? Table.Open(Path.Combine(folder, table))
-                    .ReadPoints(inputs ?? throw run.Fault("candidates", "needs [inputs]."))
+                ? Table.PointsIn(
+                    Path.Combine(folder, table), inputs ?? throw run.Fault("candidates", "needs [inputs]."))
                 : [],
         };
     }

@@ -13,6 +13,19 @@ internal static partial class Cell
     /// <summary>Whether it is a number under either decimal mark.</summary>
     public static bool IsNumber(ReadOnlySpan<char> text) => (Parse(text, '.') ?? Parse(text, ',')) is not null;
 
+    /// <summary>Whether it is text that is neither a number nor a missing value.</summary>
+    public static bool IsWord(ReadOnlySpan<char> text) => !IsNumber(text) && !IsMissing(text);
+
+    public static bool IsFlag(ReadOnlySpan<char> text) =>
+        text.Equals("true", StringComparison.OrdinalIgnoreCase)
+            || text.Equals("false", StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>The level that a cell names. NetLogo keeps a pair of quotes around each text.</summary>
+    public static string Level(ReadOnlySpan<char> text) =>
+        text is ['"', .. var inner, '"'] && !inner.IsWhiteSpace() && !inner.Contains('"')
+            ? inner.Trim().ToString()
+            : Unprotect(text.ToString());
+
     /// <summary>Parses digits with a decimal point and an exponent, and nothing else.</summary>
     public static bool TryParsePlain(ReadOnlySpan<char> text, out double value) =>
         double.TryParse(text, NumberStyles.Float, NumberFormatInfo.InvariantInfo, out value) && double.IsFinite(value);
@@ -50,6 +63,10 @@ internal static partial class Cell
 
     /// <summary>Puts an apostrophe before text that would be taken for a formula, a number or a comment.</summary>
     public static string Protect(string text) => NeedsProtection(text) ? "'" + text : text;
+
+    /// <summary>The same for a level, which may be a number or a word such as none.</summary>
+    public static string ProtectLevel(string level) =>
+        TryParsePlain(level, out _) || char.IsLetter(level.FirstOrDefault()) ? level : Protect(level);
 
     /// <summary>Undoes <see cref="Protect"/>.</summary>
     public static string Unprotect(string text) => text.StartsWith('\'') && NeedsProtection(text) ? text[1..] : text;

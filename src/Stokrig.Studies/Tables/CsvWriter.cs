@@ -38,10 +38,16 @@ public sealed class CsvWriter
     }
 
     /// <summary>Adds text to the current row, behind an apostrophe if it could pass for a formula or number.</summary>
-    public CsvWriter Add(string text)
+    public CsvWriter Add(string text) => AddQuoted(Cell.Protect(Required(text)));
+
+    /// <summary>Adds a point to the current row, with each level under its name.</summary>
+    public CsvWriter AddPoint(InputSpace inputs, IReadOnlyList<double> point)
     {
-        var cell = Cell.Protect(Required(text));
-        Write(cell.AsSpan().ContainsAny(Special) ? $"\"{cell.Replace("\"", "\"\"")}\"" : cell);
+        for (var j = 0; j < Required(point).Count; j++)
+        {
+            _ = Required(inputs)[j].IsCategorical ? AddLevel(inputs[j].Format(point[j])) : Add(point[j]);
+        }
+
         return this;
     }
 
@@ -54,6 +60,14 @@ public sealed class CsvWriter
 
     /// <summary>Writes a whole row of numbers.</summary>
     public void WriteRow(params IEnumerable<double> values) => Add(values).EndRow();
+
+    internal CsvWriter AddLevel(string level) => AddQuoted(Cell.ProtectLevel(level));
+
+    private CsvWriter AddQuoted(string cell)
+    {
+        Write(cell.AsSpan().ContainsAny(Special) ? $"\"{cell.Replace("\"", "\"\"")}\"" : cell);
+        return this;
+    }
 
     private void Write(ReadOnlySpan<char> cell)
     {

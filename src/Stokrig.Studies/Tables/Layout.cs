@@ -19,6 +19,12 @@ internal sealed partial class Layout
     /// <summary>Whether each column was seen to hold a number, or nothing but missing values.</summary>
     public bool[] IsNumeric { get; private init; } = [];
 
+    /// <summary>Whether each column was seen to hold text that is no number, or no number at all.</summary>
+    public bool[] MayBeText { get; private init; } = [];
+
+    /// <summary>The cells of each column in the first rows.</summary>
+    public List<List<string>> FirstCells { get; private init; } = [];
+
     /// <summary>The last row before the data.</summary>
     public int HeaderEnd { get; private init; }
 
@@ -34,11 +40,27 @@ internal sealed partial class Layout
     /// <param name="name">What messages call the grid.</param>
     /// <param name="grid">A grid before its first row.</param>
     /// <param name="allowsRowNames">Whether the header may be one cell short, as R's write.table leaves it.</param>
-    public static Layout Find(string name, Grid grid, bool allowsRowNames)
+    /// <param name="allowsText">Whether it may hold no number, as a table of levels does.</param>
+    public static Layout Find(string name, Grid grid, bool allowsRowNames, bool allowsText = false)
     {
         var (lines, damage) = Sample(name, grid);
+        if (BehaviorSpace.Refusal(name, lines.Select(line => line.Cells)) is { } refusal)
+        {
+            return new() { Problem = refusal, Score = double.MaxValue };
+        }
+
+        if (lines.SkipLast(1).FirstOrDefault(line => line.IsNetLogoHeader) is { } known)
+        {
+            return Under(name, known, lines);
+        }
+
         var first = lines.FindIndex(line => line.LooksLikeData);
         first = first >= 0 ? first : lines.FindIndex(line => line.Numbers > 0 && line.Row > lines[0].Row);
+        if (first < 0 && lines is [{ Cells: [_, ..] } top, _, ..] && allowsText && damage is null)
+        {
+            return Under(name, top, lines);
+        }
+
         if (first < 0)
         {
             return new() { Problem = damage ?? $"{name} has no rows of numbers." };
@@ -54,6 +76,8 @@ internal sealed partial class Layout
             headers = [.. above.Select(line => line.Shifted()).Where(line => line.NamesNumbersOf(lines[first]))];
         }
 
+        // A column may bear a name such as none, which elsewhere marks a missing value.
+        headers = headers is [] ? [.. above.Where(line => line.Covers(lines[first])).Take(1)] : headers;
         if (headers is [])
         {
             return Refuse($", row {lines[first].Row}: no header above this row names each of its columns of numbers. "
@@ -66,6 +90,18 @@ internal sealed partial class Layout
             return Refuse($": rows {rival.Row} and {header.Row} could each be the header. Remove one of them.");
         }
 
+        var layout = Under(name, header, lines);
+        return layout.Problem is { } problem ? Refuse(problem[name.Length..]) : layout;
+    }
+
+    /// <summary>The layout of a grid whose first row is known to be its header.</summary>
+    public static Layout UnderFirstRow(string name, Grid grid) =>
+        Sample(name, grid).Lines is [var header, _, ..] lines
+            ? Under(name, header, lines)
+            : new() { Problem = $"{name} has no rows." };
+
+    private static Layout Under(string name, Line header, List<Line> lines)
+    {
         var data = lines.FindAll(line => line.Row > header.Row);
         var end = data[0].IsUnits ? data[0].Row : header.Row;
         data.RemoveAll(line => line.Row <= end);
@@ -77,7 +113,8 @@ internal sealed partial class Layout
                 && !columns[0].Any(cell => cell.AsSpan().ContainsAny('.', ','));
             if (names[column] == "" && !isIndex && columns[column].Any(cell => Cell.IsNumber(cell)))
             {
-                return Refuse($", row {header.Row}: column {column + 1} holds numbers but has no name.");
+                var problem = $"{name}, row {header.Row}: column {column + 1} holds numbers but has no name.";
+                return new() { Problem = problem };
             }
         }
 
@@ -86,6 +123,9 @@ internal sealed partial class Layout
             Names = names,
             IsNumeric = [.. columns.Select(cells =>
                 cells.Any(cell => Cell.IsNumber(cell)) || cells.All(cell => Cell.IsMissing(cell)))],
+            MayBeText = [.. columns.Select(cells =>
+                cells.Any(cell => Cell.IsWord(cell)) || !cells.Any(cell => Cell.IsNumber(cell)))],
+            FirstCells = columns,
             HeaderEnd = end,
             Score = data.Sum(line => line.Cells.Length > names.Length ? 0 : line.Numbers - (0.001 * line.Words)),
             IsRectangular = data.All(line => line.Numbers == 0 || line.Cells.Length == names.Length),
@@ -139,6 +179,9 @@ internal sealed partial class Layout
 
         public bool IsUnits => Numbers == 0 && Cells.All(cell => cell is "" or "-" or ['[', .., ']'] or ['(', .., ')']);
 
+        public bool IsNetLogoHeader =>
+            Cells.Length > 1 && Cells.Contains(BehaviorSpace.RunColumn, StringComparer.OrdinalIgnoreCase);
+
         private bool IsComment => Cells[0].StartsWith('#') && IsWord(Cells[0]);
 
         public string At(int column) => column < Cells.Length ? Cells[column] : "";
@@ -148,9 +191,13 @@ internal sealed partial class Layout
         public bool NamesNumbersOf(Line data) => Words > 0 && data.Cells.Index().All(cell =>
             !Cell.IsNumber(cell.Item) || IsWord(At(cell.Index)) || (cell.Index == 0 && Cells[0] == ""));
 
+        public bool Covers(Line data) => Words > 0 && Numbers == 0 && !IsComment
+            && data.Cells.Index()
+                .All(cell => !Cell.IsNumber(cell.Item) || char.IsLetter(At(cell.Index).FirstOrDefault()));
+
         public bool Rivals(Line other) => !IsComment && Cells.Length > 1 && Cells.Length == other.Cells.Length
             && Words >= other.Words;
 
-        private static bool IsWord(string cell) => !Cell.IsNumber(cell) && !Cell.IsMissing(cell);
+        private static bool IsWord(string cell) => Cell.IsWord(cell);
     }
 }

@@ -1,7 +1,10 @@
 namespace Stokrig.Studies;
 
 /// <summary>Reads a table's cells as numbers, under the one decimal mark that the table shows.</summary>
-internal sealed class NumberReader(TableSource source)
+/// <param name="source">The table.</param>
+/// <param name="levels">The categorical columns, whose cells are read as the indices of their levels.</param>
+/// <param name="optional">The columns in which a missing value is read as NaN.</param>
+internal sealed class NumberReader(TableSource source, Dictionary<int, Input> levels, HashSet<int> optional)
 {
     private const int RowsOfEvidence = 50;
     private const char Unknown = '?';
@@ -12,7 +15,7 @@ internal sealed class NumberReader(TableSource source)
 
     public bool TryRead(Grid grid, int[] columns, double[] values)
     {
-        if (mark == '.' && grid.TryReadPlain(columns, values))
+        if (mark == '.' && levels.Count == 0 && grid.TryReadPlain(columns, values))
         {
             return true;
         }
@@ -27,6 +30,31 @@ internal sealed class NumberReader(TableSource source)
     }
 
     public bool TryRead(Grid grid, int column, out double value)
+    {
+        if (levels.TryGetValue(column, out var input))
+        {
+            value = input.Find(grid.Text(column).ToString()) ?? input.Find(Cell.Level(grid.Text(column))) ?? double.NaN;
+        }
+        else if (!TryReadNumber(grid, column, out value))
+        {
+            value = double.NaN;
+        }
+
+        return !double.IsNaN(value) || (optional.Contains(column) && Cell.IsMissing(grid.Text(column)));
+    }
+
+    /// <summary>
+    /// Whether a cell that could not be read is a gap. Among levels, 'none' is far more likely a wrong one.
+    /// </summary>
+    public bool IsMissing(int column, ReadOnlySpan<char> text) =>
+        Cell.IsMissing(text)
+            && !(levels.ContainsKey(column) && text.Equals("none", StringComparison.OrdinalIgnoreCase));
+
+    /// <summary>Why a cell that is not missing could not be read.</summary>
+    public string Explain(int column, ReadOnlySpan<char> text) =>
+        levels.TryGetValue(column, out var input) ? input.Unknown(Cell.Excerpt(Cell.Level(text))) : Explain(text);
+
+    private bool TryReadNumber(Grid grid, int column, out double value)
     {
         if (grid.Stored(column) is { } stored)
         {
@@ -48,8 +76,7 @@ internal sealed class NumberReader(TableSource source)
         return number is not null;
     }
 
-    /// <summary>Why a cell that is not missing could not be read.</summary>
-    public string Explain(ReadOnlySpan<char> text) => $"'{Cell.Excerpt(text)}' " + (
+    private string Explain(ReadOnlySpan<char> text) => $"'{Cell.Excerpt(text)}' " + (
         !Cell.IsNumber(text) ? "is not a number."
         : Mark == Unknown ? "could hold a decimal mark or a thousands separator, and no other cell tells which. "
             + "Save the table with commas between cells, decimal points and no thousands separators."

@@ -2,109 +2,89 @@ using static Stokrig.Interop;
 
 namespace Stokrig.Studies;
 
-/// <summary>Which columns of a table hold what.</summary>
-public sealed record RunTableOptions
-{
-    /// <summary>
-    /// The inputs. By default, every numeric column without another role, over the range of its values.
-    /// </summary>
-    public InputSpace? Inputs { get; init; }
-
-    /// <summary>The column of the response, or of site means. By default, the last that has no other role.</summary>
-    public string? Response { get; init; }
-
-    /// <summary>The column of each row's sample variance or known noise variance, if rows are summaries.</summary>
-    public string? Variance { get; init; }
-
-    /// <summary>The column of each row's number of runs. It needs <see cref="Variance"/>.</summary>
-    public string? Count { get; init; }
-
-    /// <summary>Whether to drop rows with an empty, NA, NaN or infinite cell, and not refuse them.</summary>
-    public bool DropMissing { get; init; }
-
-    /// <summary>
-    /// Whether to keep rows that look like copies of others, or hold a placeholder such as -9999. By default they are
-    /// left out, and named in a warning.
-    /// </summary>
-    public bool KeepAll { get; init; }
-}
-
 /// <summary>
-/// The runs in a table. Columns named run, seed and status are not inputs, and only rows whose status is "done" count.
+/// The runs in a table. Columns that only count or identify runs are not inputs, and only rows whose status is "done"
+/// count.
 /// </summary>
 public sealed class RunTable
 {
-    private static readonly string[] Bookkeeping = ["run", "seed", "status"];
-
     private readonly Table table;
     private readonly RunTableOptions options;
-    private readonly List<string> warnings = [];
-    private readonly string[] inputs;
-    private readonly string response;
+    private readonly ColumnRoles roles;
+    private readonly List<string> warnings, notes;
+    private readonly List<Input> categorical;
+    private readonly HashSet<int>? rows;
 
     private RunTable(Table table, RunTableOptions options)
     {
-        (this.table, this.options) = (table, options);
-        var path = table.Path;
-        if (options is { Count: not null, Variance: null })
+        (this.table, this.options, roles) = (table, options, new(table, options));
+        (warnings, notes) = (roles.Warnings, roles.Notes);
+        if (options.Variance is not null && roles.Responses.Length > 1)
         {
-            throw new ArgumentException("Counts of runs need a column of their variances too.");
+            throw new ArgumentException("A column of variances belongs to one response; fit each on its own.");
         }
 
-        string?[] taken =
-            [.. Bookkeeping, options.Response, options.Variance, options.Count, .. options.Inputs?.Names ?? []];
-        var others = table.Columns.Except(taken.OfType<string>().Select(table.Find).OfType<string>()).ToList();
-        var numeric = others.Except(table.TextColumns).ToList();
-        response = options.Response is { } named ? table.Find(named) ?? named : numeric.LastOrDefault()
-            ?? throw new InvalidDataException($"{path} has no column of numbers left to be the response.");
-        inputs = [.. options.Inputs?.Names ?? numeric.Where(name => name != response)];
-        if (inputs.Length == 0 || inputs.Contains(response, StringComparer.OrdinalIgnoreCase))
-        {
-            throw new InvalidDataException($"{path} needs columns of inputs besides the response, '{response}'.");
-        }
-
-        if (options.Inputs is null)
-        {
-            warnings.AddRange(others.Intersect(table.TextColumns)
-                .Select(name => $"Column '{name}' holds no numbers, so it is not used."));
-        }
+        categorical = LevelFinder.Find(table, options.Inputs is null ? roles.Inputs : [], roles.Responses);
+        rows = StepChoice.Rows(table, options.Step, [.. roles.Inputs, .. roles.Responses], notes.Add, warnings.Add);
     }
 
     /// <summary>What was passed over in reading, such as rows that were dropped.</summary>
-    public IReadOnlyList<string> Warnings => Frozen(warnings);
+    public IReadOnlyList<string> Warnings => Frozen(warnings.Distinct());
 
-    /// <summary>The runs, grouped into sites.</summary>
-    public Runs Runs { get; private set; } = null!;
+    /// <summary>The choices that were made in reading and are most likely right, such as columns set aside.</summary>
+    public IReadOnlyList<string> Notes => Frozen(notes);
 
-    /// <summary>Reads a table, keeping only the response and the seed of each row.</summary>
+    /// <summary>The runs, grouped into sites; of the first response, if there are several.</summary>
+    public Runs Runs => Responses[0];
+
+    /// <summary>
+    /// The runs of each response, in one space. A row that lacks one response still serves the others.
+    /// </summary>
+    public IReadOnlyList<Runs> Responses { get; private set; } = [];
+
+    /// <summary>Reads a table, keeping only the responses and the seed of each row.</summary>
     /// <exception cref="InvalidDataException">The table has a fault, which the message locates.</exception>
-    public static RunTable Read(string path, RunTableOptions? options = null)
-    {
-        var reading = new RunTable(Table.Open(path), options ?? new());
-        reading.Runs = reading.Audited();
-        return reading;
-    }
+    public static RunTable Read(string path, RunTableOptions? options = null) =>
+        Read(Table.Open(path), options ?? new());
 
     /// <summary>
     /// Reads each run of a table as it stands, for validating an emulator. Its other columns are ignored.
     /// </summary>
     /// <exception cref="InvalidDataException">The table has a fault, which the message locates.</exception>
-    public static TestRuns ReadTest(string path, Emulator emulator, string? response = null, bool dropMissing = false)
+    public static TestRuns ReadTest(
+        string path, Emulator emulator, string? response = null, bool dropMissing = false) =>
+        ReadTest(Table.Open(path), Required(emulator), new() { Response = response, DropMissing = dropMissing }, false);
+
+    internal static RunTable Read(Table table, RunTableOptions options)
     {
-        var table = Table.Open(path);
-        var reading = new RunTable(table, new()
+        var reading = new RunTable(table, options);
+        List<Runs> each = [.. reading.roles.Responses.Select(reading.Audited)];
+        reading.Responses = options.Inputs is not null
+            ? Frozen(each)
+            : Frozen(Runs.InOneSpace(
+                each, reading.categorical.FindAll(input => reading.roles.Inputs.Contains(input.Name))));
+        reading.CheckInputs();
+        return reading;
+    }
+
+    /// <summary>
+    /// The same for one of several responses, whose column may have gaps, if <paramref name="isOneOfSeveral"/>.
+    /// </summary>
+    internal static TestRuns ReadTest(Table table, Emulator emulator, RunTableOptions options, bool isOneOfSeveral)
+    {
+        var reading = new RunTable(table, options with
         {
-            Inputs = Required(emulator).Inputs,
-            Response = response ?? table.Find(emulator.Response),
-            DropMissing = dropMissing,
+            Inputs = emulator.Inputs,
+            Response = options.Response ?? (isOneOfSeveral ? emulator.Response : table.Find(emulator.Response)),
         });
-        if (response is null && !reading.response.Equals(emulator.Response, StringComparison.OrdinalIgnoreCase))
+        var response = reading.roles.Responses[0];
+        if (options.Response is null && !response.Equals(emulator.Response, StringComparison.OrdinalIgnoreCase))
         {
-            reading.warnings.Add($"There is no column '{emulator.Response}', so '{reading.response}' is the response.");
+            reading.warnings.Add($"There is no column '{emulator.Response}', so '{response}' is the response.");
         }
 
         var (points, responses) = (new List<IReadOnlyList<double>>(), new List<double>());
-        reading.Stream([], values =>
+        reading.Stream(response, isOneOfSeveral, values =>
         {
             points.Add(Frozen(values[..^1].ToArray()));
             responses.Add(values[^1]);
@@ -112,31 +92,43 @@ public sealed class RunTable
         return new(Frozen(points), Frozen(responses), reading.Warnings);
     }
 
+    private void CheckInputs()
+    {
+        warnings.AddRange(Runs.Inputs.Where(input => input.IsLog && options.Inputs is null).Select(input =>
+            $"Column '{input.Name}' spans many decades, so it is put on a log scale. A study file can overrule that."));
+        warnings.AddRange(options.Inputs is null ? LevelFinder.Slips(Runs) : []);
+        var suspicion = roles.AreGuessed ? OutputDetector.Warning(Runs) : null;
+        if (roles.AreGuessed && Runs.Inputs.Varying.Count > 100)
+        {
+            throw TooWide(Runs.Inputs.Varying.Count, suspicion);
+        }
+
+        warnings.AddRange(suspicion is null ? [] : [suspicion]);
+    }
+
+    private InvalidDataException TooWide(int inputs, string? suspicion) => new(
+        $"{table.Path} has {inputs} inputs; an emulator takes at most 100. "
+        + (suspicion ?? "If most are outputs, name the inputs by --inputs."));
+
     /// <summary>Reads the runs and, only if some look misleading, reads them again without those.</summary>
-    private Runs Audited()
+    private Runs Audited(string response)
     {
         var before = warnings.Count;
-        var runs = Group(null);
+        var runs = Group(response, null);
         if (!options.KeepAll && new RunAudit(runs) is { IsClean: false } audit)
         {
-            var filter = new RowFilter(audit, [.. inputs, response]);
+            var filter = new RowFilter(audit, [.. roles.Inputs, response]);
             warnings.RemoveRange(before, warnings.Count - before);
-            runs = Group(filter);
+            runs = Group(response, filter);
             warnings.AddRange(filter.Warnings());
         }
 
-        warnings.AddRange(runs.Inputs.Where(input => input.IsLog && options.Inputs is null).Select(input =>
-            $"Column '{input.Name}' spans many decades, so it is put on a log scale. A study file can overrule that."));
         return runs;
     }
 
-    private Runs Group(RowFilter? filter)
+    private Runs Group(string response, RowFilter? filter)
     {
-        if (inputs.Length > 1000)
-        {
-            throw new InvalidDataException($"{table.Path} has {inputs.Length} inputs; an emulator takes at most 100.");
-        }
-
+        var inputs = roles.Inputs.Length <= 1000 ? roles.Inputs : throw TooWide(roles.Inputs.Length, null);
         var builder = options.Inputs is { } space
             ? new Runs.Builder(space, response)
             : new Runs.Builder(inputs, response);
@@ -169,7 +161,8 @@ public sealed class RunTable
 
             if (Math.Abs(values[d]) > 1e60)
             {
-                throw Fault(response, $"{values[d]} is too large for a response. If it marks a failed run, empty the cell.");
+                throw Fault(
+                    response, $"{values[d]} is too large for a response. If it marks a failed run, empty the cell.");
             }
 
             if (options.Variance is not null)
@@ -186,33 +179,56 @@ public sealed class RunTable
             }
         }
 
-        Stream([.. new[] { options.Variance, options.Count }.OfType<string>()], Add, own => origin = own);
+        Stream(response, roles.Responses.Length > 1, Add, own => origin = own);
         return builder.Build();
     }
 
-    /// <summary>Streams the inputs, the response and any further columns of the rows that count.</summary>
-    private void Stream(string[] further, RowAction action, Action<RowOrigin>? origin = null)
+    /// <summary>Streams the inputs, a response and any variance and count of the rows that count.</summary>
+    private void Stream(string response, bool mayBeMissing, RowAction action, Action<RowOrigin>? origin = null)
     {
-        string[] columns = [.. inputs, response, .. further];
+        string[] columns = [.. roles.Inputs, response, .. new[] { options.Variance, options.Count }.OfType<string>()];
         var status = table.Find("status");
-        var filters = status is not null && !inputs.Append(response).Contains(status, StringComparer.OrdinalIgnoreCase);
-        var (read, passed) = (0, 0);
+        var filters = status is not null
+            && !roles.Inputs.Concat(roles.Responses).Contains(status, StringComparer.OrdinalIgnoreCase);
+        var (read, passed, gaps) = (0, 0, 0);
         void Count(ReadOnlySpan<double> values)
         {
+            if (double.IsNaN(values[roles.Inputs.Length]))
+            {
+                gaps++;
+                return;
+            }
+
             read++;
             action(values);
         }
 
+        var reading = new Reading
+        {
+            DropMissing = options.DropMissing,
+            Optional = mayBeMissing ? [response] : [],
+            Inputs = [.. options.Inputs ?? Enumerable.Empty<Input>(), .. categorical],
+            Rows = rows,
+            Origin = origin,
+        };
         var dropped = table.Read(
-            columns, Count, options.DropMissing, filters ? (status!, "done") : null, () => passed++, origin);
-        if (passed > 0 && read + dropped == 0)
+            columns, Count, reading with { Only = filters ? (status!, "done") : null, PassedOver = () => passed++ });
+        if (passed > 0 && read + gaps + dropped == 0)
         {
             warnings.Add($"No row's {status} is 'done', so that column is ignored and every row is used.");
-            dropped = table.Read(columns, action, options.DropMissing, origin: origin);
+            dropped = table.Read(columns, Count, reading);
         }
         else if (passed > 0)
         {
             warnings.Add($"{passed} rows whose {status} is not 'done' are passed over.");
+        }
+
+        if (gaps > 0)
+        {
+            warnings.Add(read > 0
+                ? $"'{response}' is missing in {gaps} of the {read + gaps} runs, so its emulator describes only runs "
+                    + "that give it."
+                : throw new InvalidDataException($"{table.Path}, column '{response}': every value is missing."));
         }
 
         if (dropped > 0)

@@ -7,19 +7,18 @@ namespace Stokrig.Studies;
 /// <param name="values">The values, in the order that the columns were asked for.</param>
 public delegate void RowAction(ReadOnlySpan<double> values);
 
-/// <summary>The number of a row as an editor shows it, and its seed if it has a whole one.</summary>
-internal readonly record struct RowOrigin(int Row, long? Seed);
-
 /// <summary>A CSV, TSV or Excel file with a header, read the same under any locale. It holds no open file.</summary>
 /// <remarks>Faults in the file raise an <see cref="InvalidDataException"/> that names the row and column.</remarks>
 public sealed class Table
 {
     private readonly TableSource source;
     private readonly string[] names;
+    private readonly Lazy<Dialect?> dialect;
 
     private Table(string path, TableSource source)
     {
         (Path, this.source, names) = (path, source, source.Layout.Names);
+        dialect = new(() => Dialect.Of(this));
         Columns = Frozen(names.Where(name => name != ""));
         TextColumns = Frozen(names.Where((name, column) => name != "" && !source.Layout.IsNumeric[column]));
     }
@@ -33,14 +32,26 @@ public sealed class Table
     /// <summary>The columns that hold text and no number in the first rows, such as remarks.</summary>
     public IReadOnlyList<string> TextColumns { get; }
 
-    /// <summary>Finds the encoding, the separator and the header of a file.</summary>
-    public static Table Open(string path) => new(Required(path), TableSource.Recognise(path));
+    internal int? FirstOutput => source.FirstOutput;
+
+    /// <summary>What the tool that wrote it says of its columns, if it bears one's marks.</summary>
+    internal Dialect? Dialect => dialect.Value;
+
+    /// <summary>
+    /// Finds the encoding, the separator and the header of a file. The path may be "-" for standard input, or a folder
+    /// of OMNeT++ scalar files.
+    /// </summary>
+    public static Table Open(string path) => new(Required(path), TableSource.Recognise(path, false));
+
+    /// <summary>The same for a table of points, which holds no number if every input is categorical.</summary>
+    public static Table OpenPoints(string path, InputSpace inputs) =>
+        new(Required(path), TableSource.Recognise(path, Required(inputs).Varying.All(input => input.IsCategorical)));
 
     /// <summary>The table's own spelling of a column's name, letter case aside, or null if it has none such.</summary>
     public string? Find(string column) => Columns.FirstOrDefault(name => Same(name, Required(column)));
 
     /// <summary>Streams the rows of some columns, and refuses a missing value in them.</summary>
-    public void Read(IReadOnlyList<string> columns, RowAction action) => Read(columns, action, false, null);
+    public void Read(IReadOnlyList<string> columns, RowAction action) => Read(columns, action, new Reading());
 
     /// <summary>Streams the rows of some columns. The others may hold anything.</summary>
     /// <param name="columns">Their names, letter case aside.</param>
@@ -48,47 +59,43 @@ public sealed class Table
     /// <param name="dropMissing">Whether to drop rows with an empty, NA, NaN or infinite cell, or refuse them.</param>
     /// <returns>The number of rows dropped for a missing value.</returns>
     public int Read(IReadOnlyList<string> columns, RowAction action, bool dropMissing) =>
-        Read(columns, action, dropMissing, null);
+        Read(columns, action, new Reading { DropMissing = dropMissing });
 
     /// <summary>The points of a space, a row each, from the columns that bear its inputs' names.</summary>
     public IReadOnlyList<IReadOnlyList<double>> ReadPoints(InputSpace inputs)
     {
         List<IReadOnlyList<double>> points = [];
-        Read(Required(inputs).Names, values => points.Add(values.ToArray()));
+        Read(Required(inputs).Names, values => points.Add(values.ToArray()), new Reading { Inputs = inputs });
         return points;
     }
 
-    /// <summary>
-    /// As the public forms, but may pass over the rows that lack a given text in a given column, and may tell each row's
-    /// origin just before the row.
-    /// </summary>
-    internal int Read(
-        IReadOnlyList<string> columns,
-        RowAction action,
-        bool dropMissing = false,
-        (string Column, string Text)? only = null,
-        Action? passedOver = null,
-        Action<RowOrigin>? origin = null)
+    internal static IReadOnlyList<IReadOnlyList<double>> PointsIn(string path, InputSpace inputs) =>
+        OpenPoints(path, inputs).ReadPoints(inputs);
+
+    /// <summary>Streams the rows that a reading chooses, and gives the number dropped for a missing value.</summary>
+    internal int Read(IReadOnlyList<string> columns, RowAction action, Reading reading)
     {
         ArgumentNullException.ThrowIfNull(action);
         int[] chosen = [.. Required(columns).Select(IndexOf)];
-        var filter = only is { } given ? IndexOf(given.Column) : -1;
-        var seeds = Array.FindIndex(names, name => Same(name, "seed"));
-        var (numbers, values) = (new NumberReader(source), new double[chosen.Length]);
-        var (rows, dropped) = (0, 0);
+        var filter = reading.Only is { } given ? IndexOf(given.Column) : -1;
+        var seeds = Array.FindIndex(names, name => Bookkeeping.IsSeed(name) && !columns.Any(own => Same(own, name)));
+        var levels = reading.Inputs.Where(input => input.IsCategorical && Find(input.Name) is not null)
+            .ToDictionary(input => IndexOf(input.Name));
+        var numbers = new NumberReader(source, levels, [.. reading.Optional.Select(IndexOf)]);
+        var (values, rows, dropped) = (new double[chosen.Length], 0, 0);
         using var grid = source.Open();
         while (grid.Next())
         {
-            if (grid.Row <= source.Layout.HeaderEnd || grid.IsBlankFrom(0))
+            if (grid.Row <= source.Layout.HeaderEnd || grid.IsBlankFrom(0) || reading.Rows?.Contains(grid.Row) == false)
             {
                 continue;
             }
 
-            if (filter >= 0 && !grid.Text(filter).Equals(only!.Value.Text, StringComparison.OrdinalIgnoreCase))
+            if (filter >= 0 && !grid.Text(filter).Equals(reading.Only!.Value.Text, StringComparison.OrdinalIgnoreCase))
             {
                 if (!IsRemark(grid))
                 {
-                    passedOver?.Invoke();
+                    reading.PassedOver?.Invoke();
                 }
 
                 continue;
@@ -108,18 +115,44 @@ public sealed class Table
 
             if (isComplete)
             {
-                origin?.Invoke(new(grid.Row, seeds < 0 ? null : SeedIn(grid, seeds)));
+                reading.Origin?.Invoke(new(grid.Row, seeds < 0 ? null : SeedIn(grid, seeds)));
                 action(values);
             }
             else
             {
-                CheckGaps(grid, chosen, numbers, dropMissing);
+                CheckGaps(grid, chosen, numbers, reading.DropMissing);
                 dropped++;
             }
         }
 
         return dropped;
     }
+
+    /// <summary>Streams each row's number and the text of some of its columns.</summary>
+    internal void ReadTexts(IReadOnlyList<string> columns, Action<int, string[]> action)
+    {
+        int[] chosen = [.. columns.Select(IndexOf)];
+        using var grid = source.Open();
+        while (grid.Next())
+        {
+            if (grid.Row > source.Layout.HeaderEnd && !grid.IsBlankFrom(0)
+                && (Cell.IsNumber(grid.Text(0)) || !IsRemark(grid)))
+            {
+                action(grid.Row, Array.ConvertAll(chosen, column => grid.Text(column).ToString()));
+            }
+        }
+    }
+
+    /// <summary>The table's own spelling of a column, which it must have.</summary>
+    internal string Require(string column) => names[IndexOf(column)];
+
+    internal bool IsUnique(string column) => names.Count(name => Same(name, column)) == 1;
+
+    /// <summary>Whether its first rows hold text in a column, or no number.</summary>
+    internal bool MayBeText(string column) => source.Layout.MayBeText[IndexOf(column)];
+
+    internal bool IsBookkeeping(string column) =>
+        Bookkeeping.Is(column, source.Layout.FirstCells[Array.IndexOf(names, column)]);
 
     private static long? SeedIn(Grid grid, int column) =>
         grid.Stored(column) is { } stored ? (double.IsInteger(stored) && Math.Abs(stored) < 1e15 ? (long)stored : null)
@@ -169,7 +202,7 @@ public sealed class Table
         foreach (var column in chosen.Where(column => !numbers.TryRead(grid, column, out _)))
         {
             var text = grid.Text(column);
-            var problem = !Cell.IsMissing(text) ? numbers.Explain(text)
+            var problem = !numbers.IsMissing(column, text) ? numbers.Explain(column, text)
                 : dropMissing ? null
                 : $"the value is missing ({(text.IsEmpty ? "an empty cell" : $"'{text}'")}). "
                     + "Fill it in, or drop the row (--drop-missing, where a command has it).";

@@ -13,15 +13,26 @@ internal sealed record TableSource(Func<Grid> Open, Layout Layout, char? Separat
     private const int MostPipedBytes = 1 << 28;
     private const string Separators = ",;\t| ";
 
-    public static TableSource Recognise(string path)
+    private static readonly Lazy<Func<Stream>> StandardInput = new(() => Kept("-", Console.OpenStandardInput()));
+
+    /// <summary>Where the outputs start, in a table that was assembled from a tool's own files.</summary>
+    public int? FirstOutput { get; private init; }
+
+    public static TableSource Recognise(string path, bool allowsLevelsAlone)
     {
+        if (Directory.Exists(path))
+        {
+            return OfFolder(path);
+        }
+
         var open = Opener(path);
         using var stream = open();
         var head = new byte[Math.Min(HeadBytes, stream.Length)];
         stream.ReadExactly(head);
         if (WorkbookGrid.Recognises(head))
         {
-            return OfWorkbook(path, open);
+            var repaired = head[0] == 'P' ? WorkbookRepair.Of(path, open()) : null;
+            return OfWorkbook(path, repaired is null ? open : () => new MemoryStream(repaired, writable: false));
         }
 
         var encoding = TextEncoding.Detect(head);
@@ -31,7 +42,7 @@ internal sealed record TableSource(Func<Grid> Open, Layout Layout, char? Separat
         }
 
         CheckLength(path, stream);
-        return OfText(path, () => new StreamReader(open(), encoding, true, 1 << 16)) with
+        return OfText(path, () => new StreamReader(open(), encoding, true, 1 << 16), allowsLevelsAlone) with
         {
             IsLegacy = encoding == TextEncoding.Legacy,
         };
@@ -44,18 +55,19 @@ internal sealed record TableSource(Func<Grid> Open, Layout Layout, char? Separat
     {
         if (!File.Exists(path))
         {
-            throw new FileNotFoundException($"There is no file '{path}'.", path);
+            return path == "-" ? StandardInput.Value
+                : throw new FileNotFoundException($"There is no file '{path}'.", path);
         }
 
         var full = Path.GetFullPath(path);
         Stream Open() => new FileStream(full, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
         using var stream = Open();
-        if (stream.CanSeek)
-        {
-            return Open;
-        }
+        return stream.CanSeek ? Open : Kept(path, stream);
+    }
 
-        // A pipe can be read only once.
+    // A pipe can be read only once.
+    private static Func<Stream> Kept(string path, Stream stream)
+    {
         var copy = new MemoryStream();
         var buffer = new byte[1 << 16];
         while (stream.Read(buffer) is > 0 and var count)
@@ -90,24 +102,81 @@ internal sealed record TableSource(Func<Grid> Open, Layout Layout, char? Separat
         }
     }
 
-    private static TableSource OfText(string path, Func<TextReader> open)
+    // OMNeT++ writes a file for each run.
+    private static TableSource OfFolder(string path)
     {
-        TableSource Try(char separator)
+        var (scalars, files) = (new OmnetScalars(path), Directory.GetFiles(path, "*.sca"));
+        foreach (var file in files.Order(StringComparer.Ordinal))
+        {
+            using var text = File.OpenText(file);
+            scalars.AddScalarFile(text);
+        }
+
+        return files is []
+            ? throw new FileNotFoundException($"'{path}' is a folder with no OMNeT++ .sca files. Name a table.", path)
+            : OfScalars(path, scalars);
+    }
+
+    private static TableSource OfScalars(string path, OmnetScalars scalars)
+    {
+        var (text, firstOutput) = scalars.ToTable();
+        Grid Open() => new TextGrid(path, new StringReader(text), ',');
+        using var grid = Open();
+        var layout = Layout.UnderFirstRow(path, grid);
+        return layout.Problem is { } problem
+            ? throw new InvalidDataException(problem)
+            : new(Open, layout, ',') { FirstOutput = firstOutput };
+    }
+
+    private static TableSource OfText(string path, Func<TextReader> open, bool allowsLevelsAlone)
+    {
+        T With<T>(Func<TextReader, T> read)
+        {
+            using var text = open();
+            return read(text);
+        }
+
+        if (With(OmnetScalars.IsScalarFile))
+        {
+            return OfScalars(path, With(new OmnetScalars(path).AddScalarFile));
+        }
+
+        if (With(OmnetScalars.IsExport))
+        {
+            using var export = new TextGrid(path, open(), ',');
+            return OfScalars(path, new OmnetScalars(path).AddExport(export));
+        }
+
+        return BehaviorSpace.Unwrap(() => new TextGrid(path, open(), ',')) is { } inner
+            ? OfSeparated(path, () => new StringReader(inner), false)
+            : OfSeparated(path, open, allowsLevelsAlone);
+    }
+
+    private static TableSource OfSeparated(string path, Func<TextReader> open, bool allowsLevelsAlone)
+    {
+        TableSource Try(char separator, bool allowsText)
         {
             Grid Open() => new TextGrid(path, open(), separator);
             using var grid = Open();
-            return new(Open, Layout.Find(path, grid, allowsRowNames: separator != ','), separator);
+            return new(Open, Layout.Find(path, grid, allowsRowNames: separator != ',', allowsText), separator);
         }
 
         using var text = open();
         var declared = text.ReadLine()?.Trim('"') is ['s', 'e', 'p', '=', var given, ..] && Separators.Contains(given)
             ? given.ToString()
             : Separators;
-        var best = declared.Select(Try)
+        var best = declared.Select(separator => Try(separator, allowsText: false))
             .Where(source => source.Separator == declared[0] || source.IsPlausible())
             .OrderByDescending(source => source.Layout.Problem is null)
             .ThenByDescending(source => source.Layout.Score)
             .First();
+        if (best.Layout is { Problem: not null, Score: 0 } && allowsLevelsAlone)
+        {
+            // Points whose inputs are all categorical hold no number.
+            best = declared.TrimEnd(' ').Select(separator => Try(separator, allowsText: true))
+                .Prepend(best).MaxBy(source => source.Layout.Names.Length)!;
+        }
+
         return best.Layout.Problem is { } problem ? throw new InvalidDataException(problem) : best;
     }
 
@@ -121,8 +190,11 @@ internal sealed record TableSource(Func<Grid> Open, Layout Layout, char? Separat
             count = grid.Sheets;
             if (count > 0 && !grid.IsHidden)
             {
+                Grid Open() => new WorkbookGrid(path, open(), sheet);
                 var layout = Layout.Find(path, grid, allowsRowNames: false);
-                sheets.Add((grid.Sheet, new(() => new WorkbookGrid(path, open(), sheet), layout)));
+                sheets.Add((grid.Sheet, layout.Names.Length < 2 && BehaviorSpace.Unwrap(Open) is { } inner
+                    ? OfSeparated(path, () => new StringReader(inner), false)
+                    : new(Open, layout)));
             }
         }
 

@@ -17,7 +17,7 @@ internal sealed class TextGrid : Grid
 
     public TextGrid(string name, TextReader text, char separator)
     {
-        (this.name, this.text) = (name, new(text));
+        (this.name, this.text) = (name, new(new CommentReader(text, separator)));
         options = new(new Sep(separator)) { HasHeader = false, DisableColCountCheck = true };
         filled = separator == ' ' ? [] : null;
         isSplitAtCommas = separator == ',';

@@ -39,5 +39,6 @@ public sealed record CriterionOptions
     };
 
     internal FSharpList<Core.GaussianProcess> Assume(InputSpace inputs, ModelOptions model) =>
-        Core.Assumptions.draw(PriorSamples.ToOption(), Stream(Seed), Required(inputs).Value, Required(model).ToNormal());
+        Core.Assumptions.draw(
+            PriorSamples.ToOption(), Stream(Seed), Required(inputs).Value, Required(model).ToNormal());
 }

@@ -74,4 +74,7 @@ public sealed class Design
 
     /// <summary>The design that makes each of these runs a number of times.</summary>
     public Design Replicate(int times) => new(Inputs, Core.DesignModule.replicate(times, Value));
+
+    internal static double FactorialSize(InputSpace inputs, int levels) =>
+        Core.SpaceFilling.factorialSize(inputs.Value, levels);
 }

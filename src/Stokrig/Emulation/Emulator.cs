@@ -101,7 +101,8 @@ public sealed class Emulator
     /// Diagnostics from five folds of sites, each predicted by a fresh fit to the others. It costs at most five fits,
     /// and nothing straight after a fit with the default noise, which has made it already.
     /// </summary>
-    public Diagnostics CrossValidate(IProgress<WorkProgress>? progress = null, CancellationToken cancellation = default) =>
+    public Diagnostics CrossValidate(
+        IProgress<WorkProgress>? progress = null, CancellationToken cancellation = default) =>
         crossValidated ??=
             new(Core.AssessmentModule.crossValidateWith(Reporter.Of("Validating", progress, cancellation), Value));
 
@@ -123,19 +124,8 @@ public sealed class Emulator
 
     /// <summary>Several runs to make together. Each is chosen as if those before it had been made.</summary>
     public IReadOnlyList<Suggestion> Suggest(
-        int count, SuggestionOptions? options = null, CancellationToken cancellation = default)
-    {
-        options ??= new();
-        var decisions = Core.Lookahead.proposeWith(
-            Checkpoint(cancellation),
-            options.Horizon.Value,
-            RegionOf(options.Candidates),
-            Rows(options.Pending).ToCoreList(),
-            count,
-            Stream(options.Seed),
-            Value);
-        return Frozen(decisions.Select(decision => new Suggestion(decision)));
-    }
+        int count, SuggestionOptions? options = null, CancellationToken cancellation = default) =>
+        new EmulatorSet(this).Suggest(count, options, cancellation);
 
     /// <summary>Each free parameter with its standard error. A noise process is held at its fitted surface.</summary>
     public IReadOnlyList<ParameterEstimate> EstimateParameters() =>
@@ -163,7 +153,7 @@ public sealed class Emulator
     public void Save(string path) => AtomicFile.Write(path, Save);
 
     /// <summary>Writes a model file to a stream.</summary>
-    public void Save(Stream stream) => ModelWriter.Write(Required(stream), Value, Response);
+    public void Save(Stream stream) => ModelWriter.Write(Required(stream), [this]);
 
     /// <summary>Reads a model file.</summary>
     /// <param name="path">The file.</param>
@@ -175,16 +165,8 @@ public sealed class Emulator
 
     /// <summary>Reads a model file that was fitted with the user's own kernel, noise basis or family.</summary>
     /// <exception cref="InvalidDataException">The file is damaged, foreign or from a newer release.</exception>
-    public static Emulator Load(string path, Kernel? kernel, NoiseModel? noise, Family? family)
-    {
-        if (!File.Exists(Required(path)))
-        {
-            throw new FileNotFoundException($"There is no model file '{path}'.", path);
-        }
-
-        using var stream = File.OpenRead(path);
-        return new ModelReader($"'{path}'", kernel, noise, family).Read(stream);
-    }
+    public static Emulator Load(string path, Kernel? kernel, NoiseModel? noise, Family? family) =>
+        Only($"'{path}'", EmulatorSet.Load(path, kernel, noise, family));
 
     /// <summary>Reads a model file from a stream.</summary>
     /// <exception cref="InvalidDataException">The file is damaged, foreign or from a newer release.</exception>
@@ -194,5 +176,9 @@ public sealed class Emulator
     /// <summary>Reads from a stream a model that was fitted with the user's own kernel, basis or family.</summary>
     /// <exception cref="InvalidDataException">The file is damaged, foreign or from a newer release.</exception>
     public static Emulator Load(Stream stream, Kernel? kernel, NoiseModel? noise, Family? family) =>
-        new ModelReader("The stream", kernel, noise, family).Read(Required(stream));
+        Only("The stream", EmulatorSet.Load(stream, kernel, noise, family));
+
+    private static Emulator Only(string source, EmulatorSet all) => all.Count == 1
+        ? all[0]
+        : throw new InvalidDataException($"{source} holds the responses {all.Listed}. Read it by EmulatorSet.Load.");
 }

@@ -24,6 +24,9 @@ public sealed class FitSummary
         Candidates =
             Frozen(summary.Candidates.Select(c => new CandidateModel(c.Noise, c.IsWarped, c.Score, c.WasDropped)));
         Warps = Frozen(Core.KernelModule.warps(gp.Kernel));
+        ByInput = Frozen(Core.SpaceModule.spans(gp.Space).Zip(
+            Core.KernelModule.inputLengthscales(gp.Space, gp.Kernel),
+            (span, scale) => (scale, span.LevelCount > 0 ? 0 : Warps.ElementAtOrDefault(span.First))));
         logLikelihood = new(() => Core.PosteriorModule.logLikelihood(emulator.Posterior));
         Parameters = new()
         {
@@ -61,4 +64,7 @@ public sealed class FitSummary
 
     /// <summary>The log density of all the runs, with the mean's coefficients at their estimates.</summary>
     public double LogLikelihood => logLikelihood.Value;
+
+    /// <summary>One lengthscale and one warp for each input that varies, however many levels it has.</summary>
+    internal IReadOnlyList<(double Lengthscale, double Warp)> ByInput { get; }
 }

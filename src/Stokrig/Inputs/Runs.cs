@@ -52,6 +52,24 @@ public sealed class Runs
     }
 
     /// <summary>
+    /// Several responses' runs in the smallest space that holds them all, in which some inputs are categorical.
+    /// </summary>
+    internal static IReadOnlyList<Runs> InOneSpace(IReadOnlyList<Runs> several, IReadOnlyList<Input> categorical)
+    {
+        if (several.Count == 1 && categorical.Count == 0)
+        {
+            return several;
+        }
+
+        var sites = several.SelectMany(runs => Core.RunsModule.siteArray(runs.Value))
+            .Select(site => Tuple.Create(site, (Microsoft.FSharp.Core.FSharpOption<Core.Sample>?)null));
+        var space = categorical.Aggregate(
+            Core.RunsModule.enclose([.. several[0].Inputs.Names], [.. sites]),
+            (plain, input) => Core.SpaceModule.withLevels(input.Name, input.Levels, plain));
+        return Frozen(several.Select(runs => new Runs(Core.RunsModule.within(space, runs.Value), runs.Response)));
+    }
+
+    /// <summary>
     /// Collects runs one at a time, in 8 bytes each, or 16 with a seed. It is not thread-safe.
     /// </summary>
     public sealed class Builder

@@ -145,9 +145,12 @@ public sealed class Plan
     /// <summary>For a plan from a fitted model, its answer in the response's own terms.</summary>
     internal string? Headline => ExpectedError is not { } error ? null : string.Create(
         System.Globalization.CultureInfo.InvariantCulture,
-        $"With {(Design is { } design ? $"{design.Sites * design.Replicates} runs at {design.Sites} sites" : $"{Runs} runs")}, "
-        + $"expect an error in the mean of about {error:G3} or less. That is {100 * Share:F0}% of the response's own standard "
-        + $"deviation, {ResponseDeviation:G3}, and explains {100 * Math.Max(0, 1 - (Share!.Value * Share.Value)):F1}% of its variance.");
+        $"With {Size}, expect an error in the mean of about {error:G3} or less. That is {100 * Share:F0}% of the "
+        + $"response's own standard deviation, {ResponseDeviation:G3}, and explains "
+        + $"{100 * Math.Max(0, 1 - (Share!.Value * Share.Value)):F1}% of its variance.");
+
+    private string Size =>
+        Design is { } design ? $"{design.Sites * design.Replicates} runs at {design.Sites} sites" : $"{Runs} runs";
 
     internal static Core.GaussianProcess Assume(InputSpace inputs, ModelOptions model) =>
         Core.Plan.assume(Required(inputs).Value, Required(model).ToNormal());

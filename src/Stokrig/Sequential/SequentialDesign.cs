@@ -12,21 +12,36 @@ namespace Stokrig;
 public sealed class SequentialDesign
 {
     private readonly Core.Sequential state;
-    private readonly string response;
+    private readonly IReadOnlyList<string> names;
 
-    private SequentialDesign(Core.Sequential state, string response) => (this.state, this.response) = (state, response);
+    private SequentialDesign(Core.Sequential state, IReadOnlyList<string> names) =>
+        (this.state, this.names) = (state, names);
 
-    /// <summary>The runs told so far.</summary>
-    public Runs Runs => field ??= new(Loop.runs(state), response);
+    /// <summary>The runs told so far. This and <see cref="Emulator"/> are of the first response.</summary>
+    public Runs Runs => field ??= new(Loop.runs(state), names[0]);
 
     /// <summary>The working emulator, or null until the starting runs are in.</summary>
-    public Emulator? Emulator => field ??= Loop.emulator(state) is { } some ? new(some.Value, response) : null;
+    public Emulator? Emulator => field ??= Loop.emulator(state) is { } some ? new(some.Value, names[0]) : null;
 
     /// <summary>A study with no runs.</summary>
     /// <exception cref="ArgumentException">The options do not suit the inputs.</exception>
-    public static SequentialDesign Start(InputSpace inputs, SequentialOptions? options = null, string response = "y")
+    public static SequentialDesign Start(InputSpace inputs, SequentialOptions? options = null, string response = "y") =>
+        StartAll(inputs, [Required(response)], options);
+
+    /// <summary>A study of several responses. Its runs are chosen as <see cref="EmulatorSet.Suggest"/> does.</summary>
+    /// <param name="inputs">The inputs.</param>
+    /// <param name="responses">The names of the responses.</param>
+    /// <param name="options">How to start and to choose.</param>
+    /// <param name="family">The family of a response, given its name; by default that of the options.</param>
+    /// <exception cref="ArgumentException">The options do not suit the inputs.</exception>
+    public static SequentialDesign StartAll(
+        InputSpace inputs,
+        IEnumerable<string> responses,
+        SequentialOptions? options = null,
+        Func<string, Family>? family = null)
     {
         options ??= new();
+        var names = Frozen(responses);
         var strategy = new Core.Strategy(
             options.Model.ToCore(),
             options.Initial.ToOption(),
@@ -34,7 +49,8 @@ public sealed class SequentialDesign
             options.Horizon.Value,
             RegionOf(options.Candidates));
         var started = Loop.start(Required(inputs).Value, strategy, Stream(options.Seed));
-        return new(Loop.withFamily(options.Model.Family.Value, started), Required(response));
+        var families = names.Select(name => (family?.Invoke(name) ?? options.Model.Family).Value);
+        return new(Loop.withFamilies(families.ToCoreList(), started), names);
     }
 
     /// <summary>The whole loop over a simulator in this process.</summary>
@@ -70,7 +86,7 @@ public sealed class SequentialDesign
             progress?.Report(new("Running", runs, budget));
         }
 
-        return new(new SequentialDesign(state, simulator.Response).Finish(cancellation), history);
+        return new(new(new SequentialDesign(state, [simulator.Response]).Finish(cancellation)), history);
     }
 
     /// <summary>The next runs to make.</summary>
@@ -93,36 +109,55 @@ public sealed class SequentialDesign
         IEnumerable<IReadOnlyList<double>> points,
         IEnumerable<double> responses,
         CancellationToken cancellation = default) =>
-        new(Loop.tellWith(Checkpoint(cancellation), Rows(points), Vector(responses), state), response);
+        new(Loop.tellWith(Checkpoint(cancellation), Rows(points), Vector(responses), state), names);
+
+    /// <summary>The study with one more run of all its responses. Null marks one that the run did not give.</summary>
+    public SequentialDesign TellAll(
+        IReadOnlyList<double> point, IEnumerable<double?> responses, CancellationToken cancellation = default) =>
+        new(Loop.record(Checkpoint(cancellation), ToCore([new(point, Frozen(responses), null)]), state), names);
 
     /// <summary>The study that knows the simulator fails at a point, and never proposes it.</summary>
     public SequentialDesign TellFailure(IReadOnlyList<double> point) =>
-        new(Loop.tellFailure(Vector(point), state), response);
+        new(Loop.tellFailure(Vector(point), state), names);
 
     /// <summary>The emulator chosen and fitted afresh on all the runs.</summary>
     /// <exception cref="ArgumentException">There are too few sites.</exception>
     public Emulator Finish(CancellationToken cancellation = default) =>
-        new(Loop.finishWith(Checkpoint(cancellation), state), response);
+        new(Loop.finishWith(Checkpoint(cancellation), state), names[0]);
 
-    internal static int InitialSites(InputSpace inputs, int? given) => Loop.initialSites(inputs.Value, given.ToOption());
+    /// <summary>The same for every response that enough runs gave, fitted side by side.</summary>
+    /// <exception cref="ArgumentException">No response has sites enough.</exception>
+    public EmulatorSet FinishAll(CancellationToken cancellation = default)
+    {
+        var fitted = Loop.finishAll(Checkpoint(cancellation), state)
+            .Zip(names, (some, name) => some is null ? null : new Emulator(some.Value, name)).OfType<Emulator>()
+            .ToList();
+        return fitted is [] ? new(Finish(cancellation)) : new(fitted);
+    }
+
+    internal static int InitialSites(InputSpace inputs, int? given) =>
+        Loop.initialSites(inputs.Value, given.ToOption());
 
     /// <summary>
     /// The study after its earlier runs and as many more as the budget allows. A run without a response failed.
     /// </summary>
     internal SequentialDesign Continue(
-        IEnumerable<(IReadOnlyList<double> Point, double? Response, long? Seed)> earlier,
-        Func<IEnumerable<Suggestion>, IEnumerable<(IReadOnlyList<double>, double?, long?)>> make,
+        IEnumerable<EndedRun> earlier,
+        Func<IEnumerable<Suggestion>, IEnumerable<EndedRun>> make,
         int budget,
         int batch,
         CancellationToken cancellation)
     {
-        static Core.EndedRun[] ToCore(
-            IEnumerable<(IReadOnlyList<double> Point, double? Response, long? Seed)> runs) =>
-            [.. runs.Select(run => new Core.EndedRun(Vector(run.Point), run.Response.ToOption(), run.Seed.ToOption()))];
         var start = Loop.record(Checkpoint(cancellation), ToCore(earlier), state);
         var maker = FuncConvert.FromFunc((int _, FSharpList<Core.Decision> decisions) =>
             ToCore(make(decisions.Select(decision => new Suggestion(decision)))));
         var steps = Loop.loop(Checkpoint(cancellation), maker, budget, batch, start);
-        return new(steps.LastOrDefault()?.Item2 ?? start, response);
+        return new(steps.LastOrDefault()?.Item2 ?? start, names);
     }
+
+    private static Core.EndedRun[] ToCore(IEnumerable<EndedRun> runs) =>
+    [
+        .. runs.Select(run =>
+            new Core.EndedRun(Vector(run.Point), [.. run.Responses.Select(y => y.ToOption())], run.Seed.ToOption())),
+    ];
 }

@@ -10,11 +10,16 @@ public readonly record struct StudyStep(int Runs, int Sites, double Imspe, int H
 /// <summary>A finished sequential study.</summary>
 public sealed class SequentialResult
 {
-    internal SequentialResult(Emulator emulator, IEnumerable<StudyStep> history) =>
-        (Emulator, History) = (emulator, Interop.Frozen(history));
+    internal SequentialResult(EmulatorSet emulators, IEnumerable<StudyStep> history) =>
+        (Emulators, History) = (emulators, Interop.Frozen(history));
 
-    /// <summary>The emulator chosen and fitted afresh on all the runs.</summary>
-    public Emulator Emulator { get; }
+    /// <summary>
+    /// The emulator chosen and fitted afresh on all the runs; of the first response, if there are several.
+    /// </summary>
+    public Emulator Emulator => Emulators[0];
+
+    /// <summary>The same for every response that enough runs gave.</summary>
+    public EmulatorSet Emulators { get; }
 
     /// <summary>One step for each run after the starting ones.</summary>
     public IReadOnlyList<StudyStep> History { get; }

@@ -21,7 +21,16 @@ internal sealed record ModelFile(
     public const int CurrentVersion = 2;
 }
 
-internal sealed record StoredInput(string Name, double Min, double Max, bool Integer, bool Log);
+/// <summary>A model file of several responses, each a whole model of its own.</summary>
+internal sealed record ModelSetFile(string Format, int Version, ModelFile[] Responses);
+
+internal sealed record StoredInput(
+    string Name,
+    double Min,
+    double Max,
+    bool Integer,
+    bool Log,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string[]? Levels = null);
 
 internal sealed record StoredModel(
     string Kernel,
@@ -40,8 +49,14 @@ internal sealed record StoredPriors(StoredPrior[] Lengthscales, StoredPrior? Var
 
 internal sealed record StoredPrior(string Family, double[] Numbers);
 
+/// <summary>Its places are the latent coordinates of the levels, input by input and then level by level.</summary>
 internal sealed record StoredProcess(
-    double[] Lengthscales, double[] Warps, double Variance, MeanForm Mean, StoredNoise Noise);
+    double[] Lengthscales,
+    double[] Warps,
+    double Variance,
+    MeanForm Mean,
+    StoredNoise Noise,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] double[]? Places = null);
 
 /// <summary>Without a process, the weights are on the basis that the fit names.</summary>
 internal sealed record StoredNoise(double Floor, double[] Weights, StoredNoiseProcess? Process);
@@ -89,5 +104,5 @@ internal sealed record StoredLatentSite(int Site, int Count, double Mean, double
     RespectNullableAnnotations = true,
     RespectRequiredConstructorParameters = true,
     AllowDuplicateProperties = false)]
-[JsonSerializable(typeof(ModelFile))]
+[JsonSerializable(typeof(ModelSetFile))]
 internal sealed partial class ModelJson : JsonSerializerContext;

@@ -8,10 +8,10 @@ namespace Stokrig;
 /// <summary>Reads a model file, turning every fault in it into an <see cref="InvalidDataException"/>.</summary>
 internal sealed class ModelReader(string source, Kernel? ownKernel, NoiseModel? ownNoise, Family? ownFamily)
 {
-    // 10,000 sites in 100 inputs with 128 runs each take about 80 MB.
-    private const long LargestBytes = 256L << 20;
+    // One response at 10,000 sites in 100 inputs with 128 runs each takes about 80 MB.
+    private const long LargestBytes = 1L << 30;
 
-    public Emulator Read(Stream stream)
+    public EmulatorSet Read(Stream stream)
     {
         if (stream.CanSeek && stream.Length > LargestBytes)
         {
@@ -22,7 +22,10 @@ internal sealed class ModelReader(string source, Kernel? ownKernel, NoiseModel? 
         {
             using var document = JsonDocument.Parse(stream);
             CheckVersion(document.RootElement);
-            return Restore(document.Deserialize(ModelJson.Default.ModelFile)!);
+            return document.RootElement.TryGetProperty("responses", out _)
+                ? new(Each(document.Deserialize(ModelJson.Default.ModelSetFile)!.Responses, "responses")
+                    .Select(Restore))
+                : new(Restore(document.Deserialize(ModelJson.Default.ModelFile)!));
         }
         catch (JsonException failure) when (failure.Path is null)
         {
@@ -38,6 +41,10 @@ internal sealed class ModelReader(string source, Kernel? ownKernel, NoiseModel? 
 
     public static IEnumerable<T> Each<T>(T[] items, string part)
         where T : class => items.Select(item => item ?? throw new ArgumentException($"One of its {part} is null."));
+
+    private static Input InputOf(StoredInput input) => input.Levels is { } levels
+        ? Input.Categorical(input.Name, levels)
+        : new(input.Name, input.Min, input.Max) { IsInteger = input.Integer, IsLog = input.Log };
 
     private static Prior PriorOf(StoredPrior prior) => Prior.Create(prior.Family, prior.Numbers);
 
@@ -66,10 +73,7 @@ internal sealed class ModelReader(string source, Kernel? ownKernel, NoiseModel? 
 
     private Emulator Restore(ModelFile file)
     {
-        var space = new InputSpace(
-            Each(file.Inputs, "inputs")
-                .Select(i => new Input(i.Name, i.Min, i.Max) { IsInteger = i.Integer, IsLog = i.Log })
-        ).Value;
+        var space = new InputSpace(Each(file.Inputs, "inputs").Select(InputOf)).Value;
         var (options, fit) = (OptionsOf(file.Model), file.Fit);
         var (model, family) = (options.ToCore(), options.Family.Value);
         var summary = new Core.FitSummary(

@@ -6,19 +6,32 @@ namespace Stokrig;
 /// <summary>Writes an emulator's runs and parameters. Its factor is recomputed on reading.</summary>
 internal static class ModelWriter
 {
-    public static void Write(Stream stream, Core.Emulator emulator, string response)
+    public static void Write(Stream stream, IReadOnlyList<Emulator> emulators)
+    {
+        ModelFile[] files = [.. emulators.Select(each => Store(each.Value, each.Inputs, each.Response))];
+        if (files is [var only])
+        {
+            JsonSerializer.Serialize(stream, only, ModelJson.Default.ModelFile);
+        }
+        else
+        {
+            ModelSetFile all = new(ModelFile.FormatName, ModelFile.CurrentVersion, files);
+            JsonSerializer.Serialize(stream, all, ModelJson.Default.ModelSetFile);
+        }
+    }
+
+    private static StoredInput Store(Input input) => new(
+        input.Name, input.Min, input.Max, input.IsInteger, input.IsLog, input.IsCategorical ? [.. input.Levels] : null);
+
+    private static ModelFile Store(Core.Emulator emulator, InputSpace inputs, string response)
     {
         var (posterior, summary) = (emulator.Posterior, emulator.Summary);
         var (runs, parts) = (posterior.Runs, Core.PosteriorModule.parts(posterior));
-        var file = new ModelFile(
+        return new(
             ModelFile.FormatName,
             ModelFile.CurrentVersion,
             response,
-            [
-                .. Core
-                    .SpaceModule.inputs(Core.RunsModule.space(runs))
-                    .Select(i => new StoredInput(i.Name, i.Min, i.Max, i.IsInteger, i.IsLog)),
-            ],
+            [.. inputs.Select(Store)],
             Store(ModelOptions.From(emulator)),
             StoreProcess(parts[0]),
             new(
@@ -36,7 +49,6 @@ internal static class ModelWriter
                 (posterior.Parts as Core.Parts<Core.Part>.Two)?.threshold,
                 [.. parts.Select((part, index) => Store(part, index, posterior))],
                 new(posterior.Widening.OfMean, posterior.Widening.OfNoise)));
-        JsonSerializer.Serialize(stream, file, ModelJson.Default.ModelFile);
     }
 
     private static double? Finite(double bound) => double.IsFinite(bound) ? bound : null;
@@ -83,7 +95,12 @@ internal static class ModelWriter
     {
         var gp = part.Latent.Process;
         return new(
-            [.. lengthscales(gp.Kernel)], [.. warps(gp.Kernel)], gp.Variance, ModelOptions.From(gp.Mean), StoreNoise(part));
+            [.. lengthscales(gp.Kernel)],
+            [.. warps(gp.Kernel)],
+            gp.Variance,
+            ModelOptions.From(gp.Mean),
+            StoreNoise(part),
+            maps(gp.Kernel) is [_, ..] placed ? [.. placed.SelectMany(map => map.Places)] : null);
     }
 
     private static StoredModel Store(ModelOptions model) =>

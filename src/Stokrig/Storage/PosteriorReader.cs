@@ -56,6 +56,19 @@ internal sealed class PosteriorReader(
         }
     }
 
+    private Core.Kernel Placed(Core.Kernel kernel, double[]? places)
+    {
+        if (places is null)
+        {
+            return kernel;
+        }
+
+        var shapes = Core.LevelMapModule.initial(runs);
+        return places.Length == shapes.Sum(map => map.Places.Length)
+            ? Core.KernelModule.withMaps(Core.LevelMapModule.refill(places, shapes), kernel)
+            : throw new ArgumentException("The coordinates of its levels do not suit its inputs.");
+    }
+
     private Core.Part PartOf(StoredPart part, StoredProcess? process)
     {
         if (process is null || part.Shrinkage is not (>= 0 and <= 1))
@@ -67,7 +80,7 @@ internal sealed class PosteriorReader(
         var (support, noiseProcess) = SupportOf(process.Noise.Process, noise);
         var gp = new Core.GaussianProcess(
             space,
-            KernelOf(model.Correlation, model.Form, process.Lengthscales, process.Warps),
+            Placed(KernelOf(model.Correlation, model.Form, process.Lengthscales, process.Warps), process.Places),
             process.Variance,
             ModelOptions.ToCore(process.Mean),
             Core.NoiseModule.create(

@@ -28,7 +28,9 @@ public enum Finding
     /// <summary>The same, but its errors are smaller than it expects.</summary>
     Cautious,
 
-    /// <summary>Its limits, for a run or for the mean, are too narrow: everywhere, on one side or in a region.</summary>
+    /// <summary>
+    /// Its limits, for a run or for the mean, are too narrow: everywhere, on one side or in a region.
+    /// </summary>
     Overconfident,
 
     /// <summary>It predicts little or no better than the average response.</summary>

@@ -15,7 +15,8 @@ internal sealed class FamilyFits()
             Family = Family.Parse(settings.Text("--family") ?? "auto"),
             Noise = NoiseModel.Parse(settings.Text("--noise") ?? "auto"),
         };
-        Header("Response", "RMSE ratio", "Worst", "Mean held", "Least", "Runs held", "Impossible", "Seconds", "Families");
+        Header("Response", "RMSE ratio", "Worst", "Mean held", "Least", "Runs held", "Impossible", "Seconds",
+            "Families");
         foreach (var kind in settings.Text("--kinds")?.Split(';') ?? GeneratedResponse.Kinds)
         {
             var first = settings.Number("--seed", 0) + (100 * Array.IndexOf(GeneratedResponse.Kinds, kind));
@@ -31,7 +32,8 @@ internal sealed class FamilyFits()
                 $"{fits.Average(fit => fit.RunsHeld):F2}",
                 $"{fits.Average(fit => fit.Impossible):F3}",
                 $"{fits.Average(fit => fit.Seconds):F2}",
-                string.Join(", ", fits.CountBy(fit => fit.Family).OrderByDescending(n => n.Value).Select(n => $"{n.Key} {n.Value}")));
+                string.Join(", ", fits.CountBy(fit => fit.Family).OrderByDescending(n => n.Value)
+                    .Select(n => $"{n.Key} {n.Value}")));
         }
     }
 

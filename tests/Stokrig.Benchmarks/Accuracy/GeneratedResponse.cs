@@ -3,7 +3,8 @@ using MathNet.Numerics.Distributions;
 namespace Stokrig.Benchmarks;
 
 /// <summary>A random simulator of one kind of response, with its exact mean.</summary>
-internal sealed record GeneratedResponse(Func<double[], double> Mean, Func<double[], double> Run, double Min, double Max)
+internal sealed record GeneratedResponse(
+    Func<double[], double> Mean, Func<double[], double> Run, double Min, double Max)
 {
     public static readonly string[] Kinds =
     [
@@ -30,7 +31,8 @@ internal sealed record GeneratedResponse(Func<double[], double> Mean, Func<doubl
             var (slopes, bends) = (surface.Normals(dimension, 1), surface.Normals(dimension, 2));
             var wave = random.Next(2) == 0
                 ? surface.Wave(Math.Sqrt(dimension) * (0.25 + (0.4 * random.NextDouble())))
-                : x => x.Select((t, j) => Math.Pow(slopes[j], 3) * double.ExpM1(bends[j] * t) / double.ExpM1(bends[j])).Sum();
+                : x => x.Select((t, j) => Math.Pow(slopes[j], 3) * double.ExpM1(bends[j] * t) / double.ExpM1(bends[j]))
+                    .Sum();
             var values = surface.Points(200).Select(wave).ToList();
             var (centre, deviation) = MathNet.Numerics.Statistics.Statistics.MeanStandardDeviation(values);
             return x => (wave(x) - centre) / deviation;
@@ -68,7 +70,8 @@ internal sealed record GeneratedResponse(Func<double[], double> Mean, Func<doubl
                 x => (0.5 * f(x)) + (6 * Survival(x)), (x, _) => (0.5 * f(x)) + (6 * Flip(Survival(x))) + (0.4 * Z())),
             "decades" => Positive(x => Math.Exp((1.5 + u) * f(x)), (_, m) => m * Shaped(10 + (40 * u))),
             "log-normal" => Positive(
-                x => Math.Exp(0.7 * f(x)), (_, m) => m * Math.Exp(((0.5 + (0.5 * u)) * Z()) - (Math.Pow(0.5 + (0.5 * u), 2) / 2))),
+                x => Math.Exp(0.7 * f(x)),
+                (_, m) => m * Math.Exp(((0.5 + (0.5 * u)) * Z()) - (Math.Pow(0.5 + (0.5 * u), 2) / 2))),
             "exponential" => Positive(x => Math.Exp(0.8 * f(x)), (_, m) => m * Shaped(1)),
             "heavy tails" => Any(f, (_, m) => m + StudentT.Sample(random, 0, 0.25, 2.1 + (2 * u))),
             "fractions" => Share(

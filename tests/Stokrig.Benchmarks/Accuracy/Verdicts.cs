@@ -4,7 +4,10 @@ internal sealed class Verdicts()
     : Experiment("accuracy/verdicts", "the finding beside the true coverage, on generated problems of every family")
 {
     private static readonly (int Inputs, int Sites, int Replicates)[] Designs =
-        [(1, 15, 1), (3, 15, 1), (2, 40, 1), (5, 40, 1), (1, 20, 5), (3, 150, 1), (2, 15, 30), (4, 125, 4), (3, 40, 50), (4, 500, 4)];
+    [
+        (1, 15, 1), (3, 15, 1), (2, 40, 1), (5, 40, 1), (1, 20, 5), (3, 150, 1), (2, 15, 30), (4, 125, 4), (3, 40, 50),
+        (4, 500, 4),
+    ];
 
     public override void Run(Settings settings)
     {
@@ -38,9 +41,9 @@ internal sealed class Verdicts()
         var passed = fits.Where(fit => fit.Finding is Finding.Sound or Finding.Cautious);
         var good = fits.Where(fit => fit.Held >= 0.93);
         Console.WriteLine(
-            $"\nOf those called sound or cautious, {passed.Average(fit => fit.Held < 0.88 ? 1.0 : 0):P1} cover under 88%. "
-            + $"Of those that cover 93%, {good.Average(fit => fit.Finding == Finding.Overconfident ? 1.0 : 0):P1} are "
-            + "called overconfident.");
+            $"\nOf those called sound or cautious, {passed.Average(fit => fit.Held < 0.88 ? 1.0 : 0):P1} cover under "
+            + "88%. Of those that cover 93%, "
+            + $"{good.Average(fit => fit.Finding == Finding.Overconfident ? 1.0 : 0):P1} are called overconfident.");
     }
 
     private static Outcome Judge(string kind, Random random, (int Inputs, int Sites, int Replicates) design)

@@ -32,7 +32,7 @@ internal sealed class HorizonExperiment()
             {
                 var options = new SequentialOptions
                 {
-                    Model = new() { Kernel = kernel },
+                    Model = new() { Kernel = kernel, Family = Family.Normal },
                     Initial = 10,
                     Horizon = Horizon.Parse(paper.Horizon),
                 };

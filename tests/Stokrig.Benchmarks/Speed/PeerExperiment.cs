@@ -8,7 +8,7 @@ namespace Stokrig.Benchmarks;
 /// score. Our times are those of the whole command, start-up included.
 /// </summary>
 internal sealed class PeerExperiment()
-    : Experiment("speed/peer", "The command beside R's hetGP (--peer SCRIPT, --train TABLE, --test TABLE)")
+    : Experiment("speed/peer", "The command beside R's hetGP (--command PATH, --peer SCRIPT, --train TABLE, --test TABLE)")
 {
     public override void Run(Settings settings)
     {
@@ -16,9 +16,9 @@ internal sealed class PeerExperiment()
         string In(string name) => Path.Combine(folder.FullName, name);
         void Compare(string job, string[] ours, string[] theirs)
         {
-            var (_, seconds, megabytes) = Measure(
-                "dotnet",
-                [Path.Combine(AppContext.BaseDirectory, "Stokrig.Cli.dll"), .. ours]);
+            var (_, seconds, megabytes) = settings.Text("--command") is { } installed
+                ? Measure(installed, ours)
+                : Measure("dotnet", [Path.Combine(AppContext.BaseDirectory, "Stokrig.Cli.dll"), .. ours]);
             var peer = settings.Text("--peer") is { } script
                 ? (double?)
                     JsonNode.Parse(Measure("Rscript", [script, .. theirs]).Output.Trim().Split('\n')[^1])?["seconds"]

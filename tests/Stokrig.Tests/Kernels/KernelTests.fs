@@ -97,7 +97,7 @@ let private integrals =
         for correlation, scale in List.allPairs (List.take 4 correlations) [ 0.001; 0.03; 0.4; 5.0; 100.0 ] do
             test $"{Correlation.name correlation} at lengthscale {scale}" {
                 let kernel = Kernel.create correlation Form.Product [ scale ]
-                let overlap = Overlap.create true 1 kernel
+                let overlap = Overlap.create true (Space.unitBox 1) kernel
                 let k a t = FullN.correlation kernel [| a |] [| t |]
 
                 for a, b in [ 0.0, 0.0; 0.0, 1.0; 0.3, 0.3; 0.3, 0.3004; 0.9, 0.2; 0.9995, 1.0 ] do

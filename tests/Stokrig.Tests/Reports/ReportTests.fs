@@ -64,7 +64,7 @@ let tests =
         test "an emulator has curves for one input, maps for two and slices for more" {
             use folder = new Folder()
             let fit names = [ "fit"; runs folder names wave; "-o"; "@m.json" ]
-            let diagnostics = [ "Predicted and observed"; "QQ"; "Pivoted" ]
+            let diagnostics = [ "Predicted and observed"; "QQ"; "least certain site first" ]
 
             shows (fit [ "time (ms)"; "force" ]) "The emulator is" ("Mean|Noise|Runs at each site" :: diagnostics) [
                 "time (ms)"

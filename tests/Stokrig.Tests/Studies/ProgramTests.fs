@@ -22,8 +22,8 @@ let tests =
         test "fills places in words and leaves other braces alone" {
             let words = [| "-n={n}"; "{a b}/{seed}/{run}"; "{{n}} ${HOME} {print $1} {\"n\":{n}}" |]
             let inputs = InputSpace [ Input("n", 0.0, 1e17); Input("a b", 0.0, 1.0); Input("idle", 0.0, 1.0) ]
-            let template = CommandTemplate(words, inputs)
-            let filled = template.Fill(StoredRun([ 1e16; 0.1; 0.0 ], Id = 3, Seed = 77L))
+            let template = Attempts(Study(Inputs = inputs, Command = SimulatorCommand words), ".")
+            let filled = template.Prepare(StoredRun([ 1e16; 0.1; 0.0 ], Id = 3, Seed = 77L))
             let n = "10000000000000000"
             Expect.equal filled [| $"-n={n}"; "0.1/77/3"; "{n} ${HOME} {print $1} {\"n\":" + n + "}" |] "the words"
             Expect.sequenceEqual template.Unused [ "idle" ] "the unused inputs"

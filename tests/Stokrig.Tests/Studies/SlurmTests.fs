@@ -46,6 +46,9 @@ let tests =
             Expect.equal (List.map snd arrays |> List.sort) [ 2; 6 ] "the arrays"
             Expect.contains (lines (folder.Path "asked")) "main 7:00 50M queues 2 hello" "the request")
 
+        slurmTest "templates and an output file serve several responses" (fun folder ->
+            WholeStudyTests.simulateEpidemic folder slurm)
+
         slurmTest "after a kill it attaches to the jobs that it had submitted" (fun folder ->
             let words = simulate folder (studyFile folder (shell CrashTests.gated) slurm) 4
             let child = start [] (stokrig @ words)

@@ -141,8 +141,8 @@ let tests =
             let refused cause =
                 failsWith<InvalidDataException> [ cause ] (fun () -> RunStore.Open(folder.Root, noisy) |> ignore)
 
-            alter folder.Root "PRAGMA user_version = 2"
-            refused "version 2"
+            alter folder.Root "PRAGMA user_version = 3"
+            refused "version 3"
             alter folder.Root "PRAGMA application_id = 0"
             refused "another program"
             folder.Write("study.db", String.replicate 100 "not a database") |> ignore

@@ -146,8 +146,8 @@ module Comparison =
         let part (index: int) = RandomStream.child index stream
 
         let points =
-            LatinHypercube.randomUnits dimension settings.TestPoints (RandomStream.generator (part 0))
-            |> Array.map (Space.snap space)
+            LatinHypercube.randomUnits (Space.count space) settings.TestPoints (RandomStream.generator (part 0))
+            |> Array.map (Space.atShares space >> Space.snap space)
 
         let tests = Design.ofAllocation space { Places = points; Counts = Array.create points.Length 1 }
         let realise = Truth.realise poll settings.Repetitions tests all (part 1) truth

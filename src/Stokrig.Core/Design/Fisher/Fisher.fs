@@ -22,7 +22,7 @@ type FisherInformation =
 [<RequireQualifiedAccess>]
 module Fisher =
     let internal names (layout: FisherMatrix.Layout) : string list =
-        let inputs = Space.varying layout.Assumed.Space |> List.map _.Name
+        let inputs = Space.axisNames layout.Assumed.Space
 
         [ if layout.Scales = 1 then
               "lengthscale"

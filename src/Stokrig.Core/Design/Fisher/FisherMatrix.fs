@@ -57,6 +57,10 @@ let layout (withMean: bool) (gp: GaussianProcess) : Layout =
     if (Noise.tryCoefficients gp.Noise).IsNone then
         Guard.refuse "Fisher information needs a noise model with log_noise coefficients, such as log-linear."
 
+    if (Kernel.maps gp.Kernel).Length > 0 then
+        Guard.refuse
+            "Fisher information needs assumed lengthscales for the levels of a categorical input, not a fitted kernel."
+
     let (dimension, scales) = (Space.dimension gp.Space, (Kernel.lengthscales gp.Kernel).Length)
     let counted = if withMean then gp.Mean else Mean.Zero
     let covariance = scales + 1 + gp.Noise.Terms.Count

@@ -18,17 +18,40 @@ type Forecast =
 /// IMSPE, the variance of the mean averaged over the input box, in response units squared (Binois et al. §3).
 [<RequireQualifiedAccess>]
 module Forecast =
-    let internal create (inside: bool) (isCautious: bool) (posterior: Posterior) : Forecast =
-        let parts = Linearisation.create isCautious posterior
+    let private ofParts (inside: bool) (source: Posterior) (parts: LinearPart[]) : Forecast =
         let scale = parts |> Array.sumBy _.Scale
 
-        { Source = posterior
+        { Source = source
           Parts = Array.map (LatentForecast.create inside) parts
           Shares = parts |> Array.map (fun part -> part.Scale / scale)
           Scale = scale }
 
+    let internal create (inside: bool) (isCautious: bool) (posterior: Posterior) : Forecast =
+        ofParts inside posterior (Linearisation.create isCautious posterior)
+
+    /// For several responses of one simulator: the sum of their IMSPEs, each over the variance of its own runs, so that
+    /// no response's units count. A constant response has no say, unless all are constant.
+    let internal createJoint (inside: bool) (isCautious: bool) (posteriors: Posterior[]) : Forecast =
+        let all = Runs.union (posteriors |> Array.map _.Runs)
+
+        let relative (posterior: Posterior) =
+            let variance = SiteData.scale (SiteData.ofRuns Mean.Constant posterior.Runs)
+
+            Linearisation.create isCautious posterior
+            |> Array.map (fun part -> { Linearisation.onSites all part with Scale = part.Scale / variance })
+
+        match posteriors |> Array.filter (fun posterior -> not (NormalFit.isConstant posterior.Runs)) with
+        | [||] -> create inside isCautious posteriors[0]
+        | varying -> Threads.map relative varying |> Array.concat |> ofParts inside varying[0]
+
     /// The forecast from a posterior, in O(n³).
     let ofPosterior (posterior: Posterior) : Forecast = create true false posterior
+
+    /// The forecast for several responses of one simulator. Its IMSPE is the sum of theirs, each as a share of the
+    /// variance of that response's runs.
+    let ofPosteriors (posteriors: Posterior list) : Forecast =
+        Guard.atLeast "The number of responses" 1 posteriors.Length
+        createJoint true false (Array.ofList posteriors)
 
     /// The forecast of a design, one point a run, under an assumed process.
     let ofDesign (gp: GaussianProcess) (points: float[][]) : Forecast =
@@ -106,7 +129,7 @@ module Forecast =
         let (x, variance) = (locate forecast point, forecast.Scale)
         let (probes, rival) = (probe forecast x, max 1e-300 (snd (bestReplicate forecast)))
 
-        if (Posterior.tryNormal forecast.Source).IsSome then
+        if forecast.Parts.Length = 1 && (Posterior.tryNormal forecast.Source).IsSome then
             let widening = forecast.Source.Widening
             variance * (variance * probes[0].Mass / rival - probes[0].Variance) * (widening.OfNoise / widening.OfMean)
         else

@@ -60,7 +60,7 @@ module internal ForecastFrame =
         let overlap =
             match rule with
             | Some nodes -> Overlap.ofRule gp.Kernel nodes
-            | None -> Overlap.create allInside (Space.dimension gp.Space) gp.Kernel
+            | None -> Overlap.create allInside gp.Space gp.Kernel
 
         let sites = Anchors.create gp overlap xs
         let w = Matrix(n + p, n + p)
@@ -88,7 +88,7 @@ module internal ForecastFrame =
             closed
         else
             let gp = frame.Posterior.Process
-            let uniform () = Quadrature.spread (Space.dimension gp.Space) 4096 |> Array.map (fun t -> t, 1.0 / 4096.0)
+            let uniform () = Space.spread gp.Space 4096 |> Array.map (fun t -> t, 1.0 / 4096.0)
             let (nodes, weights) = Array.unzip (Option.defaultWith uniform frame.Rule)
 
             Dense.dot weights (LatentPosterior.predictUnits nodes frame.Posterior |> Array.map _.MeanVariance)

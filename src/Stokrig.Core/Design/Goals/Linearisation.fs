@@ -20,10 +20,14 @@ type internal LinearPart =
 /// responses, and every family has the rank-one updates of the normal.
 [<RequireQualifiedAccess>]
 module internal Linearisation =
-    /// Noise that is wrongly believed to be low draws few runs, and so is never put right. The same holds for a slope.
-    /// When runs are chosen, each is therefore mixed with this share of its average.
+    /// Noise that is wrongly believed to be low draws few runs, and so is never put right. When runs are chosen, it is
+    /// therefore mixed with this share of its average.
     [<Literal>]
     let private Caution = 0.05
+
+    /// The same for a squared slope. It is larger, as the slope is lowest where a few low runs may hide a rare large one.
+    [<Literal>]
+    let private SlopeCaution = 0.2
 
     /// The part's latent posterior, with the noise surface that new runs are weighted by.
     let private weighted (isCautious: bool) (part: Part) : LatentPosterior =
@@ -74,7 +78,7 @@ module internal Linearisation =
 
     let private ofFamily (isCautious: bool) (posterior: Posterior) : LinearPart[] =
         let (sites, xs) = (Runs.siteArray posterior.Runs, Runs.units posterior.Runs)
-        let nodes = Quadrature.spread (Space.dimension (Posterior.space posterior)) 2048
+        let nodes = Space.spread (Posterior.space posterior) 2048
         let atNodes = Posterior.atUnits nodes posterior
         let slopes = Array.chunkBySize 256 atNodes |> Threads.map (Array.map Posterior.squaredSlopes) |> Array.concat
         let knots = 128
@@ -115,7 +119,7 @@ module internal Linearisation =
 
             let own = slopes |> Array.map (fun each -> min 1e100 each[k])
             let average = max 1e-100 (Array.average own)
-            let share = if isCautious then Caution else 1e-9
+            let share = if isCautious then SlopeCaution else 1e-9
 
             { Latent = LatentPosterior.withNoise false { gp with Noise = noise } posterior.Runs (Array.mapi known sites)
               RunNoise = Array.map (Noise.variance noise) xs
@@ -138,3 +142,19 @@ module internal Linearisation =
                  Rule = None
                  Scale = posterior.Widening.OfMean * latent.Process.Variance } |]
         | None -> ofFamily isCautious posterior
+
+    /// The same part on a list of sites that includes its own. At the others it has seen nothing.
+    let onSites (all: Runs) (part: LinearPart) : LinearPart =
+        let (latent, gp) = (part.Latent, part.Latent.Process)
+
+        let (seen, next) =
+            (Runs.siteArray all, Runs.units all)
+            ||> Array.map2 (fun site x ->
+                match Runs.find x latent.Observed with
+                | Some i ->
+                    latent.SiteNoise[i] * float site.Count / float (Runs.siteArray latent.Observed).[i].Count,
+                    part.RunNoise[i]
+                | None -> 1e5 * gp.Variance * float site.Count, Noise.variance gp.Noise x)
+            |> Array.unzip
+
+        { part with Latent = LatentPosterior.withNoise false gp all seen; RunNoise = next }

@@ -52,6 +52,7 @@ module LatinHypercube =
 
         xs
 
-    /// Points that take each of `count` levels of every input once, and lie far from one another.
+    /// Points that take each of `count` levels of every input once, and lie far from one another. The values of an
+    /// integer or categorical input get even shares.
     let maximin (space: Space) (count: int) (stream: RandomStream) : float[][] =
-        maximinUnits (Space.dimension space) count stream |> Array.map (Space.ofUnit space)
+        maximinUnits (Space.count space) count stream |> Array.map (Space.ofShares space)

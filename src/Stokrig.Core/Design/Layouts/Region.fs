@@ -17,25 +17,30 @@ module internal Region =
     [<Literal>]
     let MostPoints = 20_000
 
-    /// The allowed unit value of an input that is nearest to u, on a grid of `levels` if there is one.
-    let snap (levels: int option) (input: Input) (u: float) : float =
+    /// The allowed value on an input's axis of the coded space that is nearest to u, on a grid of `levels` if there is
+    /// one. A grid has every level of a categorical input.
+    let snap (levels: int option) (span: AxisSpan) (u: float) : float =
         let level =
             match levels with
-            | Some count -> System.Math.Round(System.Math.Clamp(u, 0.0, 1.0) * float (count - 1)) / float (count - 1)
-            | None -> System.Math.Clamp(u, 0.0, 1.0)
+            | Some count when span.LevelCount = 0 ->
+                System.Math.Round(System.Math.Clamp(u, 0.0, 1.0) * float (count - 1)) / float (count - 1)
+            | _ -> System.Math.Clamp(u, 0.0, 1.0)
 
-        if input.IsInteger then Input.toUnit input (Input.ofUnit input level) else level
+        if span.Input.IsInteger then Input.toUnit span.Input (Input.ofUnit span.Input level) else level
 
-    /// The allowed unit values of each input that varies; none where they are too many to list.
+    /// The allowed values on each axis of the coded space; none where they are too many to list.
     let axes (space: Space) (levels: int option) : float[][] =
         levels |> Option.iter Factorial.checkLevels
 
-        [| for input in Space.varying space ->
+        [| for span in Space.spans space ->
+               let input = span.Input
+
                match levels with
-               | Some count -> Factorial.levels count |> Array.map (snap levels input) |> Array.distinct
-               | None when input.IsInteger && input.Max - input.Min < float MostPoints ->
+               | Some count when span.LevelCount = 0 ->
+                   Factorial.levels count |> Array.map (snap levels span) |> Array.distinct
+               | _ when input.IsInteger && input.Max - input.Min < float MostPoints ->
                    Array.init (int (input.Max - input.Min) + 1) (fun k -> Input.toUnit input (input.Min + float k))
-               | None -> [||] |]
+               | _ -> [||] |]
 
     /// Every unit point of those axes, unless they are too many to list.
     let tryGrid (axes: float[][]) : float[][] option =
@@ -56,13 +61,11 @@ module internal Region =
     let startingPoints (space: Space) (region: Region) (stream: RandomStream) : float[][] =
         match region with
         | Region.Anywhere ->
-            let dimension = Space.dimension space
-
-            SobolSequence.shifted dimension (min 1024 (64 + 64 * dimension)) stream
-            |> Array.map (Space.ofUnit space)
+            SobolSequence.shifted (Space.count space) (min 1024 (64 + 64 * Space.dimension space)) stream
+            |> Array.map (Space.ofShares space)
             |> Array.distinct
         | Region.Levels count ->
             match tryGrid (axes space (Some count)) with
-            | Some grid -> Array.map (Space.ofUnit space) grid
+            | Some grid -> Array.map (Space.ofUnit (Space.coded space)) grid
             | None -> Guard.refuse $"A grid of {count} levels has over {MostPoints} points; use fewer levels, or none."
         | Region.Among points -> candidates space points

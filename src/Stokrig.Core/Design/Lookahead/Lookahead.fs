@@ -184,7 +184,7 @@ module Lookahead =
     let batch (horizon: Horizon) (count: int) (stream: RandomStream) (search: Search) : Decision list =
         sequence ignore horizon (firstSteer horizon search.Forecast) count stream search
 
-    /// An emulator's next runs in a region, given those still pending. `checkpoint` is called before each decision.
+    /// The next runs for some emulators in a region, given those still pending. `checkpoint` is called before each decision.
     let internal proposeWith
         (checkpoint: unit -> unit)
         (horizon: Horizon)
@@ -192,15 +192,21 @@ module Lookahead =
         (pending: float[] list)
         (count: int)
         (stream: RandomStream)
-        (emulator: Emulator)
+        (emulators: Emulator[])
         : Decision list =
-        let inside = List.forall (Space.contains (Posterior.space emulator.Posterior)) pending
+        let inside = List.forall (Space.contains (Posterior.space emulators[0].Posterior)) pending
 
         let search =
-            Search.ofEmulator inside region (RandomStream.child -1 stream) emulator |> List.foldBack Search.add pending
+            Search.ofEmulators inside region (RandomStream.child -1 stream) emulators
+            |> List.foldBack Search.add pending
 
         sequence checkpoint horizon (firstSteer horizon search.Forecast) count stream search
 
     /// Chooses an emulator's next run anywhere in its space.
     let choose (horizon: Horizon) (stream: RandomStream) (emulator: Emulator) : Choice =
-        (proposeWith ignore horizon Region.Anywhere [] 1 stream emulator).Head.Choice
+        (proposeWith ignore horizon Region.Anywhere [] 1 stream [| emulator |]).Head.Choice
+
+    /// Chooses the next run for the emulators of several responses, on the sum of `Forecast.ofPosteriors`.
+    let chooseForAll (horizon: Horizon) (stream: RandomStream) (emulators: Emulator list) : Choice =
+        Guard.atLeast "The number of responses" 1 emulators.Length
+        (proposeWith ignore horizon Region.Anywhere [] 1 stream (Array.ofList emulators)).Head.Choice

@@ -28,10 +28,15 @@ module Search =
           Refines = region.IsAnywhere
           Barred = [] }
 
-    /// The search for an emulator's next run, which is cautious of any noise that was estimated. `inside` promises that
-    /// no run outside the input ranges will be assumed.
-    let internal ofEmulator (inside: bool) (region: Region) (stream: RandomStream) (emulator: Emulator) : Search =
-        start region stream (Forecast.create inside emulator.Model.Parameters.LogNoise.IsEmpty emulator.Posterior)
+    /// The search for the next run of one emulator, or of several that share their runs. It is cautious of any noise
+    /// that was estimated. `inside` promises that no run outside the input ranges will be assumed.
+    let internal ofEmulators (inside: bool) (region: Region) (stream: RandomStream) (emulators: Emulator[]) : Search =
+        let isCautious = emulators[0].Model.Parameters.LogNoise.IsEmpty
+
+        match emulators with
+        | [| only |] -> Forecast.create inside isCautious only.Posterior
+        | _ -> Forecast.createJoint inside isCautious (emulators |> Array.map _.Posterior)
+        |> start region stream
 
     /// The search of a region for a posterior's next run, in O(n³).
     let create (region: Region) (stream: RandomStream) (posterior: Posterior) : Search =
@@ -103,21 +108,25 @@ module Search =
           Gain = max 0.0 (poolGain search i)
           Probe = lazy (Forecast.probe search.Forecast search.Pools[0].Anchors.Xs[i]) }
 
-    /// Climbs the gain from a unit point, then rounds the integer inputs.
+    /// Climbs the gain from a unit point, at its own levels, then rounds the integer inputs.
     let private refine (search: Search) (scale: float) (start: float[]) : Move option =
         let forecast = search.Forecast
         let space = Posterior.space forecast.Source
 
+        let moves = Space.spans space |> Array.collect (fun span -> Array.create span.Width (span.LevelCount = 0))
+        let bound (limit: float) = Array.map2 (fun isFree u -> if isFree then limit else u) moves start
+
         let objective (x: float[]) =
             let (gain, gradient) = Forecast.explore forecast x
-            -gain / scale, Dense.scaled (-1.0 / scale) gradient
+
+            -gain / scale,
+            Dense.scaled (-1.0 / scale) gradient |> Array.map2 (fun isFree slope -> if isFree then slope else 0.0) moves
 
         let spacing = float search.Pools[0].Points.Length ** (-1.0 / float start.Length)
 
         let settings = { Lbfgs.defaults with Iterations = 12; Tolerance = 1e-3; LongestStep = spacing }
 
-        let found =
-            Lbfgs.minimise settings (Array.zeroCreate start.Length) (Array.create start.Length 1.0) objective start
+        let found = Lbfgs.minimise settings (bound 0.0) (bound 1.0) objective start
 
         let point = Space.ofUnit space found.Point
         let x = Forecast.locate forecast point

@@ -25,7 +25,9 @@ let private cool (task: Placement) (iterations: int) (poll: unit -> unit) (rando
         poll ()
 
         task.Goal.Evaluate(
-            Allocation.pool task.Existing { Places = xs; Counts = Array.create xs.Length task.GroupSize }
+            Allocation.pool
+                task.Existing
+                { Places = Array.map task.Feasible.SnapLevels xs; Counts = Array.create xs.Length task.GroupSize }
         )
 
     let start = LatinHypercube.randomUnits task.Feasible.Continuous.Length task.Groups random

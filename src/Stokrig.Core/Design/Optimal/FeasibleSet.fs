@@ -13,6 +13,8 @@ type internal FeasibleSet =
         Continuous: bool[]
         /// Its point nearest to a unit point.
         Snap: float[] -> float[]
+        /// The same for categorical inputs alone.
+        SnapLevels: float[] -> float[]
         /// Some of its points near a site, near and far along each input, and near other sites.
         Around: Random -> float[] -> float[][] -> float[][]
         /// The user's point for one of its own.
@@ -31,6 +33,7 @@ module internal FeasibleSet =
           IsComplete = true
           Continuous = Array.create pool[0].Length false
           Snap = nearest pool
+          SnapLevels = Space.collapse space >> Space.expand space
           Around = fun _ x _ -> pool |> Array.sortBy (Dense.squaredDistance x) |> Array.truncate 16
           Restore = fun x -> all.SitePoints[Option.get (Allocation.find x all.Allocation)] }
 
@@ -57,22 +60,31 @@ module internal FeasibleSet =
                scatter (if others.Length = 0 then x else others[random.Next others.Length]) |]
         |> Array.map snap
 
+    /// Moves are made in the coded space, where a change of level is a step along one axis.
     let private boxed (space: Space) (levels: int option) : FeasibleSet =
-        let (inputs, axes) = (Array.ofList (Space.varying space), Region.axes space levels)
-        let (grid, snap) = (Region.tryGrid axes, Array.map2 (Region.snap levels) inputs)
+        let (spans, axes) = (Space.spans space, Region.axes space levels)
+        let (grid, snap) = (Region.tryGrid axes, Array.map2 (Region.snap levels) spans)
+        let (expand, collapse) = (Space.expand space, Space.collapse space)
+        let steps = axes |> Array.map (fun values -> max 0.0 (1.0 / float (values.Length - 1)))
+
+        let stretch (span: AxisSpan) (u: float) =
+            if span.LevelCount = 0 then 1.2 * u - 0.1 else Input.atShare span.Input u
 
         let sample () =
-            Quadrature.spread inputs.Length 1024
-            |> Array.map (Array.map (fun u -> 1.2 * u - 0.1) >> snap)
-            |> Array.append (Array.create (min inputs.Length 7) [| 0.0; 1.0 |] |> Factorial.combinations)
-            |> Array.filter (fun x -> x.Length = inputs.Length)
+            Quadrature.spread spans.Length 1024
+            |> Array.map (Array.map2 stretch spans >> snap)
+            |> Array.append (Array.create (min spans.Length 7) [| 0.0; 1.0 |] |> Factorial.combinations)
+            |> Array.filter (fun x -> x.Length = spans.Length)
             |> Array.distinct
 
-        { Pool = Option.defaultWith sample grid
+        { Pool = Option.defaultWith sample grid |> Array.map expand
           IsComplete = grid.IsSome
-          Continuous = inputs |> Array.map (fun input -> levels.IsNone && not input.IsInteger)
-          Snap = snap
-          Around = around (axes |> Array.map (fun values -> max 0.0 (1.0 / float (values.Length - 1)))) snap
+          Continuous =
+            spans |> Array.collect (fun span -> Array.create span.Width (levels.IsNone && not span.Input.IsInteger))
+          Snap = collapse >> snap >> expand
+          SnapLevels = collapse >> expand
+          Around =
+            fun random x others -> around steps snap random (collapse x) (Array.map collapse others) |> Array.map expand
           Restore = Space.ofUnit space }
 
     let ofRegion (space: Space) (region: Region) : FeasibleSet =

@@ -154,7 +154,7 @@ let create (gp: GaussianProcess) : Goal =
     let dimension = Space.dimension gp.Space
 
     // The closed forms hold inside the box, and only a design that is being extended can have sites outside it.
-    let integrals = [| for inside in [ true; false ] -> lazy (Overlap.create inside dimension gp.Kernel) |]
+    let integrals = [| for inside in [ true; false ] -> lazy (Overlap.create inside gp.Space gp.Kernel) |]
     let choose (sites: Allocation) = if Array.forall Overlap.isInside sites.Places then 0 else 1
     let batches (overlap: Overlap) (xs: float[][]) = Array.chunkBySize 64 xs |> Array.map (locate gp overlap)
 

@@ -16,34 +16,26 @@ type Strategy =
         Region: Region
     }
 
-/// An emulator and its search.
+/// How one run ended: with a value for each response that it gave. A run that gave none failed.
 [<NoComparison; NoEquality>]
-type internal Learned =
-    {
-        Emulator: Emulator
-        Search: Search
-        /// The numbers of runs when its parameters were last estimated, its model last chosen, and its family.
-        FittedAt: int64
-        ChosenAt: int64
-        FamilyAt: int64
-    }
-
-/// How one run ended: with a response, or else in failure.
-[<NoComparison; NoEquality>]
-type internal EndedRun = { At: float[]; Response: float option; Seed: int64 option }
+type internal EndedRun = { At: float[]; Responses: float option[]; Seed: int64 option }
 
 /// A sequential study as an ask/tell state. Asking changes nothing; telling gives a new state.
 [<NoComparison; NoEquality>]
 type Sequential =
     internal
-        { Strategy: Strategy
-          Family: Family
-          Stream: RandomStream
-          Planned: float[] list
-          Runs: Runs
-          Failed: float[] list
-          Steered: int
-          Learned: Learned option }
+        {
+            Strategy: Strategy
+            Stream: RandomStream
+            Planned: float[] list
+            /// Where the runs that gave any response were made.
+            Made: Runs
+            Failed: float[] list
+            Steered: int
+            /// One for each response.
+            Learners: Learner[]
+            Search: Search option
+        }
 
 /// The default strategy.
 [<RequireQualifiedAccess>]
@@ -56,8 +48,7 @@ module Strategy =
           Horizon = Horizon.Adapt
           Region = Region.Anywhere }
 
-/// The sequential loop. Parameters are refitted warm as the runs grow by a tenth, the model is chosen afresh as they
-/// grow by half, and its family as they grow fourfold. Between those, a run is an O(n²) update.
+/// The sequential loop, for one response or several.
 [<RequireQualifiedAccess>]
 module Sequential =
     /// The sites of the starting Latin hypercube, by default 5 for each input and at least 10.
@@ -76,154 +67,140 @@ module Sequential =
             Guard.refuse "Noise model 'known' needs a variance with each site, which a simulator's runs do not give."
 
         { Strategy = strategy
-          Family = Family.auto
           Stream = stream
           Planned =
             SequentialStart.sites space strategy.Region count (RandomStream.child -1 stream)
             |> List.collect (List.replicate strategy.InitialReplicates)
-          Runs = Runs.ofSites space []
+          Made = Runs.ofSites space []
           Failed = []
           Steered = 0
-          Learned = None }
+          Learners = [| Learner.create space (Specification.ofModel strategy.Model) |]
+          Search = None }
 
-    let private specification (study: Sequential) : Specification =
-        Specification.ofModel study.Strategy.Model |> Specification.withFamily study.Family
+    /// Gives a study that has no runs yet one response for each family. Runs are then chosen for them all, on the sum of
+    /// `Forecast.ofPosteriors`.
+    let withFamilies (families: Family list) (study: Sequential) : Sequential =
+        Guard.atLeast "The number of responses" 1 families.Length
 
-    /// Names the family of a study that has no runs yet. Otherwise it is chosen afresh with the rest of the model.
-    let withFamily (family: Family) (study: Sequential) : Sequential =
-        if Runs.count study.Runs > 0L then
+        if Runs.count study.Made > 0L then
             Guard.refuse "A study's family must be named before its first run."
 
-        let named = { study with Family = family }
-        Specification.check (specification named)
-        named
+        let learner (family: Family) =
+            Specification.ofModel study.Strategy.Model
+            |> Specification.withFamily family
+            |> Learner.create (Runs.space study.Made)
 
-    /// The runs so far.
-    let runs (study: Sequential) : Runs = study.Runs
+        { study with Learners = Array.ofList (List.map learner families) }
 
-    /// The working emulator, once the starting runs are in.
-    let emulator (study: Sequential) : Emulator option = study.Learned |> Option.map _.Emulator
+    /// Names the family of a study that has no runs yet. Otherwise it is chosen afresh with the rest of the model.
+    let withFamily (family: Family) (study: Sequential) : Sequential = withFamilies [ family ] study
+
+    /// The runs so far, of the first response.
+    let runs (study: Sequential) : Runs = study.Learners[0].Runs
+
+    /// The working emulator of the first response, once the starting runs are in.
+    let emulator (study: Sequential) : Emulator option = study.Learners[0].Learned |> Option.map _.Emulator
 
     let private streamFor (purpose: int) (study: Sequential) : RandomStream =
         study.Stream
         |> RandomStream.child purpose
-        |> RandomStream.child (int (Runs.count study.Runs) + study.Failed.Length)
+        |> RandomStream.child (int (Runs.count study.Made) + study.Failed.Length)
 
-    let private learn (chosenAt: int64, familyAt: int64) (study: Sequential) (emulator: Emulator) : Sequential =
-        let search = Search.ofEmulator true study.Strategy.Region (streamFor 0 study) emulator
-
-        { study with
-            Runs = emulator.Posterior.Runs
-            Learned =
-                Some
-                    { Emulator = emulator
-                      Search = List.foldBack Search.avoid study.Failed search
-                      FittedAt = Runs.count study.Runs
-                      ChosenAt = chosenAt
-                      FamilyAt = familyAt } }
-
-    /// The emulator chosen and fitted afresh on all the runs. It does not depend on the order they came in.
+    /// The emulator of the first response, chosen and fitted afresh on all the runs. It does not depend on the order they
+    /// came in.
     let finishWith (checkpoint: unit -> unit) (study: Sequential) : Emulator =
-        Emulator.fitSpecificationWith checkpoint (specification study) (Runs.sorted study.Runs)
+        Learner.finish checkpoint study.Learners[0]
 
     /// `finishWith`, with no checkpoint.
     let finish (study: Sequential) : Emulator = finishWith ignore study
 
-    let private isReady (study: Sequential) : bool =
-        let (space, xs) = (Runs.space study.Runs, Runs.units study.Runs)
+    /// The same for each response, side by side. None where too few runs gave that response.
+    let finishAll (checkpoint: unit -> unit) (study: Sequential) : Emulator option list =
+        study.Learners
+        |> Threads.map (fun learner -> if Learner.canFit learner then Some(Learner.finish checkpoint learner) else None)
+        |> List.ofArray
 
-        Runs.count study.Runs + int64 (study.Failed.Length * study.Strategy.InitialReplicates)
-        >= int64 study.Planned.Length
-        && xs.Length >= Emulator.sitesNeeded study.Strategy.Model space
+    /// Records that the simulator fails at a point, which is then never proposed.
+    let tellFailure (point: float[]) (study: Sequential) : Sequential =
+        if Space.contains (Runs.space study.Made) point then
+            { study with
+                Failed = Array.copy point :: study.Failed
+                Search = Option.map (Search.avoid point) study.Search }
+        else
+            study
 
-    let private tellRuns
-        (checkpoint: unit -> unit)
-        (results: (Site * Sample option) list)
-        (study: Sequential)
-        : Sequential =
-        for site, sample in results do
-            Emulator.checkRuns study.Family site sample
+    /// Counts a run. The Target horizon moves with each one that an emulator has seen.
+    let private advance (study: Sequential) (run: EndedRun) : Sequential =
+        let made = fst (Runs.addSample (Site.ofRun run.At 0.0) None study.Made)
+        let sites = (Runs.units made).Length
+        let (ratio, replicated) = (float sites / float (Runs.count made), sites = (Runs.units study.Made).Length)
 
-        let count = Runs.count study.Runs + int64 results.Length
-        let hasGrown (factor: float) (since: int64) = float count >= factor * float since
+        { study with
+            Made = made
+            Steered =
+                if study.Search.IsSome then
+                    Lookahead.steer study.Strategy.Horizon ratio replicated study.Steered
+                else
+                    0 }
 
-        let isOutside (site: Site, _: Sample option) =
-            not (Space.contains (Runs.space study.Runs) (Array.ofList site.Point))
+    /// Records how runs ended.
+    let internal record (checkpoint: unit -> unit) (ended: EndedRun[]) (study: Sequential) : Sequential =
+        for run in ended |> Array.filter (fun run -> run.Responses.Length <> study.Learners.Length) do
+            Guard.refuse $"The study has {study.Learners.Length} responses, but a run gives {run.Responses.Length}."
 
-        // The Target horizon moves with each run that an emulator has seen.
-        let advance (current: Sequential) (runs: Runs) =
-            let sites = (Runs.units runs).Length
-            let (ratio, replicated) = (float sites / float (Runs.count runs), sites = (Runs.units current.Runs).Length)
+        let (failed, made) = ended |> Array.partition (fun run -> Array.forall Option.isNone run.Responses)
+        let told = Array.fold advance (failed |> Array.fold (fun current run -> tellFailure run.At current) study) made
 
-            { current with
-                Runs = runs
-                Steered =
-                    if study.Learned.IsSome then
-                        Lookahead.steer study.Strategy.Horizon ratio replicated current.Steered
-                    else
-                        0 }
+        let hasStarted =
+            Runs.count told.Made + int64 (told.Failed.Length * told.Strategy.InitialReplicates)
+            >= int64 told.Planned.Length
 
-        match study.Learned with
-        | Some learned when not (hasGrown 1.5 learned.ChosenAt && hasGrown 4.0 learned.FamilyAt) ->
-            let update (current: Sequential, emulator: Emulator) (site: Site, sample: Sample option) =
-                let next = Emulator.addSample checkpoint site sample emulator
-                advance current next.Posterior.Runs, next
+        let (learners, refitted) =
+            Threads.init told.Learners.Length (fun k ->
+                told.Learners[k]
+                |> Learner.tell checkpoint hasStarted [
+                    for run in made do
+                        for y in Option.toList run.Responses[k] -> Site.ofRun run.At y, Some(Sample.ofRun y run.Seed)
+                ])
+            |> Array.unzip
 
-            let (told, updated) = List.fold update (study, learned.Emulator) results
+        let isOutside (run: EndedRun) = not (Space.contains (Runs.space told.Made) run.At)
 
-            if hasGrown 1.5 learned.ChosenAt then
-                learn (count, learned.FamilyAt) told (Emulator.rechoose checkpoint updated)
-            elif hasGrown 1.1 learned.FittedAt || List.exists isOutside results then
-                learn (learned.ChosenAt, learned.FamilyAt) told (Emulator.refitWith checkpoint updated)
-            else
-                let assume (search: Search) (site: Site, _: Sample option) = Search.add (Array.ofList site.Point) search
+        let search =
+            match learners |> Array.choose _.Learned |> Array.map _.Emulator with
+            | [||] -> None
+            | emulators when Array.contains true refitted || Array.exists isOutside made ->
+                Search.ofEmulators true told.Strategy.Region (streamFor 0 told) emulators
+                |> List.foldBack Search.avoid told.Failed
+                |> Some
+            | _ ->
+                told.Search
+                |> Option.map (fun search -> made |> Array.fold (fun current run -> Search.add run.At current) search)
 
-                { told with
-                    Learned = Some { learned with Emulator = updated; Search = List.fold assume learned.Search results } }
-        | _ ->
-            let told =
-                results
-                |> List.fold
-                    (fun current (site, sample) -> advance current (fst (Runs.addSample site sample current.Runs)))
-                    study
-
-            if isReady told then
-                learn
-                    (count, count)
-                    told
-                    (Emulator.fitUnchecked checkpoint (specification told) (Runs.sorted told.Runs))
-            else
-                told
+        { told with Learners = learners; Search = search }
 
     /// Records results, calling `checkpoint` during any refit. It may raise an exception to stop the work.
     let tellWith (checkpoint: unit -> unit) (points: float[][]) (responses: float[]) (study: Sequential) : Sequential =
         Runs.checkPaired points responses
 
-        tellRuns
+        record
             checkpoint
-            [ for point, y in Array.zip points responses -> Site.ofRun point y, Some(Sample.ofRun y None) ]
+            (Array.map2 (fun point y -> { At = point; Responses = [| Some y |]; Seed = None }) points responses)
             study
 
     /// Records one run, whether or not it was asked for.
     let tell (point: float[]) (response: float) (study: Sequential) : Sequential =
         tellWith ignore [| point |] [| response |] study
 
-    /// Records that the simulator fails at a point, which is then never proposed.
-    let tellFailure (point: float[]) (study: Sequential) : Sequential =
-        if Space.contains (Runs.space study.Runs) point then
-            { study with
-                Failed = Array.copy point :: study.Failed
-                Learned =
-                    study.Learned
-                    |> Option.map (fun learned -> { learned with Search = Search.avoid point learned.Search }) }
-        else
-            study
+    /// Records one run of a study with several responses. None marks a response that the run did not give.
+    let tellAll (point: float[]) (responses: float option list) (study: Sequential) : Sequential =
+        record ignore [| { At = point; Responses = Array.ofList responses; Seed = None } |] study
 
     /// Starting runs, and then space-filling ones for as long as no emulator can be fitted.
     let private opening (count: int) (pending: float[] list) (study: Sequential) : Decision list =
-        let space = Runs.space study.Runs
+        let space = Runs.space study.Made
         let failed = List.map (Space.toUnit space) study.Failed
-        let made = Array.map2 (fun x (site: Site) -> x, site.Count) (Runs.units study.Runs) (Runs.siteArray study.Runs)
+        let made = Array.map2 (fun x (site: Site) -> x, site.Count) (Runs.units study.Made) (Runs.siteArray study.Made)
         let used = List.ofArray made @ [ for point in pending -> Space.toUnit space point, 1 ]
         let spare = lazy (Region.startingPoints space study.Strategy.Region (streamFor 0 study))
 
@@ -244,9 +221,9 @@ module Sequential =
     let askWith (checkpoint: unit -> unit) (count: int) (pending: float[] list) (study: Sequential) : Decision list =
         Guard.between "The number of runs to propose" 1 Tally.MostSites count
 
-        match study.Learned with
+        match study.Search with
         | None -> opening count pending study
-        | Some learned ->
+        | Some search ->
             let stream = streamFor 1 study |> RandomStream.child pending.Length
 
             Lookahead.sequence
@@ -255,20 +232,11 @@ module Sequential =
                 study.Steered
                 count
                 stream
-                (List.foldBack Search.add pending learned.Search)
+                (List.foldBack Search.add pending search)
 
     /// The next runs, given those asked for and not yet told. A starting run has no paths and an infinite IMSPE.
     let ask (count: int) (pending: float[] list) (study: Sequential) : Decision list =
         askWith ignore count pending study
-
-    /// Records how runs ended.
-    let internal record (checkpoint: unit -> unit) (ended: EndedRun[]) (study: Sequential) : Sequential =
-        ended
-        |> Array.fold (fun told run -> if run.Response.IsNone then tellFailure run.At told else told) study
-        |> tellRuns checkpoint [
-            for run in ended do
-                for y in Option.toList run.Response -> Site.ofRun run.At y, Some(Sample.ofRun y run.Seed)
-        ]
 
     /// The loop, until the study holds `budget` successful runs: each batch's decisions, with the state after them.
     /// `make` is given the runs so far and the decisions, and makes those runs. The starting runs form one batch.
@@ -284,7 +252,7 @@ module Sequential =
 
         study
         |> Seq.unfold (fun current ->
-            let made = int (Runs.count current.Runs)
+            let made = int (Runs.count current.Made)
 
             if made >= budget then
                 None
@@ -310,6 +278,6 @@ module Sequential =
                 let stream = study.Stream |> RandomStream.child 2 |> RandomStream.child (made + k)
 
                 let response = simulate (Choice.point decision.Choice) (RandomStream.generator stream)
-                { At = Choice.point decision.Choice; Response = Some response; Seed = None })
+                { At = Choice.point decision.Choice; Responses = [| Some response |]; Seed = None })
 
         loop checkpoint make budget batch study

@@ -213,7 +213,7 @@ let tryRefit
         runs
         posterior
 
-/// Fits other runs afresh, taking nothing from the posterior but its family.
+/// Fits other runs afresh, taking none of the posterior's parameters. Its family is kept, and see `NormalFit.fitFold`.
 let trySameFamily
     (checkpoint: unit -> unit)
     (model: Model)
@@ -223,7 +223,7 @@ let trySameFamily
     tryAlike
         checkpoint
         model
-        (fun _ -> NormalFit.fit checkpoint model >> Some)
+        (fun part -> NormalFit.fitFold checkpoint model part >> Some)
         (fun law _ -> LawFit.fit checkpoint model law)
         runs
         posterior

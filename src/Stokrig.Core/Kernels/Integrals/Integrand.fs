@@ -125,7 +125,7 @@ module internal Integrand =
         let roots = Array.map sqrt weights
 
         let powers =
-            Dense.init (points.Dimension + 1) nodes.Length (fun j q ->
+            Dense.init (nodes[0].Length + 1) nodes.Length (fun j q ->
                 roots[q] * (if j = 0 then 1.0 else nodes[q][j - 1]))
 
         let weigh (values: float[]) =

@@ -4,11 +4,13 @@ open System
 open System.Numerics.Tensors
 
 /// The integrals w(x,y) = ∫k(x,t)k(y,t)dt over the unit box (Binois et al. lemma 3.1), as a product of integrands: one
-/// for each input if the kernel is separable, and otherwise one for them all.
+/// for each input if the kernel is separable, and otherwise one for them all. Over levels, the integral is an average.
 [<NoComparison; NoEquality>]
 type internal Overlap =
     {
         Integrands: Integrand[]
+        /// The first axis of each integrand, then the number of axes.
+        Firsts: int[]
         /// How many times the rounding error of one operation an integral may carry.
         Roundoff: float
     }
@@ -23,27 +25,43 @@ type internal OverlapRow = { Values: float[]; Factors: float[][] }
 module internal Overlap =
     let isInside (x: float[]) : bool = x |> Array.forall (fun value -> value >= 0.0 && value <= 1.0)
 
-    let create (inside: bool) (dimension: int) (kernel: Kernel) : Overlap =
-        let integrands =
-            if Kernel.isSeparable dimension kernel then
-                Array.init dimension (fun j -> Integrand.ofAxis inside (Kernel.axis j kernel))
-            else
-                [| Integrand.byQuadrature kernel (Quadrature.box dimension) |]
-
-        // Subtracting the tails loses digits in proportion to the lengthscale.
-        let loss (j: int) (integrand: Integrand) =
-            if integrand.Sign < 0.0 then 1.0 + 2.0 * Kernel.lengthscale kernel j else 1.0
-
-        { Integrands = integrands; Roundoff = integrands |> Array.mapi loss |> Array.sum }
-
     /// The integrals against other weights than the uniform, given as nodes with weights that sum to one.
     let ofRule (kernel: Kernel) (rule: (float[] * float)[]) : Overlap =
-        { Integrands = [| Integrand.byQuadrature kernel rule |]; Roundoff = 1.0 }
+        { Integrands = [| Integrand.byQuadrature kernel rule |]
+          Firsts = [| 0; (fst rule[0]).Length |]
+          Roundoff = 1.0 }
+
+    let private ofInput (inside: bool) (kernel: Kernel) (span: AxisSpan) : Integrand =
+        let node (level: int) =
+            (if span.Width = 1 then [| float level |] else Array.updateAt level 1.0 (Array.zeroCreate span.Width)),
+            1.0 / float span.LevelCount
+
+        if span.LevelCount = 0 then
+            Integrand.ofAxis inside (Kernel.axis span.First kernel)
+        else
+            Integrand.byQuadrature (Kernel.along span.First span.Width kernel) (Array.init span.LevelCount node)
+
+    let create (inside: bool) (space: Space) (kernel: Kernel) : Overlap =
+        let spans = Space.spans space
+
+        if Kernel.isSeparable spans.Length kernel then
+            let integrands = Array.map (ofInput inside kernel) spans
+
+            // Subtracting the tails loses digits in proportion to the lengthscale.
+            let loss (span: AxisSpan) (integrand: Integrand) =
+                if integrand.Sign < 0.0 then 1.0 + 2.0 * Kernel.lengthscale kernel span.First else 1.0
+
+            { Integrands = integrands
+              Firsts = Array.append (spans |> Array.map _.First) [| Space.dimension space |]
+              Roundoff = Array.map2 loss spans integrands |> Array.sum }
+        elif Space.hasLevels space then
+            ofRule kernel (Space.spread space 2048 |> Array.map (fun node -> node, 1.0 / 2048.0))
+        else
+            ofRule kernel (Quadrature.box spans.Length)
 
     let sections (overlap: Overlap) (x: float[]) : Section[] =
-        match overlap.Integrands with
-        | [| whole |] -> [| whole.Section x |]
-        | axes -> axes |> Array.mapi (fun j axis -> axis.Section [| x[j] |])
+        overlap.Integrands
+        |> Array.mapi (fun f each -> each.Section x[overlap.Firsts[f] .. overlap.Firsts[f + 1] - 1])
 
     let table (overlap: Overlap) (points: Section[][]) : Section[][] =
         Array.init overlap.Integrands.Length (fun f -> points |> Array.map (fun point -> point[f]))
