@@ -6,9 +6,12 @@ namespace Stokrig.Core
 /// It also takes the fitted parameters as known, though the planned runs must estimate them again.
 [<RequireQualifiedAccess>]
 module ExpectedError =
+    let private overBox (posterior: Posterior) : Prediction[] =
+        Posterior.predictUnits (Quadrature.spread (Space.dimension (Posterior.space posterior)) 1024) posterior
+
     /// The standard deviation of the predicted mean over the input box.
     let responseDeviation (posterior: Posterior) : float =
-        Posterior.predictUnits (Quadrature.spread (Space.dimension (Posterior.space posterior)) 1024) posterior
+        overBox posterior
         |> Array.map _.Mean
         |> MathNet.Numerics.Statistics.ArrayStatistics.PopulationStandardDeviation
 
@@ -17,17 +20,14 @@ module ExpectedError =
 
     /// Whether the noise of a run is below the error of the mean, so that the kernel's shape alone decides the error.
     let internal isNoiseFree (posterior: Posterior) : bool =
-        Posterior.predictUnits (Quadrature.spread (Space.dimension (Posterior.space posterior)) 1024) posterior
-        |> Array.averageBy (fun p -> p.NoiseVariance - p.MeanVariance)
-        <= 0.0
+        overBox posterior |> Array.averageBy (fun p -> p.NoiseVariance - p.MeanVariance) <= 0.0
 
     /// How many times the plug-in error to expect of a fit to so many sites. At the pilot's size it is what the pilot
     /// claims, after its widening and under its own family, over what the plan's normal process would. A smaller fit does
     /// worse, roughly as its parameters take a larger share of its sites.
     let internal factor (posterior: Posterior) : int -> float =
         let dimension = Space.dimension (Posterior.space posterior)
-        let spread (own: Posterior) = Posterior.predictUnits (Quadrature.spread dimension 1024) own
-        let claimed (own: Posterior) = spread own |> Array.averageBy _.MeanVariance
+        let claimed (own: Posterior) = overBox own |> Array.averageBy _.MeanVariance
 
         // A plan should usually be kept, and the error of one design varies about its expectation: by a quarter or so
         // under noise, and by more without, where it comes from a few corners.

@@ -60,11 +60,14 @@ internal sealed class Attempts
     /// <summary>Reads what a program left.</summary>
     public Outcome Read(StoredRun run, int exitCode, string output, string errorOutput)
     {
-        if (exitCode != 0 || command.Output is not { } name)
+        if (exitCode != 0)
         {
-            return exitCode != 0
-                ? Outcome.Failure($"The program exited with code {exitCode}.", errorOutput)
-                : ResultText.OfOutput(output, responses).With(errorOutput);
+            return Outcome.Failure($"The program exited with code {exitCode}.", errorOutput);
+        }
+
+        if (command.Output is not { } name)
+        {
+            return ResultText.OfOutput(output, responses).With(errorOutput);
         }
 
         var file = new FileInfo(Path.Combine(FolderOf(run), name));

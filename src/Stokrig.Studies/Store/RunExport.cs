@@ -13,12 +13,12 @@ internal static class RunExport
     {
         AtomicFile.WriteText(Path.Combine(folder, RunsFile), writer =>
         {
-            var csv = new CsvWriter(writer, [.. OwnColumns, .. study.RequireInputs().Names, .. study.Responses]);
+            var (inputs, responses) = (study.RequireInputs(), study.Responses);
+            var csv = new CsvWriter(writer, [.. OwnColumns, .. inputs.Names, .. responses]);
             foreach (var run in ledger.Runs)
             {
-                csv.Add(run.Id, run.Seed ?? double.NaN).Add(Ledger.Name(run.Status))
-                    .AddPoint(study.RequireInputs(), run.Point);
-                csv.WriteRow(study.Responses.Select((_, k) => run.Responses.ElementAtOrDefault(k) ?? double.NaN));
+                csv.Add(run.Id, run.Seed ?? double.NaN).Add(Ledger.Name(run.Status)).AddPoint(inputs, run.Point);
+                csv.WriteRow(responses.Select((_, k) => run.Responses.ElementAtOrDefault(k) ?? double.NaN));
             }
         });
 

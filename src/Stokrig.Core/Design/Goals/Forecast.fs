@@ -89,7 +89,7 @@ module Forecast =
 
         let gain =
             weigh forecast (fun k part ->
-                let (own, slope, _) = LatentForecast.explore part x
+                let (own, slope) = LatentForecast.explore part x
                 Dense.accumulate forecast.Shares[k] slope gradient
                 own)
 

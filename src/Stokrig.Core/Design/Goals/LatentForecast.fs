@@ -65,11 +65,11 @@ module internal LatentForecast =
     let noiseAt (forecast: LatentForecast) (x: float[]) : float =
         Noise.variance (gp forecast).Noise x / (gp forecast).Variance + forecast.State.Frame.Posterior.Jitter
 
-    /// The relative gain of a run at a new unit point, with its gradient and its probe.
-    let explore (forecast: LatentForecast) (x: float[]) : float * float[] * Probe =
+    /// The relative gain of a run at a new unit point, with its gradient.
+    let explore (forecast: LatentForecast) (x: float[]) : float * float[] =
         let (probe, noise) = (Probe.at forecast.State x, noiseAt forecast x)
         let slope = Dense.scaled (1.0 / (gp forecast).Variance) (Noise.gradient (gp forecast).Noise x)
-        probe.Mass / (probe.Variance + noise), Probe.gradient forecast.State noise slope probe, probe
+        probe.Mass / (probe.Variance + noise), Probe.gradient forecast.State noise slope probe
 
     /// Assumes `count` runs at a probed point, and gives the predictive variance of their mean as well.
     let assume (point: float list) (count: int) (probe: Probe) (forecast: LatentForecast) : LatentForecast * float =
