@@ -56,9 +56,12 @@ internal sealed class Invocation(
     /// <summary>
     /// Writes the result to a file, or to standard output if there is no path: as JSON if asked, else as text.
     /// </summary>
-    public void Print(string? path, Func<JsonObject> json, Action<TextWriter> text)
+    public void Print(string? path, Func<JsonObject> json, Action<TextWriter> text) =>
+        Write(path, WantsJson ? writer => writer.WriteLine(Format(json())) : text);
+
+    /// <summary>Writes to a file, or to standard output if there is no path.</summary>
+    public void Write(string? path, Action<TextWriter> write)
     {
-        var write = WantsJson ? writer => writer.WriteLine(Format(json())) : text;
         if (path is null or Standard)
         {
             write(output);

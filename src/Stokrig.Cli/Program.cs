@@ -9,7 +9,8 @@ internal static class Program
     [
         new ScreenCommand(), new PlanCommand(), new DesignCommand(), new ScoreCommand(), new CompareCommand(),
         new SimulateCommand(), new FitCommand(), new PredictCommand(), new ValidateCommand(), new ParametersCommand(),
-        new NextCommand(), new RunCommand(), new ReportCommand(),
+        new NextCommand(), new RunCommand(), new BestCommand(), new ContourCommand(), new CalibrateCommand(),
+        new ReportCommand(),
     ];
 
     /// <summary>Runs one command line. Exit codes: 0 done, 1 the work failed, 2 bad input.</summary>

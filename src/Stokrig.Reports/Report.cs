@@ -18,8 +18,13 @@ public sealed class Report
     /// <summary>The verdict on each of several responses, then the same for each.</summary>
     public static Report Of(EmulatorSet emulators) => new(EmulatorPage.Of(Required(emulators), []));
 
-    /// <summary>A study's emulator, and how its IMSPE, replication and horizon went.</summary>
-    public static Report Of(SequentialResult study) => new(EmulatorPage.Of(Required(study).Emulators, study.History));
+    /// <summary>A study's answer and its emulators; or for accuracy, how its IMSPE, replication and horizon went.</summary>
+    public static Report Of(SequentialResult study) => Required(study).Answer is { } answer
+        ? Of(answer, study.Made)
+        : new(EmulatorPage.Of(study.Emulators, study.History));
+
+    /// <summary>The answer to a goal, then the emulators that gave it.</summary>
+    public static Report Of(IGoalAnswer answer) => Of(Required(answer), []);
 
     /// <summary>Morris's elementary effects.</summary>
     public static Report Of(MorrisResult screening) => new(ScreeningPage.Of(Required(screening)));
@@ -45,4 +50,14 @@ public sealed class Report
 
     /// <summary>Writes the page, replacing any file at the path whole or not at all.</summary>
     public void Save(string path) => AtomicFile.WriteText(path, writer => writer.Write(Html));
+
+    private static Report Of(IGoalAnswer answer, IReadOnlyList<IReadOnlyList<double>> made) => new(EmulatorPage.AsParts(
+        answer switch
+        {
+            BestSettings best => BestPage.Of(best, made),
+            Crossing crossing => CrossingPage.Of(crossing),
+            InputPosterior posterior => PosteriorPage.Of(posterior),
+            _ => new Page("The answer", answer.Summary, answer.Warnings),
+        },
+        answer.Emulators));
 }

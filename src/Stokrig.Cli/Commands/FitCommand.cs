@@ -53,6 +53,11 @@ internal sealed class FitCommand : StokrigCommand
             response => options with { Family = named ?? given.ModelFor(response).Family },
             progress,
             call.Cancellation));
+        if (given.Goal.Suits(emulators.Responses))
+        {
+            emulators = emulators.WithGoal(ModelArgument.GoalOf(given, emulators));
+        }
+
         if (target != Invocation.Standard)
         {
             emulators.Save(target);

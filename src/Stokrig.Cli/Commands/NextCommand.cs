@@ -7,7 +7,7 @@ namespace Stokrig.Cli;
 internal sealed class NextCommand : StokrigCommand
 {
     private readonly Argument<string> model;
-    private readonly Option<string?> output, horizon, pending, candidates, response;
+    private readonly Option<string?> output, horizon, pending, candidates, response, studyPath;
     private readonly Option<int?> count;
 
     public NextCommand()
@@ -21,27 +21,27 @@ internal sealed class NextCommand : StokrigCommand
         pending = AddOption<string?>("--pending", "A table of runs that are under way.");
         candidates = AddOption<string?>("--candidates", "A table of the only points at which new sites may go.");
         response = AddOption<string?>("--response", "Serve only this one of several responses.");
+        studyPath = AddOption<string?>(
+            "--study",
+            "A study file whose goal the runs are for, with its horizon and candidates. By default, accuracy.");
     }
 
     public override void Execute(Invocation call)
     {
-        Invocation.CheckOutput(call.Get(output), call.Require(model), call.Get(candidates));
+        Invocation.CheckOutput(call.Get(output), call.Require(model), call.Get(candidates), call.Get(studyPath));
         var emulators = ModelArgument.All(call.Require(model), call.Get(response));
         var inputs = emulators.Inputs;
-        IReadOnlyList<IReadOnlyList<double>> Points(Option<string?> table) =>
-            call.Get(table) is { } path ? Table.PointsIn(path, inputs) : [];
+        var study = call.Get(studyPath) is { } file ? Study.Load(file) : new();
         var options = new SuggestionOptions
         {
-            Horizon = call.Get(horizon) is { } text ? Horizon.Parse(text) : Horizon.Adapt,
-            Pending = Points(pending),
-            Candidates = Points(candidates),
+            Goal = study.Goal,
+            Horizon = call.Get(horizon) is { } text ? Horizon.Parse(text) : study.Run.Horizon,
+            Pending = call.Get(pending) is { } path ? Table.PointsIn(path, inputs) : [],
+            Candidates = call.Get(candidates) is { } table
+                ? ModelArgument.Candidates(table, emulators)
+                : ModelArgument.Candidates(study, emulators),
             Seed = call.Seed,
         };
-        if (call.Get(candidates) is { } empty && options.Candidates.Count == 0)
-        {
-            throw new InvalidDataException($"{empty} holds no candidates.");
-        }
-
         var runs = emulators.Suggest(call.Get(count) ?? 1, options, call.Cancellation);
         call.Print(
             call.Get(output),
@@ -62,13 +62,13 @@ internal sealed class NextCommand : StokrigCommand
 
     private static JsonObject Describe(InputSpace inputs, Suggestion run)
     {
-        JsonObject Step(IReadOnlyList<double> point, bool isReplicate, double? imspe) => new()
+        JsonObject Step(IReadOnlyList<double> point, bool isReplicate, double? loss) => new()
         {
             ["point"] = Json.Point(inputs, point),
             ["replicate"] = isReplicate,
-            ["imspe"] = Json.Number(imspe),
+            [run.Gain is null ? "imspe" : "gain"] = Json.Number(run.Gain is null ? loss : 0 - loss),
         };
-        var json = Step(run.Point, run.IsReplicate, run.Imspe);
+        var json = Step(run.Point, run.IsReplicate, run.Imspe ?? -run.Gain);
         json["horizon"] = run.Horizon;
         json["paths"] =
             Json.Array(run.Paths, path => Json.Array(path, step => Step(step.Point, step.IsReplicate, step.Imspe)));

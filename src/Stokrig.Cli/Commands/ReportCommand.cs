@@ -25,13 +25,16 @@ internal sealed class ReportCommand : StokrigCommand
 
         // The page reuses this validation, which here has progress and can be cancelled.
         EmulatorOutput.Of(call, emulators);
+        var report = emulators.Answer(call.Seed, call.Cancellation) is { } answer
+            ? Report.Of(answer)
+            : Report.Of(emulators);
         if (target == Invocation.Standard)
         {
-            call.Emit(Report.Of(emulators).Html);
+            call.Emit(report.Html);
             return;
         }
 
-        Report.Of(emulators).Save(target);
+        report.Save(target);
         call.Print(null, () => new() { ["report"] = target }, _ => { });
     }
 }

@@ -16,7 +16,8 @@ internal sealed class RunCommand : StokrigCommand
     public RunCommand()
         : base(
             "run",
-            "Choose and make runs until the budget is spent, then fit an emulator. Resumes if the folder has runs.",
+            "Choose and make runs until the budget is spent, then fit an emulator and answer the goal. Resumes if "
+            + "the folder has runs.",
             "stokrig run queue.toml -o results --budget 200 --jobs 4")
     {
         studyPath = AddArgument<string>("STUDY", "The study file, which names the simulator.");
@@ -35,6 +36,7 @@ internal sealed class RunCommand : StokrigCommand
         var earlier = call.Get(import) is { } path ? Table.Open(path) : null;
         var folder = call.Require(output);
         var (model, report) = (Path.Combine(folder, RunStore.ModelFile), Path.Combine(folder, RunStore.ReportFile));
+        var posterior = Path.Combine(folder, RunStore.PosteriorFile);
         var (result, failed) = storeArguments.Use(call, folder, study, "run", (store, progress) =>
         {
             if (earlier is not null)
@@ -46,6 +48,16 @@ internal sealed class RunCommand : StokrigCommand
 
             var finished = SequentialStudy.Run(store, progress, call.Cancellation);
             finished.Emulators.Save(model);
+            if (finished.Answer is InputPosterior { Matches: true } found)
+            {
+                call.Write(posterior, writer => AnswerOutput.WriteDraws(writer, found));
+            }
+            else if (finished.Answer is InputPosterior)
+            {
+                // Draws for earlier observations must not pass for the answer to these.
+                File.Delete(posterior);
+            }
+
             foreach (var each in finished.Emulators.Where(each => each.CanBeValidated))
             {
                 each.CrossValidate(progress, call.Cancellation);
@@ -56,12 +68,15 @@ internal sealed class RunCommand : StokrigCommand
         });
 
         var described = EmulatorOutput.Of(call, result.Emulators);
-        string[] unfitted =
+        var answer = result.Answer;
+        string[] cautions =
         [
+            .. answer is InputPosterior { Matches: false } ? [answer.Summary] : Array.Empty<string>(),
+            .. answer?.Warnings ?? [],
             .. study.Responses.Except(result.Emulators.Responses)
                 .Select(name => $"Too few runs gave '{name}' to fit it, so the model is without it."),
         ];
-        call.Warn([.. unfitted, .. described.Warnings]);
+        call.Warn([.. cautions, .. described.Warnings]);
         JsonObject Describe(Emulator emulator) => new()
         {
             ["runs"] = emulator.Runs.Count,
@@ -71,15 +86,24 @@ internal sealed class RunCommand : StokrigCommand
             ["family"] = emulator.Summary.Family.Name,
             ["noise"] = emulator.Summary.Noise.Name,
             ["reason"] = emulator.Summary.Reason,
-            ["imspe"] = Json.Number(result.History is [.., var last] ? last.Imspe : null),
+            ["imspe"] = Json.Number(answer is null && result.History is [.., var last] ? last.Imspe : null),
             ["model"] = model,
             ["report"] = report,
         };
         call.Print(
             null,
-            () => described.ToJson(Describe, unfitted),
+            () => answer is null
+                ? described.ToJson(Describe, cautions)
+                : AnswerOutput.AddTo(described.ToJson(Describe, cautions), answer, posterior),
             writer =>
             {
+                if (answer is not null)
+                {
+                    AnswerOutput.Write(writer, answer);
+                    writer.WriteLine(
+                        answer is InputPosterior { Matches: true } ? $"The draws are in {posterior}.\n" : "");
+                }
+
                 described.Write(writer, model, "give the same command a larger --budget, which adds to these runs");
                 writer.WriteLine($"The runs are in {Path.Combine(folder, RunExport.RunsFile)}, the model in {model}.");
                 writer.WriteLine($"For plots, open {report}.");

@@ -184,6 +184,19 @@ module Space =
     let internal ofShares (space: Space) (shares: float[]) : float[] =
         ofUnit (coded space) (Array.map2 (fun j -> Input.atShare space.All[j]) space.Varying shares)
 
+    /// Shares from which `ofShares` gives the point, or the nearest one in the space.
+    let internal toShares (space: Space) (point: float[]) : float[] =
+        space.Varying
+        |> Array.map (fun j ->
+            let input = space.All[j]
+
+            if input.IsInteger && not input.IsLog then
+                (point[j] - input.Min + 0.5) / (input.Max - input.Min + 1.0)
+            else
+                Input.toUnit input point[j]
+            |> max 0.0
+            |> min 1.0)
+
     /// Whether every value of the point lies in its input's range, rounding aside.
     let contains (space: Space) (point: float[]) : bool =
         check space point

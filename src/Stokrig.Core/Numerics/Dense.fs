@@ -23,6 +23,9 @@ let scaled (scale: float) (x: float[]) : float[] =
     accumulate scale x result
     result
 
+/// The product of each pair of entries.
+let times (x: float[]) (y: float[]) : float[] = Elementwise.Times(x, y)
+
 let squaredDistance (x: float[]) (y: float[]) : float =
     let mutable sum = 0.0
 

@@ -9,6 +9,12 @@ let normalDensity (z: float) : float = 0.3989422804014327 * exp (-z * z / 2.0)
 
 let normalQuantile (p: float) : float = -sqrt 2.0 * SpecialFunctions.ErfcInv(2.0 * p)
 
+/// log Φ(z). Far below zero it is the first term of Mills's ratio.
+let logNormalCdf (z: float) : float = if z > -30.0 then log (normalCdf z) else -z * z / 2.0 - log (-2.506628274631 * z)
+
+/// Φ⁻¹(p), kept within ±8, beyond which a probability near one has no digits left.
+let normalScore (p: float) : float = normalQuantile (System.Math.Clamp(p, 7e-16, 1.0 - 7e-16))
+
 /// log(1 + x), accurate for small x.
 let log1p (x: float) : float = if abs x < 1e-4 then x * (1.0 - x * (0.5 - x / 3.0)) else log (1.0 + x)
 

@@ -129,11 +129,16 @@ internal sealed class Chart
         return Add(series, colour, name);
     }
 
-    /// <summary>A colour map of values on an even grid over two inputs.</summary>
-    public Chart Map(Input across, Input up, double[,] values, OxyPalette palette)
+    /// <summary>A colour map of values on a square grid over two inputs, of which the second varies faster.</summary>
+    public Chart Map(Input across, Input up, double[] grid, OxyPalette palette, (double Min, double Max)? range = null)
     {
+        var side = (int)Math.Sqrt(grid.Length);
+        var values = new double[side, side];
+        Buffer.BlockCopy(grid, 0, values, 0, values.Length * sizeof(double));
         var bar = new LinearColorAxis
         {
+            Minimum = range?.Min ?? double.NaN,
+            Maximum = range?.Max ?? double.NaN,
             Position = AxisPosition.Right,
             Palette = palette,
             MinorTickSize = 0,

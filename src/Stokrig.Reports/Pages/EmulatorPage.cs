@@ -28,9 +28,12 @@ internal static class EmulatorPage
             Study(page, history, "Here it is summed over the responses, each as a share of its own variance.");
         }
 
-        return emulators.Aggregate(page, (sofar, each) =>
-            Describe(sofar.Part($"Emulator of {each.Response}", Finding(each), each.Warnings), each, []));
+        return AsParts(page, emulators);
     }
+
+    /// <summary>Adds a part for each emulator to a page.</summary>
+    public static Page AsParts(Page page, EmulatorSet emulators) => emulators.Aggregate(page, (sofar, each) =>
+        Describe(sofar.Part($"Emulator of {each.Response}", Finding(each), each.Warnings), each, []));
 
     private static Diagnostics? Checked(Emulator emulator) => emulator.CanBeValidated ? emulator.CrossValidate() : null;
 
@@ -45,7 +48,7 @@ internal static class EmulatorPage
             .Varying(runs.Inputs)
             .Zip(summary.ByInput, (j, own) => (Index: j, Scale: own.Lengthscale, own.Warp))
             .ToList();
-        int[] ranked = [.. (axes.Count > 2 ? [.. axes.OrderBy(axis => axis.Scale)] : axes).Select(axis => axis.Index)];
+        var ranked = SiteCharts.Ranked(emulator);
         Surfaces(page.ByLevel(emulator), emulator, ranked)
             .Section("Where the runs are")
             .Figures(

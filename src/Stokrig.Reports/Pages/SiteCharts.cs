@@ -7,6 +7,11 @@ internal static class SiteCharts
     public static int[] Varying(InputSpace inputs) =>
         [.. Enumerable.Range(0, inputs.Count).Where(j => inputs[j].Min < inputs[j].Max)];
 
+    /// <summary>The same, with the shortest lengthscale first if there are more than two.</summary>
+    public static int[] Ranked(Emulator emulator) => Varying(emulator.Inputs) is var all && all.Length > 2
+        ? [.. all.Zip(emulator.Summary.ByInput).OrderBy(each => each.Second.Lengthscale).Select(each => each.First)]
+        : all;
+
     /// <summary>Stems for one input; otherwise bubbles, for each consecutive pair of the inputs given.</summary>
     public static IEnumerable<(string, Chart)> Of(
         InputSpace inputs,

@@ -2,8 +2,8 @@ using OxyPlot;
 
 namespace Stokrig.Reports;
 
-/// <summary>An emulator's mean and noise, as curves and maps.</summary>
-internal sealed class SurfaceCharts(Emulator emulator)
+/// <summary>An emulator's mean and noise, as curves and maps through a point: by default the middle.</summary>
+internal sealed class SurfaceCharts(Emulator emulator, IReadOnlyList<double>? through = null)
 {
     private const int CurvePoints = 161;
     private const int MapPoints = 56;
@@ -14,7 +14,7 @@ internal sealed class SurfaceCharts(Emulator emulator)
     private string NoiseTitle => $"standard deviation of {emulator.Response}";
 
     /// <summary>
-    /// The mean and the noise along one input, with the others mid-range. The data show if there are no others.
+    /// The mean and the noise along one input, with the others held. The data show if there are no others.
     /// </summary>
     public IEnumerable<(string, Chart)> Along(int j)
     {
@@ -74,7 +74,7 @@ internal sealed class SurfaceCharts(Emulator emulator)
         }
     }
 
-    /// <summary>Maps over two inputs, with the others mid-range.</summary>
+    /// <summary>Maps over two inputs, with the others held.</summary>
     public IEnumerable<(string, Chart)> Over(int across, int up)
     {
         var predictions = emulator.PredictMany(
@@ -82,16 +82,9 @@ internal sealed class SurfaceCharts(Emulator emulator)
                 .Range(0, MapPoints * MapPoints)
                 .Select(i =>
                     Point((across, i / MapPoints / (MapPoints - 1.0)), (up, i % MapPoints / (MapPoints - 1.0)))));
-        Chart Map(Func<Prediction, double> value, OxyPalette palette)
-        {
-            var values = new double[MapPoints, MapPoints];
-            Buffer.BlockCopy(predictions.Select(value).ToArray(), 0, values, 0, values.Length * sizeof(double));
-            return new Chart(Scale.Spanning(inputs[across], 0), Scale.Spanning(inputs[up], 0)).Map(
-                inputs[across],
-                inputs[up],
-                values,
-                palette);
-        }
+        Chart Map(Func<Prediction, double> value, OxyPalette palette) =>
+            new Chart(Scale.Spanning(inputs[across], 0), Scale.Spanning(inputs[up], 0))
+                .Map(inputs[across], inputs[up], [.. predictions.Select(value)], palette);
 
         yield return ($"Mean of {emulator.Response}", Map(p => p.Mean, OxyPalettes.Viridis(96)));
         yield return ($"Noise: {NoiseTitle}", Map(p => Math.Sqrt(p.NoiseVariance), OxyPalettes.Inferno(96)));
@@ -99,7 +92,7 @@ internal sealed class SurfaceCharts(Emulator emulator)
 
     private double[] Point(params (int Input, double Share)[] moved)
     {
-        double[] point = [.. inputs.Select(input => input.IsCategorical ? 0 : Scale.At(input, 0.5))];
+        double[] point = [.. through ?? inputs.Select(input => input.IsCategorical ? 0 : Scale.At(input, 0.5))];
         foreach (var (j, share) in moved)
         {
             point[j] = Scale.At(inputs[j], share);

@@ -10,6 +10,7 @@ public sealed class RunStore : IDisposable
 {
     internal const string ModelFile = "model.json";
     internal const string ReportFile = "report.html";
+    internal const string PosteriorFile = "posterior.csv";
 
     private const string DatabaseFile = "study.db";
 
@@ -75,7 +76,7 @@ public sealed class RunStore : IDisposable
         ArgumentException.ThrowIfNullOrWhiteSpace(folder);
         CheckRunnable(Required(study));
         var path = Path.GetFullPath(Path.Combine(folder, DatabaseFile));
-        string[] taken = ["", RunExport.RunsFile, RunExport.FailuresFile, ModelFile, ReportFile];
+        string[] taken = ["", RunExport.RunsFile, RunExport.FailuresFile, ModelFile, ReportFile, PosteriorFile];
         var file = taken.Select(name => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
         if (file is not null && !File.Exists(path))
         {

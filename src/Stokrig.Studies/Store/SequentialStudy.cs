@@ -48,16 +48,22 @@ public static class SequentialStudy
             cancellation);
         progress?.Report(new("Fitting", 0, 0));
         var emulators = design.FinishAll(cancellation);
-        return new(emulators, History(ledger.Runs, emulators.Max(emulator => emulator.Runs.Sites.Count)));
+        return new(
+            emulators,
+            History(ledger.Runs, emulators.Max(emulator => emulator.Runs.Sites.Count)),
+            ledger.Runs.Where(run => run.Status == RunStatus.Done).Select(run => run.Point),
+            store.Options.Seed,
+            cancellation);
     }
 
-    /// <summary>The study's budget, checked before any run is made.</summary>
+    /// <summary>The study's budget. It and the goal are checked before any run is made.</summary>
     internal static int Budget(Study study)
     {
         var (run, inputs) = (study.Run, study.RequireInputs());
         var budget = run.Budget
             ?? throw new ArgumentException("The study has no budget. Give one under [run], or --budget.");
         var opening = (long)SequentialDesign.InitialSites(inputs, run.Initial) * run.Replicates;
+        study.Goal.ToCore(inputs, study.Responses);
         if (run.Batch < 1)
         {
             throw new ArgumentException($"A batch must have at least 1 run, but has {run.Batch}.");

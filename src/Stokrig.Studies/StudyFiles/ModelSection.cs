@@ -52,7 +52,7 @@ internal static class ModelSection
                 .ToDictionary(name => name, name => families.Parsed(name, Family.Parse)!)
             : [];
 
-    private static Prior[] ReadPriors(Section priors, string key) =>
+    public static Prior[] ReadPriors(Section priors, string key) =>
     [
         .. priors.Items(key).Select(item => priors.Checked(key, () => item switch
         {

@@ -38,6 +38,9 @@ public sealed record Study
     /// <summary>How a sequential study spends its runs.</summary>
     public RunSettings Run { get; init => field = Required(value); } = new();
 
+    /// <summary>What the runs are for.</summary>
+    public Goal Goal { get; init => field = Required(value); } = Goal.Accuracy;
+
     // One text, so that studies with the same responses are equal.
     private string JoinedResponses { get; init; } = "";
 
@@ -64,6 +67,7 @@ public sealed record Study
     public SequentialOptions ToSequentialOptions(long seed = 1) => new()
     {
         Model = Model,
+        Goal = Goal,
         Initial = Run.Initial,
         InitialReplicates = Run.Replicates,
         Horizon = Run.Horizon,

@@ -20,7 +20,7 @@ internal static class StudyFile
             throw root.Fault("version", $"is {newer}, but this Stokrig reads version {Version}. Upgrade it.");
         }
 
-        root.Allow("version", "inputs", "simulator", "model", "run");
+        root.Allow("version", "inputs", "simulator", "model", "run", "goal");
         var folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
         var simulator = root.Child("simulator").Allow(["command", "builtin", "response", .. CommandKeys]);
         var builtin = simulator.Parsed("builtin", Simulator.Builtin);
@@ -37,6 +37,7 @@ internal static class StudyFile
             Command = ReadCommand(simulator, folder),
             Model = ModelSection.Read(root.Child("model")),
             Run = ReadRun(root.Child("run"), inputs, folder),
+            Goal = GoalSection.Read(root.Child("goal")),
             Responses = simulator.Texts("response"),
             Families = ModelSection.ReadFamilies(root.Child("model")),
         };

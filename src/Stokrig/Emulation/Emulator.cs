@@ -153,7 +153,7 @@ public sealed class Emulator
     public void Save(string path) => AtomicFile.Write(path, Save);
 
     /// <summary>Writes a model file to a stream.</summary>
-    public void Save(Stream stream) => ModelWriter.Write(Required(stream), [this]);
+    public void Save(Stream stream) => new EmulatorSet(this).Save(stream);
 
     /// <summary>Reads a model file.</summary>
     /// <param name="path">The file.</param>

@@ -30,6 +30,14 @@ public sealed class EmulatorSet : IReadOnlyList<Emulator>
     /// <summary>The inputs.</summary>
     public InputSpace Inputs => emulators[0].Inputs;
 
+    /// <summary>
+    /// The goal of the study that made the runs, or the one given by <see cref="WithGoal"/>. A model file keeps it, unless
+    /// it is the user's own.
+    /// </summary>
+    public Goal Goal { get; private init; } = Goal.Accuracy;
+
+    internal Core.Posterior[] Posteriors => [.. emulators.Select(emulator => emulator.Value.Posterior)];
+
     internal string Listed => string.Join(", ", Responses.Select(name => $"'{name}'"));
 
     /// <summary>The emulator at a position.</summary>
@@ -101,8 +109,8 @@ public sealed class EmulatorSet : IReadOnlyList<Emulator>
         new ModelReader("The stream", kernel, noise, family).Read(Required(stream));
 
     /// <summary>
-    /// Runs to make together, each chosen as if those before it had been made. With several responses they lower the
-    /// sum of their IMSPEs, each as a share of the variance of that response's runs.
+    /// Runs to make together, each chosen as if those before it had been made. Unless the options have a goal, they
+    /// lower the sum of the responses' IMSPEs, each as a share of the variance of that response's runs.
     /// </summary>
     public IReadOnlyList<Suggestion> Suggest(
         int count, SuggestionOptions? options = null, CancellationToken cancellation = default)
@@ -110,25 +118,52 @@ public sealed class EmulatorSet : IReadOnlyList<Emulator>
         options ??= new();
         var decisions = Core.Lookahead.proposeWith(
             Checkpoint(cancellation),
+            options.Goal.ToCore(Inputs, Responses),
             options.Horizon.Value,
             RegionOf(options.Candidates),
             Rows(options.Pending).ToCoreList(),
             count,
             Stream(options.Seed),
             [.. emulators.Select(emulator => emulator.Value)]);
-        return Frozen(decisions.Select(decision => new Suggestion(decision)));
+        return Frozen(decisions.Select(decision => new Suggestion(decision, options.Goal)));
     }
+
+    /// <summary>The same emulators with a goal, which the methods below answer unless they are given another.</summary>
+    public EmulatorSet WithGoal(Goal goal) => new(emulators) { Goal = Required(goal) };
+
+    /// <summary>The best settings under a goal that minimises or maximises. The result is deterministic.</summary>
+    public BestSettings Best(Goal? goal = null, CancellationToken cancellation = default) =>
+        new(this, goal ?? Goal, cancellation);
+
+    /// <summary>Which parts of the box are above the level of a contour. The result is deterministic.</summary>
+    public Crossing Contour(Goal? goal = null) => new(this, goal ?? Goal);
+
+    /// <summary>The posterior of the inputs under a goal that calibrates.</summary>
+    public InputPosterior Calibrate(
+        Goal? goal = null,
+        int draws = InputPosterior.DefaultDraws,
+        long seed = 1,
+        CancellationToken cancellation = default) => new(this, goal ?? Goal, draws, seed, cancellation);
 
     /// <summary>Writes one model file, replacing any file at the path whole or not at all.</summary>
     public void Save(string path) => AtomicFile.Write(path, Save);
 
     /// <summary>Writes a model file to a stream.</summary>
-    public void Save(Stream stream) => ModelWriter.Write(Required(stream), emulators);
+    public void Save(Stream stream) => ModelWriter.Write(Required(stream), this);
 
     /// <inheritdoc/>
     public IEnumerator<Emulator> GetEnumerator() => emulators.GetEnumerator();
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+
+    /// <summary>The answer to its own goal, if that has one.</summary>
+    internal IGoalAnswer? Answer(long seed, CancellationToken cancellation) => Goal.Kind switch
+    {
+        GoalKind.Minimise or GoalKind.Maximise => Best(null, cancellation),
+        GoalKind.Contour => Contour(),
+        GoalKind.Calibrate => Calibrate(seed: seed, cancellation: cancellation),
+        _ => null,
+    };
 
     private static void Check(Runs[] all)
     {

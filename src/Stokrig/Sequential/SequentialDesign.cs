@@ -13,9 +13,10 @@ public sealed class SequentialDesign
 {
     private readonly Core.Sequential state;
     private readonly IReadOnlyList<string> names;
+    private readonly Goal goal;
 
-    private SequentialDesign(Core.Sequential state, IReadOnlyList<string> names) =>
-        (this.state, this.names) = (state, names);
+    private SequentialDesign(Core.Sequential state, IReadOnlyList<string> names, Goal goal) =>
+        (this.state, this.names, this.goal) = (state, names, goal);
 
     /// <summary>The runs told so far. This and <see cref="Emulator"/> are of the first response.</summary>
     public Runs Runs => field ??= new(Loop.runs(state), names[0]);
@@ -50,7 +51,8 @@ public sealed class SequentialDesign
             RegionOf(options.Candidates));
         var started = Loop.start(Required(inputs).Value, strategy, Stream(options.Seed));
         var families = names.Select(name => (family?.Invoke(name) ?? options.Model.Family).Value);
-        return new(Loop.withFamilies(families.ToCoreList(), started), names);
+        return new SequentialDesign(Loop.withFamilies(families.ToCoreList(), started), names, Goal.Accuracy)
+            .WithGoal(options.Goal);
     }
 
     /// <summary>The whole loop over a simulator in this process.</summary>
@@ -68,25 +70,35 @@ public sealed class SequentialDesign
         IProgress<WorkProgress>? progress = null,
         CancellationToken cancellation = default)
     {
-        var (history, runs, sites) = (new List<StudyStep>(), 0, 0);
-        var state = Start(Required(simulator).Inputs, options, simulator.Response).state;
-        var steps = Loop.steps(Checkpoint(cancellation), simulator.Value.Draw, budget, batch, state);
+        var (history, made, sites) = (new List<StudyStep>(), new List<IReadOnlyList<double>>(), 0);
+        var design = Start(Required(simulator).Inputs, options, simulator.Response);
+        var steps = Loop.steps(Checkpoint(cancellation), simulator.Value.Draw, budget, batch, design.state);
         foreach (var (decisions, after) in steps)
         {
-            foreach (var run in decisions.Select(decision => new Suggestion(decision)))
+            foreach (var run in decisions.Select(design.Describe))
             {
-                (runs, sites) = (runs + 1, sites + (run.IsReplicate ? 0 : 1));
+                made.Add(run.Point);
+                sites += run.IsReplicate ? 0 : 1;
                 if (run is { Imspe: { } imspe, Horizon: { } horizon })
                 {
-                    history.Add(new(runs, sites, imspe, horizon));
+                    history.Add(new(made.Count, sites, imspe, horizon));
                 }
             }
 
-            state = after;
-            progress?.Report(new("Running", runs, budget));
+            design = design.At(after);
+            progress?.Report(new("Running", made.Count, budget));
         }
 
-        return new(new(new SequentialDesign(state, [simulator.Response]).Finish(cancellation)), history);
+        return new(design.FinishAll(cancellation), history, made, options?.Seed ?? 1, cancellation);
+    }
+
+    /// <summary>The study that chooses its further runs toward another goal.</summary>
+    /// <exception cref="ArgumentException">The goal does not suit the inputs or the responses.</exception>
+    public SequentialDesign WithGoal(Goal goal)
+    {
+        var candidates = (state.Strategy.Region as Core.Region.Among)?.points.Select(point => Frozen(point)) ?? [];
+        var within = Required(goal).Within([.. candidates]);
+        return new(Loop.withGoal(within.ToCore(Runs.Inputs, names), state), names, within);
     }
 
     /// <summary>The next runs to make.</summary>
@@ -97,7 +109,7 @@ public sealed class SequentialDesign
     public IReadOnlyList<Suggestion> Ask(
         int count = 1, IEnumerable<IReadOnlyList<double>>? pending = null, CancellationToken cancellation = default) =>
         Frozen(Loop.askWith(Checkpoint(cancellation), count, Rows(pending ?? []).ToCoreList(), state)
-            .Select(decision => new Suggestion(decision)));
+            .Select(Describe));
 
     /// <summary>The study with one more run, whether or not it was asked for.</summary>
     public SequentialDesign Tell(
@@ -109,16 +121,15 @@ public sealed class SequentialDesign
         IEnumerable<IReadOnlyList<double>> points,
         IEnumerable<double> responses,
         CancellationToken cancellation = default) =>
-        new(Loop.tellWith(Checkpoint(cancellation), Rows(points), Vector(responses), state), names);
+        At(Loop.tellWith(Checkpoint(cancellation), Rows(points), Vector(responses), state));
 
     /// <summary>The study with one more run of all its responses. Null marks one that the run did not give.</summary>
     public SequentialDesign TellAll(
         IReadOnlyList<double> point, IEnumerable<double?> responses, CancellationToken cancellation = default) =>
-        new(Loop.record(Checkpoint(cancellation), ToCore([new(point, Frozen(responses), null)]), state), names);
+        At(Loop.record(Checkpoint(cancellation), ToCore([new(point, Frozen(responses), null)]), state));
 
     /// <summary>The study that knows the simulator fails at a point, and never proposes it.</summary>
-    public SequentialDesign TellFailure(IReadOnlyList<double> point) =>
-        new(Loop.tellFailure(Vector(point), state), names);
+    public SequentialDesign TellFailure(IReadOnlyList<double> point) => At(Loop.tellFailure(Vector(point), state));
 
     /// <summary>The emulator chosen and fitted afresh on all the runs.</summary>
     /// <exception cref="ArgumentException">There are too few sites.</exception>
@@ -132,7 +143,7 @@ public sealed class SequentialDesign
         var fitted = Loop.finishAll(Checkpoint(cancellation), state)
             .Zip(names, (some, name) => some is null ? null : new Emulator(some.Value, name)).OfType<Emulator>()
             .ToList();
-        return fitted is [] ? new(Finish(cancellation)) : new(fitted);
+        return new EmulatorSet(fitted is [] ? [Finish(cancellation)] : fitted).WithGoal(goal);
     }
 
     internal static int InitialSites(InputSpace inputs, int? given) =>
@@ -150,9 +161,9 @@ public sealed class SequentialDesign
     {
         var start = Loop.record(Checkpoint(cancellation), ToCore(earlier), state);
         var maker = FuncConvert.FromFunc((int _, FSharpList<Core.Decision> decisions) =>
-            ToCore(make(decisions.Select(decision => new Suggestion(decision)))));
+            ToCore(make(decisions.Select(Describe))));
         var steps = Loop.loop(Checkpoint(cancellation), maker, budget, batch, start);
-        return new(steps.LastOrDefault()?.Item2 ?? start, names);
+        return At(steps.LastOrDefault()?.Item2 ?? start);
     }
 
     private static Core.EndedRun[] ToCore(IEnumerable<EndedRun> runs) =>
@@ -160,4 +171,8 @@ public sealed class SequentialDesign
         .. runs.Select(run =>
             new Core.EndedRun(Vector(run.Point), [.. run.Responses.Select(y => y.ToOption())], run.Seed.ToOption())),
     ];
+
+    private SequentialDesign At(Core.Sequential next) => new(next, names, goal);
+
+    private Suggestion Describe(Core.Decision decision) => new(decision, goal);
 }

@@ -16,6 +16,9 @@ public sealed record SequentialOptions
     /// <summary>The runs at each of those sites.</summary>
     public int InitialReplicates { get; init; } = 1;
 
+    /// <summary>What the runs are for.</summary>
+    public Goal Goal { get; init => field = Required(value); } = Goal.Accuracy;
+
     /// <summary>How far each choice looks ahead.</summary>
     public Horizon Horizon { get; init => field = Required(value); } = Horizon.Adapt;
 

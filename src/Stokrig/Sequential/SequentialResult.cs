@@ -10,8 +10,14 @@ public readonly record struct StudyStep(int Runs, int Sites, double Imspe, int H
 /// <summary>A finished sequential study.</summary>
 public sealed class SequentialResult
 {
-    internal SequentialResult(EmulatorSet emulators, IEnumerable<StudyStep> history) =>
-        (Emulators, History) = (emulators, Interop.Frozen(history));
+    internal SequentialResult(
+        EmulatorSet emulators,
+        IEnumerable<StudyStep> history,
+        IEnumerable<IReadOnlyList<double>> made,
+        long seed,
+        CancellationToken cancellation) =>
+        (Emulators, History, Made, Answer) =
+            (emulators, Interop.Frozen(history), Interop.Frozen(made), emulators.Answer(seed, cancellation));
 
     /// <summary>
     /// The emulator chosen and fitted afresh on all the runs; of the first response, if there are several.
@@ -21,6 +27,15 @@ public sealed class SequentialResult
     /// <summary>The same for every response that enough runs gave.</summary>
     public EmulatorSet Emulators { get; }
 
-    /// <summary>One step for each run after the starting ones.</summary>
+    /// <summary>One step for each run that was chosen for accuracy, after the starting ones.</summary>
     public IReadOnlyList<StudyStep> History { get; }
+
+    /// <summary>
+    /// The answer to the study's goal: a <see cref="BestSettings"/>, a <see cref="Crossing"/> or an
+    /// <see cref="InputPosterior"/>. Null for accuracy, and for a goal of the user's own.
+    /// </summary>
+    public IGoalAnswer? Answer { get; }
+
+    /// <summary>The points of the successful runs, in order.</summary>
+    internal IReadOnlyList<IReadOnlyList<double>> Made { get; }
 }

@@ -5,6 +5,9 @@ namespace Stokrig;
 /// <summary>How an emulator chooses its next runs.</summary>
 public sealed record SuggestionOptions
 {
+    /// <summary>What the runs are for.</summary>
+    public Goal Goal { get; init => field = Required(value); } = Goal.Accuracy;
+
     /// <summary>How far each choice looks ahead.</summary>
     public Horizon Horizon { get; init => field = Required(value); } = Horizon.Adapt;
 
@@ -21,16 +24,17 @@ public sealed record SuggestionOptions
 /// <summary>One run on a path that the lookahead weighed.</summary>
 /// <param name="Point">Where it is.</param>
 /// <param name="IsReplicate">Whether that is already a site.</param>
-/// <param name="Imspe">The IMSPE after it.</param>
+/// <param name="Imspe">The IMSPE after it. Under another goal, the change in its expected loss so far.</param>
 public sealed record PathStep(IReadOnlyList<double> Point, bool IsReplicate, double Imspe);
 
 /// <summary>A run to make, and the grounds for it.</summary>
 public sealed class Suggestion
 {
     private readonly Core.Decision decision;
+    private readonly bool isForAccuracy;
 
-    internal Suggestion(Core.Decision decision) =>
-        (this.decision, Point) = (decision, Frozen(Core.ChoiceModule.point(decision.Choice)));
+    internal Suggestion(Core.Decision decision, Goal goal) => (this.decision, isForAccuracy, Point) =
+        (decision, goal.Kind == GoalKind.Accuracy, Frozen(Core.ChoiceModule.point(decision.Choice)));
 
     /// <summary>Where to run.</summary>
     public IReadOnlyList<double> Point { get; }
@@ -41,8 +45,11 @@ public sealed class Suggestion
     /// <summary>The horizon that was used; null for a starting run, which no emulator chose.</summary>
     public int? Horizon => decision.Paths.IsEmpty ? null : decision.Horizon;
 
-    /// <summary>The IMSPE expected after the run; null for a starting run.</summary>
-    public double? Imspe => decision.Paths.IsEmpty ? null : decision.Imspe;
+    /// <summary>The IMSPE expected after the run; null for a starting run, and under another goal.</summary>
+    public double? Imspe => decision.Paths.IsEmpty || !isForAccuracy ? null : decision.Imspe;
+
+    /// <summary>Under a goal other than accuracy, how far the run is expected to lower that goal's loss.</summary>
+    public double? Gain => decision.Paths.IsEmpty || isForAccuracy ? null : 0 - decision.Imspe;
 
     /// <summary>
     /// The paths that were weighed: the first explores at once, and each later one replicates once more first.

@@ -15,14 +15,19 @@ internal sealed record ModelFile(
     StoredProcess Process,
     StoredFit Fit,
     StoredSite[] Sites,
-    StoredFamily? Family = null)
+    StoredFamily? Family = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] StoredGoal? Goal = null)
 {
     public const string FormatName = "stokrig-model";
     public const int CurrentVersion = 2;
 }
 
 /// <summary>A model file of several responses, each a whole model of its own.</summary>
-internal sealed record ModelSetFile(string Format, int Version, ModelFile[] Responses);
+internal sealed record ModelSetFile(
+    string Format,
+    int Version,
+    ModelFile[] Responses,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] StoredGoal? Goal = null);
 
 internal sealed record StoredInput(
     string Name,

@@ -22,10 +22,11 @@ internal sealed class ModelReader(string source, Kernel? ownKernel, NoiseModel? 
         {
             using var document = JsonDocument.Parse(stream);
             CheckVersion(document.RootElement);
-            return document.RootElement.TryGetProperty("responses", out _)
-                ? new(Each(document.Deserialize(ModelJson.Default.ModelSetFile)!.Responses, "responses")
-                    .Select(Restore))
-                : new(Restore(document.Deserialize(ModelJson.Default.ModelFile)!));
+            var all = document.RootElement.TryGetProperty("responses", out _)
+                ? document.Deserialize(ModelJson.Default.ModelSetFile)!
+                : AsSet(document.Deserialize(ModelJson.Default.ModelFile)!);
+            return new EmulatorSet(Each(all.Responses, "responses").Select(Restore))
+                .WithGoal(all.Goal?.ToGoal() ?? Goal.Accuracy);
         }
         catch (JsonException failure) when (failure.Path is null)
         {
@@ -41,6 +42,8 @@ internal sealed class ModelReader(string source, Kernel? ownKernel, NoiseModel? 
 
     public static IEnumerable<T> Each<T>(T[] items, string part)
         where T : class => items.Select(item => item ?? throw new ArgumentException($"One of its {part} is null."));
+
+    private static ModelSetFile AsSet(ModelFile only) => new(only.Format, only.Version, [only], only.Goal);
 
     private static Input InputOf(StoredInput input) => input.Levels is { } levels
         ? Input.Categorical(input.Name, levels)

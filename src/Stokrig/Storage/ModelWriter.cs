@@ -6,16 +6,17 @@ namespace Stokrig;
 /// <summary>Writes an emulator's runs and parameters. Its factor is recomputed on reading.</summary>
 internal static class ModelWriter
 {
-    public static void Write(Stream stream, IReadOnlyList<Emulator> emulators)
+    public static void Write(Stream stream, EmulatorSet emulators)
     {
         ModelFile[] files = [.. emulators.Select(each => Store(each.Value, each.Inputs, each.Response))];
+        var goal = StoredGoal.From(emulators.Goal);
         if (files is [var only])
         {
-            JsonSerializer.Serialize(stream, only, ModelJson.Default.ModelFile);
+            JsonSerializer.Serialize(stream, only with { Goal = goal }, ModelJson.Default.ModelFile);
         }
         else
         {
-            ModelSetFile all = new(ModelFile.FormatName, ModelFile.CurrentVersion, files);
+            ModelSetFile all = new(ModelFile.FormatName, ModelFile.CurrentVersion, files, goal);
             JsonSerializer.Serialize(stream, all, ModelJson.Default.ModelSetFile);
         }
     }

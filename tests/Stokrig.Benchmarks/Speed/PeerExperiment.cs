@@ -1,6 +1,3 @@
-using System.Diagnostics;
-using System.Text.Json.Nodes;
-
 namespace Stokrig.Benchmarks;
 
 /// <summary>
@@ -16,13 +13,8 @@ internal sealed class PeerExperiment()
         string In(string name) => Path.Combine(folder.FullName, name);
         void Compare(string job, string[] ours, string[] theirs)
         {
-            var (_, seconds, megabytes) = settings.Text("--command") is { } installed
-                ? Measure(installed, ours)
-                : Measure("dotnet", [Path.Combine(AppContext.BaseDirectory, "Stokrig.Cli.dll"), .. ours]);
-            var peer = settings.Text("--peer") is { } script
-                ? (double?)
-                    JsonNode.Parse(Measure("Rscript", [script, .. theirs]).Output.Trim().Split('\n')[^1])?["seconds"]
-                : null;
+            var (_, seconds, megabytes) = Child.Command(settings, ours);
+            var peer = (double?)Child.Peer(settings, theirs)?["seconds"];
             Row(job, $"{seconds:F1}", $"{megabytes:F0}", $"{peer:F0}", $"{peer / seconds:F0}");
         }
 
@@ -35,28 +27,5 @@ internal sealed class PeerExperiment()
         }
 
         folder.Delete(recursive: true);
-    }
-
-    private static (string Output, double Seconds, double Megabytes) Measure(string program, string[] arguments)
-    {
-        var start = Stopwatch.GetTimestamp();
-        using var child = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true })!;
-        var (output, peak) = (child.StandardOutput.ReadToEndAsync(), 0L);
-        while (!child.WaitForExit(20))
-        {
-            try
-            {
-                child.Refresh();
-                peak = Math.Max(peak, child.PeakWorkingSet64);
-            }
-            catch (InvalidOperationException) when (child.HasExited)
-            {
-                // It ended between the wait and the reading.
-            }
-        }
-
-        return child.ExitCode == 0
-            ? (output.Result, Stopwatch.GetElapsedTime(start).TotalSeconds, peak / 1e6)
-            : throw new InvalidOperationException($"{program} exited with code {child.ExitCode}.");
     }
 }

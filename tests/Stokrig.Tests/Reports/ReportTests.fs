@@ -8,7 +8,7 @@ open Expecto
 let private hostile = "<script>alert('x')</script> & \"q\" x_{1}^{2}"
 
 /// Checks what every page must be, and gives its finding, its captions and the texts of its plots.
-let private inspect (path: string) =
+let inspect (path: string) =
     let html = File.ReadAllText path
 
     let all (pattern: string) =

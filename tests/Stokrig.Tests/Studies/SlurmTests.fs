@@ -46,6 +46,12 @@ let tests =
             Expect.equal (List.map snd arrays |> List.sort) [ 2; 6 ] "the arrays"
             Expect.contains (lines (folder.Path "asked")) "main 7:00 50M queues 2 hello" "the request")
 
+        slurmTest "a study with a goal runs in batches" (fun folder ->
+            let rest = slurm + quickModel + "[run]\nbudget = 12\ninitial = 6\nbatch = 6\n[goal]\nkind = \"maximise\""
+            let study = studyFile folder (shell "awk \"BEGIN { print -($1 - 30) ^ 2 }\"") rest
+            let best = (Command.json [ "run"; study; "-o"; folder.Path "out" ]).GetProperty "best"
+            close 0.02 "the best setting" 30.0 (best.GetProperty("point").[0].GetDouble()))
+
         slurmTest "templates and an output file serve several responses" (fun folder ->
             WholeStudyTests.simulateEpidemic folder slurm)
 

@@ -25,25 +25,34 @@ module internal Linearisation =
     [<Literal>]
     let private Caution = 0.05
 
-    /// The same for a squared slope. It is larger, as the slope is lowest where a few low runs may hide a rare large one.
+    /// The same for a squared slope. It is larger, as the slope is lowest where a few low runs may hide a rare large
+    /// one.
     [<Literal>]
     let private SlopeCaution = 0.2
 
-    /// The part's latent posterior, with the noise surface that new runs are weighted by.
-    let private weighted (isCautious: bool) (part: Part) : LatentPosterior =
-        let (latent, gp) = (part.Latent, part.Latent.Process)
+    /// A run with this many times the process variance for its noise tells nothing.
+    [<Literal>]
+    let private Useless = 1e5
 
-        if
-            isCautious
-            && part.Shrinkage = 0.0
-            && not (latent.TrustsStated || part.Observation.IsLaw || gp.Noise.Weights.Length = 1)
-        then
-            LatentPosterior.create
-                false
-                { gp with Noise = Noise.shrink Caution (Array.average latent.SiteNoise) gp.Noise }
-                latent.Observed
+    let private needsCaution (part: Part) : bool =
+        part.Shrinkage = 0.0
+        && not (part.Latent.TrustsStated || part.Observation.IsLaw || part.Latent.Process.Noise.Weights.Length = 1)
+
+    /// The part's process, with the noise surface that new runs are weighted by.
+    let private weighting (isCautious: bool) (part: Part) : GaussianProcess =
+        let gp = part.Latent.Process
+
+        if isCautious && needsCaution part then
+            { gp with Noise = Noise.shrink Caution (Array.average part.Latent.SiteNoise) gp.Noise }
         else
-            { latent with Process = { gp with Noise = Part.weightingNoise part } }
+            { gp with Noise = Part.weightingNoise part }
+
+    /// The part's latent posterior under that process.
+    let private weighted (isCautious: bool) (part: Part) : LatentPosterior =
+        if isCautious && needsCaution part then
+            LatentPosterior.create false (weighting true part) part.Latent.Observed
+        else
+            { part.Latent with Process = weighting false part }
 
     /// Keeps more of the nodes where the weights are high. The first nodes of a Sobol' sequence are evenly spread, so
     /// each place keeps those up to its own quota.
@@ -76,38 +85,47 @@ module internal Linearisation =
 
         regression.Surface (NoiseRegression.project regression 100.0 logs) 0.0
 
+    /// The variance of the observation of part k's latent value that one more run would give.
+    let runNoise (isCautious: bool) (posterior: Posterior) (k: int) : Noise =
+        let part = (Posterior.parts posterior)[k]
+        let (gp, isLaw) = (weighting isCautious part, part.Observation.IsLaw)
+
+        // A run informs a mode only if it falls in that mode.
+        let at (x: float[]) (distribution: Predictive) =
+            let marginals = Parts.toArray distribution.Marginals
+            let chance = if k = 0 then 1.0 else (Marginal.moments marginals[0]).Mean
+
+            let own =
+                if isLaw then
+                    Marginal.equivalentNoise
+                        { marginals[k] with
+                            Latent = { marginals[k].Latent with NoiseVariance = Noise.variance gp.Noise x } }
+                else
+                    Noise.variance gp.Noise x
+
+            let informed = max 1e-9 (if k = 1 then 1.0 - chance else chance)
+            System.Math.Clamp(own / informed, 1e-14 * gp.Variance, Useless * gp.Variance)
+
+        if posterior.Parts.IsSingle && not isLaw then
+            gp.Noise
+        else
+            let knots = Space.spread gp.Space 128
+            surface gp.Kernel knots (Array.map2 at knots (Posterior.atUnits knots posterior))
+
     let private ofFamily (isCautious: bool) (posterior: Posterior) : LinearPart[] =
         let (sites, xs) = (Runs.siteArray posterior.Runs, Runs.units posterior.Runs)
         let nodes = Space.spread (Posterior.space posterior) 2048
-        let atNodes = Posterior.atUnits nodes posterior
-        let slopes = Array.chunkBySize 256 atNodes |> Threads.map (Array.map Posterior.squaredSlopes) |> Array.concat
-        let knots = 128
+
+        let slopes =
+            Posterior.atUnits nodes posterior
+            |> Array.chunkBySize 256
+            |> Threads.map (Array.map Posterior.squaredSlopes)
+            |> Array.concat
 
         let linearise (k: int) (part: Part) =
             let latent = weighted isCautious part
-            let gp = latent.Process
-            let useless = 1e5 * gp.Variance
-
-            // A run informs a mode only if it falls in that mode.
-            let runNoise (x: float[]) (distribution: Predictive) =
-                let marginals = Parts.toArray distribution.Marginals
-                let chance = if k = 0 then 1.0 else (Marginal.moments marginals[0]).Mean
-
-                let own =
-                    if part.Observation.IsLaw then
-                        Marginal.equivalentNoise
-                            { marginals[k] with
-                                Latent = { marginals[k].Latent with NoiseVariance = Noise.variance gp.Noise x } }
-                    else
-                        Noise.variance gp.Noise x
-
-                System.Math.Clamp(own / max 1e-9 (if k = 1 then 1.0 - chance else chance), 1e-14 * gp.Variance, useless)
-
-            let noise =
-                if posterior.Parts.IsSingle && not part.Observation.IsLaw then
-                    gp.Noise
-                else
-                    surface gp.Kernel nodes[.. knots - 1] (Array.init knots (fun j -> runNoise nodes[j] atNodes[j]))
+            let (gp, noise) = (latent.Process, runNoise isCautious posterior k)
+            let useless = Useless * gp.Variance
 
             let known (i: int) (site: Site) =
                 (if posterior.Parts.IsSingle then Some i else Runs.find xs[i] latent.Observed)
@@ -154,7 +172,7 @@ module internal Linearisation =
                 | Some i ->
                     latent.SiteNoise[i] * float site.Count / float (Runs.siteArray latent.Observed).[i].Count,
                     part.RunNoise[i]
-                | None -> 1e5 * gp.Variance * float site.Count, Noise.variance gp.Noise x)
+                | None -> Useless * gp.Variance * float site.Count, Noise.variance gp.Noise x)
             |> Array.unzip
 
         { part with Latent = LatentPosterior.withNoise false gp all seen; RunNoise = next }

@@ -1,19 +1,11 @@
 namespace Stokrig.Core
 
-/// The next run.
-[<RequireQualifiedAccess>]
-type Choice =
-    /// One more run at a site.
-    | Replicate of site: float list
-    /// A run at a new site.
-    | Explore of point: float list
-
 /// One sequence of runs that the lookahead weighed.
 type DecisionPath =
     {
         /// The runs, in order.
         Choices: Choice list
-        /// The IMSPE after each of them.
+        /// The IMSPE after each of them. Under another goal, the change in its expected loss, which is negative.
         Imspe: float list
     }
 
@@ -24,126 +16,85 @@ type Decision =
         Choice: Choice
         /// The horizon that was used.
         Horizon: int
-        /// The IMSPE after that run.
+        /// The IMSPE after that run. Under another goal, the change in its expected loss.
         Imspe: float
         /// The paths that were weighed: the first explores at once, and each later one replicates once more first.
         Paths: DecisionPath list
     }
 
-/// Reading choices.
-[<RequireQualifiedAccess>]
-module Choice =
-    /// Where to run.
-    let point (choice: Choice) : float[] =
-        match choice with
-        | Choice.Replicate point
-        | Choice.Explore point -> Array.ofList point
-
 /// The choice between a new site and a replicate, by rollout (Binois et al. §3.3).
 [<RequireQualifiedAccess>]
 module Lookahead =
-    /// A replicate is preferred when its path is within this share of the IMSPE (Binois et al. §4.3).
-    [<Literal>]
-    let private Tie = 1e-6
-
     /// Paths that hold the same runs in another order tie, so a replicate could win while gaining nothing. One that
     /// gains less than this share of exploring now is passed over.
     [<Literal>]
     let private Worthless = 0.005
 
-    let private label (forecast: Forecast) (move: Move) : Choice * float =
-        match Forecast.find (Forecast.locate forecast (Array.ofList move.Point)) forecast with
-        | Some i -> Choice.Replicate (Forecast.sites forecast).[i].Point, move.Gain
-        | None -> Choice.Explore move.Point, move.Gain
-
     /// A move followed by the best replicate, so many times.
-    let rec private rollout
-        (barred: float[] list)
-        (remaining: int)
-        (forecast: Forecast)
-        (move: Move)
-        : (Choice * float) list =
-        if remaining <= 0 then
-            [ label forecast move ]
-        else
-            let (next, _) = Forecast.assume move.Point 1 move.Probe.Value forecast
-
-            label forecast move
-            :: (Search.bestReplicate barred next |> Option.fold (fun _ -> rollout barred (remaining - 1) next) [])
+    let rec private rollout (remaining: int) (move: Move) : (Choice * float) list =
+        let next = if remaining > 0 then move.After().BestReplicate() else None
+        (move.Run, move.Gain) :: Option.fold (fun _ -> rollout (remaining - 1)) [] next
 
     /// Every path of `remaining` + 1 runs with one new site: explore now, or replicate and face the same choice.
-    let rec private paths
-        (earlier: (int * Move) option)
-        (remaining: int)
-        (search: Search)
-        : (Choice * float) list list =
-        let forecast = search.Forecast
-        let explored = Search.bestNew earlier search
+    let rec private paths (earlier: Move option) (remaining: int) (prospect: Prospect) : (Choice * float) list list =
+        let explored = prospect.BestNew earlier
 
         let replicating =
-            match Search.bestReplicate search.Barred forecast with
-            | Some move when explored.IsNone -> [ rollout search.Barred remaining forecast move ]
-            | Some move when remaining > 0 ->
-                paths explored (remaining - 1) (Search.assume move.Point 1 move.Probe.Value search)
-                |> List.map (fun path -> label forecast move :: path)
-            | _ -> []
+            match (if explored.IsNone || remaining > 0 then prospect.BestReplicate() else None) with
+            | Some move when explored.IsNone -> [ rollout remaining move ]
+            | Some move ->
+                paths explored (remaining - 1) (move.After()) |> List.map (fun path -> (move.Run, move.Gain) :: path)
+            | None -> []
 
-        [ for _, move in Option.toList explored -> rollout search.Barred remaining forecast move ] @ replicating
+        List.map (rollout remaining) (Option.toList explored) @ replicating
 
-    /// Weighs the h + 1 paths of a horizon h. At 0, the best new site meets the best replicate; at -1 it has no rival.
-    let decide (horizon: int) (search: Search) : Decision =
+    /// `decide`, for any goal.
+    let internal weigh (horizon: int) (prospect: Prospect) : Decision =
         Horizon.check (Horizon.Fixed horizon)
-        let forecast = search.Forecast
-        let alone (move: Move) = [ label forecast move ]
 
         let weighed =
-            match Search.fallback search with
-            | Some move -> [ alone move ]
+            match prospect.Fallback() with
+            | Some move -> [ rollout 0 move ]
             | None when horizon = 0 ->
-                paths None 0 search
-                @ [ for move in Option.toList (Search.bestReplicate search.Barred forecast) -> alone move ]
-            | None -> paths None horizon search
+                paths None 0 prospect @ List.map (rollout 0) (Option.toList (prospect.BestReplicate()))
+            | None -> paths None horizon prospect
 
         if weighed.IsEmpty then
             invalidOp "No run can be proposed: every site and every candidate has failed."
 
-        let total (path: (Choice * float) list) =
-            List.sumBy snd path + (if (fst path.Head).IsReplicate then Tie * Forecast.total forecast else 0.0)
+        let exploring = snd weighed.Head.Head
+
+        let worth (path: (Choice * float) list) =
+            List.sumBy snd path + (if (fst path.Head).IsReplicate then prospect.ReplicateBonus exploring else 0.0)
 
         let describe (path: (Choice * float) list) =
-            { Choices = List.map fst path
-              Imspe =
-                path
-                |> List.scan (fun left (_, gain) -> max 0.0 (left - gain * forecast.Scale)) (Forecast.imspe forecast)
-                |> List.tail }
+            { Choices = List.map fst path; Imspe = prospect.Losses(List.map snd path) }
 
-        let isWorthwhile (path: (Choice * float) list) = snd path.Head >= Worthless * snd weighed.Head.Head
-        let best = weighed |> List.filter isWorthwhile |> List.maxBy total |> describe
+        let isWorthwhile (path: (Choice * float) list) = snd path.Head >= Worthless * exploring
+        let best = weighed |> List.filter isWorthwhile |> List.maxBy worth |> describe
 
         { Choice = best.Choices.Head
           Horizon = horizon
           Imspe = best.Imspe.Head
           Paths = List.map describe weighed }
 
-    let private ratio (forecast: Forecast) : float =
-        float (Forecast.sites forecast).Length
-        / ((Forecast.sites forecast) |> Array.sumBy (fun site -> float site.Count))
+    /// Weighs the h + 1 paths of a horizon h. At 0, the best new site meets the best replicate; at -1 it has no rival.
+    let decide (horizon: int) (search: Search) : Decision = weigh horizon (Search.prospect search)
 
-    /// The Target rule (13): the horizon after a run that did or did not replicate, leaving this ratio of sites to runs.
+    /// The Target rule (13): the horizon after a run that did or did not replicate, leaving this ratio of sites to
+    /// runs.
     let internal steer (horizon: Horizon) (sitesPerRun: float) (replicated: bool) (steered: int) : int =
         match horizon with
         | Horizon.Target target when sitesPerRun > target && not replicated -> min (steered + 1) Horizon.Longest
         | Horizon.Target target when sitesPerRun < target && replicated -> max (steered - 1) -1
         | _ -> steered
 
-    /// The horizon for the next run. Adapt draws a site's shortfall against the best allocation (15).
-    let private resolve (horizon: Horizon) (steered: int) (stream: RandomStream) (forecast: Forecast) : int =
+    /// The horizon for the next run.
+    let private resolve (horizon: Horizon) (steered: int) (stream: RandomStream) (prospect: Prospect) : int =
         match horizon with
         | Horizon.Fixed runs -> runs
         | Horizon.Target _ -> steered
-        | Horizon.Adapt ->
-            let shortfalls = Forecast.shortfalls forecast
-            min Horizon.Longest shortfalls[(RandomStream.generator stream).Next shortfalls.Length]
+        | Horizon.Adapt -> prospect.AdaptedHorizon stream
 
     /// Decisions one after another, each assuming those before, from a Target horizon of `steered`.
     let internal sequence
@@ -152,41 +103,46 @@ module Lookahead =
         (steered: int)
         (count: int)
         (stream: RandomStream)
-        (search: Search)
+        (prospect: Prospect)
         : Decision list =
         Horizon.check horizon
         Guard.between "The number of runs to propose" 1 Tally.MostSites count
 
-        let next (current: Search, level: int, last: Decision option) (k: int) =
+        let next (before: Prospect, level: int, last: Decision option) (k: int) =
             checkpoint ()
 
-            let state =
-                last |> Option.fold (fun before decision -> Search.add (Choice.point decision.Choice) before) current
+            let (state, moved) =
+                match last with
+                | None -> before, level
+                | Some { Choice = choice } ->
+                    let after = before.Assume(Choice.point choice)
+                    after, steer horizon (after.SitesPerRun()) choice.IsReplicate level
 
-            let moved =
-                last
-                |> Option.fold
-                    (fun before decision -> steer horizon (ratio state.Forecast) decision.Choice.IsReplicate before)
-                    level
-
-            let decision = decide (resolve horizon moved (RandomStream.child k stream) state.Forecast) state
+            let decision = weigh (resolve horizon moved (RandomStream.child k stream) state) state
             decision, (state, moved, Some decision)
 
-        List.mapFold next (search, steered, None) [ 0 .. count - 1 ] |> fst
+        List.mapFold next (prospect, steered, None) [ 0 .. count - 1 ] |> fst
+
+    /// The prospect once these runs are assumed.
+    let internal assumeAll (pending: float[] list) (prospect: Prospect) : Prospect =
+        List.foldBack (fun point (before: Prospect) -> before.Assume point) pending prospect
 
     /// Where the Target rule starts without a history: far ahead if there are too many sites for the runs.
-    let internal firstSteer (horizon: Horizon) (forecast: Forecast) : int =
+    let private firstSteer (horizon: Horizon) (prospect: Prospect) : int =
         match horizon with
-        | Horizon.Target target when ratio forecast > target -> min Horizon.Longest (int (ratio forecast / target))
+        | Horizon.Target target when prospect.SitesPerRun() > target ->
+            min Horizon.Longest (int (prospect.SitesPerRun() / target))
         | _ -> 0
 
     /// Chooses several runs to make together. Each assumes those before it.
     let batch (horizon: Horizon) (count: int) (stream: RandomStream) (search: Search) : Decision list =
-        sequence ignore horizon (firstSteer horizon search.Forecast) count stream search
+        let prospect = Search.prospect search
+        sequence ignore horizon (firstSteer horizon prospect) count stream prospect
 
-    /// The next runs for some emulators in a region, given those still pending. `checkpoint` is called before each decision.
+    /// The next runs toward a goal in a region, given those still pending. `checkpoint` is called before each decision.
     let internal proposeWith
         (checkpoint: unit -> unit)
+        (goal: StudyGoal)
         (horizon: Horizon)
         (region: Region)
         (pending: float[] list)
@@ -194,19 +150,32 @@ module Lookahead =
         (stream: RandomStream)
         (emulators: Emulator[])
         : Decision list =
+        Guard.atLeast "The number of responses" 1 emulators.Length
         let inside = List.forall (Space.contains (Posterior.space emulators[0].Posterior)) pending
+        let own = RandomStream.child -1 stream
 
-        let search =
-            Search.ofEmulators inside region (RandomStream.child -1 stream) emulators
-            |> List.foldBack Search.add pending
+        let start =
+            match goal.Aim with
+            | Aim.Accuracy -> Search.prospect (Search.ofEmulators inside region own emulators)
+            | _ -> GoalSearch.prospect region own goal (Latents.ofAll goal (Array.map Emulator.posterior emulators))
 
-        sequence checkpoint horizon (firstSteer horizon search.Forecast) count stream search
+        let prospect = assumeAll pending start
+        sequence checkpoint horizon (firstSteer horizon prospect) count stream prospect
 
-    /// Chooses an emulator's next run anywhere in its space.
-    let choose (horizon: Horizon) (stream: RandomStream) (emulator: Emulator) : Choice =
-        (proposeWith ignore horizon Region.Anywhere [] 1 stream [| emulator |]).Head.Choice
+    /// Chooses several runs toward a goal, anywhere in the space. Each assumes those before it.
+    let toward
+        (goal: StudyGoal)
+        (horizon: Horizon)
+        (count: int)
+        (stream: RandomStream)
+        (emulators: Emulator list)
+        : Decision list =
+        proposeWith ignore goal horizon Region.Anywhere [] count stream (Array.ofList emulators)
 
     /// Chooses the next run for the emulators of several responses, on the sum of `Forecast.ofPosteriors`.
     let chooseForAll (horizon: Horizon) (stream: RandomStream) (emulators: Emulator list) : Choice =
-        Guard.atLeast "The number of responses" 1 emulators.Length
-        (proposeWith ignore horizon Region.Anywhere [] 1 stream (Array.ofList emulators)).Head.Choice
+        (toward StudyGoal.accuracy horizon 1 stream emulators).Head.Choice
+
+    /// Chooses an emulator's next run anywhere in its space.
+    let choose (horizon: Horizon) (stream: RandomStream) (emulator: Emulator) : Choice =
+        chooseForAll horizon stream [ emulator ]

@@ -13,9 +13,9 @@ type Search =
             Barred: float[] list
         }
 
-/// One possible run, with its relative gain.
+/// One possible run, with its relative gain in IMSPE.
 [<NoComparison; NoEquality>]
-type internal Move = { Point: float list; Gain: float; Probe: Lazy<Probe[]> }
+type internal ProbedRun = { Point: float list; Gain: float; Probe: Lazy<Probe[]> }
 
 /// Starting and advancing searches.
 [<RequireQualifiedAccess>]
@@ -45,14 +45,20 @@ module Search =
     /// Its forecast.
     let forecast (search: Search) : Forecast = search.Forecast
 
-    let internal assume (point: float list) (count: int) (probes: Probe[]) (search: Search) : Search =
-        let (next, variances) = Forecast.assume point count probes search.Forecast
+    /// The forecast with some runs assumed, and the search with it, whose pools cost more to update.
+    let private advance
+        (point: float list)
+        (count: int)
+        (probes: Probe[])
+        (forecast: Forecast)
+        (search: Lazy<Search>)
+        : Forecast * Lazy<Search> =
+        let (next, variances) = Forecast.assume point count probes forecast
+        let follow (k: int) = CandidatePool.assume next.Parts[k].State.Frame probes[k] variances[k]
+        next, lazy { search.Value with Forecast = next; Pools = Array.mapi follow search.Value.Pools }
 
-        { search with
-            Forecast = next
-            Pools =
-                search.Pools
-                |> Array.mapi (fun k -> CandidatePool.assume next.Parts[k].State.Frame probes[k] variances[k]) }
+    let private assume (point: float list) (count: int) (probes: Probe[]) (search: Search) : Search =
+        (snd (advance point count probes search.Forecast (lazy search))).Value
 
     /// Assumes a run, such as one that is still pending, in O(n²).
     let add (point: float[]) (search: Search) : Search =
@@ -73,65 +79,38 @@ module Search =
         else
             assume (List.ofArray point) 5 (Forecast.probe search.Forecast x) barred
 
-    let private isOpen (barred: float[] list) (x: float[]) : bool = not (List.exists (Runs.samePlace x) barred)
-
-    /// The index with the highest value among those allowed. The first wins a tie.
-    let private argMax (count: int) (value: int -> float) (allowed: int -> bool) : int option =
-        let mutable best = -1
-        let mutable highest = -infinity
-
-        for i in 0 .. count - 1 do
-            let own = value i
-
-            if own > highest && allowed i then
-                best <- i
-                highest <- own
-
-        if best < 0 then None else Some best
-
-    let private replicateBy (value: int -> float) (barred: float[] list) (forecast: Forecast) : Move option =
-        argMax (Forecast.sites forecast).Length value (fun i -> isOpen barred (Forecast.sites forecast).[i].X)
+    let private replicateBy (value: int -> float) (barred: float[] list) (forecast: Forecast) : ProbedRun option =
+        Picking.argMax (Forecast.sites forecast).Length value (fun i ->
+            Picking.isOpen barred (Forecast.sites forecast).[i].X)
         |> Option.map (fun i ->
             { Point = (Forecast.sites forecast).[i].Point
               Gain = Forecast.replicateGain forecast i
               Probe = lazy (Forecast.probe forecast (Forecast.sites forecast).[i].X) })
 
-    let internal bestReplicate (barred: float[] list) (forecast: Forecast) : Move option =
+    let private bestReplicate (barred: float[] list) (forecast: Forecast) : ProbedRun option =
         replicateBy (Forecast.replicateGain forecast) barred forecast
 
     let private bestInPool (value: int -> float) (search: Search) : int option =
         let xs = search.Pools[0].Anchors.Xs
-        argMax xs.Length value (fun i -> isOpen search.Barred xs[i] && (Forecast.find xs[i] search.Forecast).IsNone)
 
-    let private poolMove (search: Search) (i: int) : Move =
+        Picking.argMax xs.Length value (fun i ->
+            Picking.isOpen search.Barred xs[i] && (Forecast.find xs[i] search.Forecast).IsNone)
+
+    let private poolRun (search: Search) (i: int) : ProbedRun =
         { Point = List.ofArray search.Pools[0].Points[i]
           Gain = max 0.0 (poolGain search i)
           Probe = lazy (Forecast.probe search.Forecast search.Pools[0].Anchors.Xs[i]) }
 
     /// Climbs the gain from a unit point, at its own levels, then rounds the integer inputs.
-    let private refine (search: Search) (scale: float) (start: float[]) : Move option =
+    let private refine (search: Search) (scale: float) (start: float[]) : ProbedRun option =
         let forecast = search.Forecast
         let space = Posterior.space forecast.Source
 
-        let moves = Space.spans space |> Array.collect (fun span -> Array.create span.Width (span.LevelCount = 0))
-        let bound (limit: float) = Array.map2 (fun isFree u -> if isFree then limit else u) moves start
-
-        let objective (x: float[]) =
-            let (gain, gradient) = Forecast.explore forecast x
-
-            -gain / scale,
-            Dense.scaled (-1.0 / scale) gradient |> Array.map2 (fun isFree slope -> if isFree then slope else 0.0) moves
-
         let spacing = float search.Pools[0].Points.Length ** (-1.0 / float start.Length)
-
-        let settings = { Lbfgs.defaults with Iterations = 12; Tolerance = 1e-3; LongestStep = spacing }
-
-        let found = Lbfgs.minimise settings (bound 0.0) (bound 1.0) objective start
-
-        let point = Space.ofUnit space found.Point
+        let point = Picking.climb space spacing scale (Forecast.explore forecast) start
         let x = Forecast.locate forecast point
 
-        if isOpen search.Barred x then
+        if Picking.isOpen search.Barred x then
             let probes = Forecast.probe forecast x
 
             Some
@@ -145,24 +124,23 @@ module Search =
 
     /// The best run away from the sites, with the pool point that led to it. `earlier` is the same from a similar
     /// state, whose optimum is a good start.
-    let internal bestNew (earlier: (int * Move) option) (search: Search) : (int * Move) option =
+    let private bestNew (earlier: (int * float[]) option) (search: Search) : (int * ProbedRun) option =
         bestInPool (poolGain search) search
         |> Option.map (fun i ->
-            let pooled = poolMove search i
+            let pooled = poolRun search i
 
             let starts =
                 [ if search.Refines && pooled.Gain > 0.0 then
                       if earlier |> Option.forall (fun (from, _) -> from <> i) then
                           yield search.Pools[0].Anchors.Xs[i]
 
-                      for _, move in Option.toList earlier do
-                          yield move.Probe.Value[0].X ]
+                      yield! List.map snd (Option.toList earlier) ]
 
             i, pooled :: List.choose (refine search pooled.Gain) starts |> List.maxBy _.Gain)
 
     /// Where gains have sunk into rounding, as for a nearly deterministic response, the run that lowers the variance
     /// at its own point most. None while the gains can be trusted.
-    let internal fallback (search: Search) : Move option =
+    let private fallback (search: Search) : ProbedRun option =
         let (pools, forecast) = (search.Pools, search.Forecast)
         let drop (variance: float) (noise: float) = variance * variance / (variance + noise)
         let inPool (i: int) = Forecast.weigh forecast (fun k _ -> drop pools[k].Variances[i] pools[k].Noise[i])
@@ -172,5 +150,44 @@ module Search =
         | Some i when Forecast.weigh forecast (fun k _ -> pools[k].Masses[i] - 30.0 * pools[k].Roundoff[i]) < 0.0 ->
             replicateBy atSite search.Barred forecast
             |> Option.filter (fun _ -> Array.init (Forecast.sites forecast).Length atSite |> Array.max > inPool i)
-            |> Option.orElse (Some(poolMove search i))
+            |> Option.orElse (Some(poolRun search i))
         | _ -> None
+
+    /// A replicate is preferred when its path is within this share of the IMSPE (Binois et al. §4.3).
+    [<Literal>]
+    let private Tie = 1e-6
+
+    let rec private prospectOf (barred: float[] list) (forecast: Forecast) (search: Lazy<Search>) : Prospect =
+        let move (origin: int option) (run: ProbedRun) : Move =
+            { Run =
+                match Forecast.find (Forecast.locate forecast (Array.ofList run.Point)) forecast with
+                | Some i -> Choice.Replicate (Forecast.sites forecast).[i].Point
+                | None -> Choice.Explore run.Point
+              Gain = run.Gain
+              Origin = origin |> Option.map (fun i -> i, run.Probe.Value[0].X)
+              After = fun () -> advance run.Point 1 run.Probe.Value forecast search ||> prospectOf barred }
+
+        let changed (next: Search) = prospectOf next.Barred next.Forecast (lazy next)
+
+        { BestNew =
+            fun earlier ->
+                bestNew (earlier |> Option.bind _.Origin) search.Value |> Option.map (fun (i, run) -> move (Some i) run)
+          BestReplicate = fun () -> bestReplicate barred forecast |> Option.map (move None)
+          Fallback = fun () -> fallback search.Value |> Option.map (move None)
+          Assume = fun point -> changed (add point search.Value)
+          Avoid = fun point -> changed (avoid point search.Value)
+          ReplicateBonus = fun _ -> Tie * Forecast.total forecast
+          Losses =
+            List.scan (fun left gain -> max 0.0 (left - gain * forecast.Scale)) (Forecast.imspe forecast) >> List.tail
+          SitesPerRun =
+            fun () ->
+                float (Forecast.sites forecast).Length
+                / (Forecast.sites forecast |> Array.sumBy (fun site -> float site.Count))
+          // Binois et al. (15): a site's shortfall against the best allocation.
+          AdaptedHorizon =
+            fun stream ->
+                let shortfalls = Forecast.shortfalls forecast
+                min Horizon.Longest shortfalls[(RandomStream.generator stream).Next shortfalls.Length] }
+
+    /// IMSPE as a goal of the lookahead.
+    let internal prospect (search: Search) : Prospect = prospectOf search.Barred search.Forecast (lazy search)

@@ -34,7 +34,9 @@ type Sequential =
             Steered: int
             /// One for each response.
             Learners: Learner[]
-            Search: Search option
+            Goal: StudyGoal
+            /// None until the emulators that the goal needs are fitted.
+            Prospect: Lazy<Prospect> option
         }
 
 /// The default strategy.
@@ -75,15 +77,18 @@ module Sequential =
           Failed = []
           Steered = 0
           Learners = [| Learner.create space (Specification.ofModel strategy.Model) |]
-          Search = None }
+          Goal = StudyGoal.accuracy
+          Prospect = None }
 
-    /// Gives a study that has no runs yet one response for each family. Runs are then chosen for them all, on the sum of
-    /// `Forecast.ofPosteriors`.
+    /// Gives a study that has no runs yet one response for each family. Runs are then chosen for them all, on the sum
+    /// of `Forecast.ofPosteriors`.
     let withFamilies (families: Family list) (study: Sequential) : Sequential =
         Guard.atLeast "The number of responses" 1 families.Length
 
         if Runs.count study.Made > 0L then
             Guard.refuse "A study's family must be named before its first run."
+
+        StudyGoal.check (Runs.space study.Made) families.Length study.Goal
 
         let learner (family: Family) =
             Specification.ofModel study.Strategy.Model
@@ -106,8 +111,31 @@ module Sequential =
         |> RandomStream.child purpose
         |> RandomStream.child (int (Runs.count study.Made) + study.Failed.Length)
 
-    /// The emulator of the first response, chosen and fitted afresh on all the runs. It does not depend on the order they
-    /// came in.
+    /// The search toward the study's goal from its working emulators. It is made when runs are next asked for.
+    let private freshProspect (study: Sequential) : Lazy<Prospect> option =
+        let (region, stream) = (study.Strategy.Region, streamFor 0 study)
+        let emulators = study.Learners |> Array.map (_.Learned >> Option.map _.Emulator)
+
+        let avoiding (make: unit -> Prospect) =
+            Some(lazy (List.foldBack (fun point (before: Prospect) -> before.Avoid point) study.Failed (make ())))
+
+        match study.Goal.Aim, Array.choose id emulators with
+        | _, [||] -> None
+        | Aim.Accuracy, fitted -> avoiding (fun () -> Search.prospect (Search.ofEmulators true region stream fitted))
+        | _ when StudyGoal.responses study.Goal |> List.exists (fun k -> emulators[k].IsNone) -> None
+        | _ ->
+            avoiding (fun () ->
+                Latents.create study.Goal (fun k -> emulators[k].Value.Posterior)
+                |> GoalSearch.prospect region stream study.Goal)
+
+    /// Chooses a study's further runs toward a goal, whether or not it has runs already. Name its responses first.
+    let withGoal (goal: StudyGoal) (study: Sequential) : Sequential =
+        StudyGoal.check (Runs.space study.Made) study.Learners.Length goal
+        let aimed = { study with Goal = goal }
+        { aimed with Prospect = freshProspect aimed }
+
+    /// The emulator of the first response, chosen and fitted afresh on all the runs. It does not depend on the order
+    /// they came in.
     let finishWith (checkpoint: unit -> unit) (study: Sequential) : Emulator =
         Learner.finish checkpoint study.Learners[0]
 
@@ -125,7 +153,8 @@ module Sequential =
         if Space.contains (Runs.space study.Made) point then
             { study with
                 Failed = Array.copy point :: study.Failed
-                Search = Option.map (Search.avoid point) study.Search }
+                Prospect =
+                    study.Prospect |> Option.map (fun prospect -> Lazy.CreateFromValue(prospect.Value.Avoid point)) }
         else
             study
 
@@ -138,7 +167,7 @@ module Sequential =
         { study with
             Made = made
             Steered =
-                if study.Search.IsSome then
+                if study.Prospect.IsSome then
                     Lookahead.steer study.Strategy.Horizon ratio replicated study.Steered
                 else
                     0 }
@@ -166,18 +195,16 @@ module Sequential =
 
         let isOutside (run: EndedRun) = not (Space.contains (Runs.space told.Made) run.At)
 
-        let search =
-            match learners |> Array.choose _.Learned |> Array.map _.Emulator with
-            | [||] -> None
-            | emulators when Array.contains true refitted || Array.exists isOutside made ->
-                Search.ofEmulators true told.Strategy.Region (streamFor 0 told) emulators
-                |> List.foldBack Search.avoid told.Failed
-                |> Some
-            | _ ->
-                told.Search
-                |> Option.map (fun search -> made |> Array.fold (fun current run -> Search.add run.At current) search)
+        let next = { told with Learners = learners }
 
-        { told with Learners = learners; Search = search }
+        // IMSPE does not depend on the responses, so its search only needs to be told where the runs were.
+        match told.Prospect with
+        | Some prospect when
+            told.Goal.Aim.IsAccuracy && not (Array.contains true refitted || Array.exists isOutside made)
+            ->
+            let updated = made |> Array.fold (fun (current: Prospect) run -> current.Assume run.At) prospect.Value
+            { next with Prospect = Some(Lazy.CreateFromValue updated) }
+        | _ -> { next with Prospect = freshProspect next }
 
     /// Records results, calling `checkpoint` during any refit. It may raise an exception to stop the work.
     let tellWith (checkpoint: unit -> unit) (points: float[][]) (responses: float[]) (study: Sequential) : Sequential =
@@ -221,9 +248,9 @@ module Sequential =
     let askWith (checkpoint: unit -> unit) (count: int) (pending: float[] list) (study: Sequential) : Decision list =
         Guard.between "The number of runs to propose" 1 Tally.MostSites count
 
-        match study.Search with
+        match study.Prospect with
         | None -> opening count pending study
-        | Some search ->
+        | Some prospect ->
             let stream = streamFor 1 study |> RandomStream.child pending.Length
 
             Lookahead.sequence
@@ -232,7 +259,7 @@ module Sequential =
                 study.Steered
                 count
                 stream
-                (List.foldBack Search.add pending search)
+                (Lookahead.assumeAll pending prospect.Value)
 
     /// The next runs, given those asked for and not yet told. A starting run has no paths and an infinite IMSPE.
     let ask (count: int) (pending: float[] list) (study: Sequential) : Decision list =
