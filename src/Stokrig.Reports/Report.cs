@@ -18,7 +18,9 @@ public sealed class Report
     /// <summary>The verdict on each of several responses, then the same for each.</summary>
     public static Report Of(EmulatorSet emulators) => new(EmulatorPage.Of(Required(emulators), []));
 
-    /// <summary>A study's answer and its emulators; or for accuracy, how its IMSPE, replication and horizon went.</summary>
+    /// <summary>
+    /// A study's answer and its emulators; or for accuracy, how its IMSPE, replication and horizon went.
+    /// </summary>
     public static Report Of(SequentialResult study) => Required(study).Answer is { } answer
         ? Of(answer, study.Made)
         : new(EmulatorPage.Of(study.Emulators, study.History));

@@ -6,7 +6,9 @@ namespace Stokrig.Benchmarks;
 /// <summary>Other programs, timed from start to end.</summary>
 internal static class Child
 {
-    /// <summary>The words that start the command: the one after --command, or else that beside the benchmarks.</summary>
+    /// <summary>
+    /// The words that start the command: the one after --command, or else that beside the benchmarks.
+    /// </summary>
     public static string[] Stokrig(Settings settings) => settings.Text("--command") is { } installed
         ? [installed]
         : ["dotnet", Path.Combine(AppContext.BaseDirectory, "Stokrig.Cli.dll")];

@@ -17,8 +17,12 @@ internal static class AnswerOutput
             case BestSettings found:
                 var best = Describe([], found, found.Best);
                 best["levels"] = Json.Array(found.Levels, level => Describe(
-                    new() { ["input"] = level.Input, ["level"] = level.Level, ["win_chance"] =
-                        Math.Round(level.WinChance, 3) },
+                    new()
+                    {
+                        ["input"] = level.Input,
+                        ["level"] = level.Level,
+                        ["win_chance"] = Math.Round(level.WinChance, 3),
+                    },
                     found,
                     level.Best));
                 json["best"] = best;
@@ -41,11 +45,10 @@ internal static class AnswerOutput
         writer.WriteLine(answer.Summary);
         foreach (var level in (answer as BestSettings)?.Levels ?? [])
         {
+            var chance = AnswerWords.Chance(level.WinChance);
             writer.WriteLine(
-                $"  {level.Input} {level.Level}: {AnswerWords.Percent(Math.Round(level.WinChance, 2))} likely to be "
-                + "best; "
-                + $"{AnswerWords.Range(level.Best.Objective)}{(level.Best.IsFeasible ? "" : ", outside the limits,")} "
-                + "at "
+                $"  {level.Input} {level.Level}: {chance} likely to be best; {AnswerWords.Range(level.Best.Objective)}"
+                + (level.Best.IsFeasible ? " at " : ", outside the limits, at ")
                 + AnswerWords.Settings(answer.Emulators.Inputs, level.Best.Point));
         }
     }

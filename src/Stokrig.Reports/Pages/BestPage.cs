@@ -1,5 +1,3 @@
-using static Stokrig.Reports.Words;
-
 namespace Stokrig.Reports;
 
 /// <summary>The best settings, and how a study came to them.</summary>
@@ -21,7 +19,7 @@ internal static class BestPage
                 levels.OrderByDescending(level => level.WinChance).Select(level => new[]
                 {
                     level.Level,
-                    Percent(Math.Round(level.WinChance, 2)),
+                    AnswerWords.Chance(level.WinChance),
                     AnswerWords.Range(level.Best.Objective) + (level.Best.IsFeasible ? "" : ", outside the limits"),
                     AnswerWords.Settings(inputs, level.Best.Point),
                 }));
@@ -32,8 +30,8 @@ internal static class BestPage
             page.Section(
                     "Progress of the best",
                     "Each run is shown at the value that the final emulator gives its settings, so a lucky run does "
-                    + "not "
-                    + "count as progress. A line that has long been flat means that further runs found nothing better.")
+                    + "not count as progress. A line that has long been flat means that further runs found nothing "
+                    + "better.")
                 .Figures(($"The {found.Objective}, run by run", Progress(found, made)));
         }
 

@@ -54,21 +54,18 @@ internal static class CrossingPage
                 .Dots(sites.Select(point => (point[across], point[up])), Palette.Ink, "sites", 1.6);
         }
 
-        var page = new Page($"Where {emulator.Response} crosses {AnswerWords.Given(found.Goal.Level!.Value)}",
-            found.Summary, found.Warnings)
-            .Section(
-                "The map",
-                $"How sure the emulator is that {found.Condition}: at 1 it surely is, and at 0 surely not."
-                + (hidden is [] ? "" : $" This is averaged over {List(hidden)}, so a value between also means that it "
-                    + "depends on those."));
+        var title = $"Where {emulator.Response} crosses {AnswerWords.Given(found.Goal.Level!.Value)}";
+        var averaging = $" This is averaged over {List(hidden)}, so a value between may mean that it depends on those.";
+        var page = new Page(title, found.Summary, found.Warnings).Section(
+            "The map",
+            $"How sure the emulator is that {found.Condition}: at 1 it surely is, and at 0 surely not."
+            + (hidden is [] ? "" : averaging));
         var levels = split < 0 ? [""] : inputs[split].Levels;
         return shown is []
             ? page.Table(
                 [inputs[split].Name, "Chance"],
                 levels.Select((level, k) => new[] { level, Percent(Chances(k, [[]])[0]) }))
             : page.Figures(levels.Take(MostMaps).Select((level, k) =>
-                (split < 0
-                    ? "Chance of being above"
-                    : $"Chance of being above, with {inputs[split].Name} {level}", Plot(k))));
+                ("Chance of being above" + (split < 0 ? "" : $", with {inputs[split].Name} {level}"), Plot(k))));
     }
 }

@@ -51,20 +51,19 @@ internal static class PosteriorPage
                 found.Describe(own),
                 own.IsNarrowed ? "constrain it" : own.Matters ? "constrain it only with others" : "do not constrain it",
             }));
+        var pairs = paired.SelectMany((across, k) => paired.Skip(k + 1).Select(up => (
+            $"{inputs[up].Name} against {inputs[across].Name}",
+            new Chart(Scale.Spanning(inputs[across]), Scale.Spanning(inputs[up])).Dots(
+                found.Draws.Take(800).Select(draw => (draw[across], draw[up])), Palette.Blue, radius: 1.4))));
+        var singles = numeric.Take(MostHistograms).Select(j =>
+            (inputs[j].Name, Histogram(Scale.Of(inputs[j]), [.. found.Draws.Select(draw => draw[j])], "draws").Chart));
         return numeric is []
             ? page
             : page.Section(
                     "The posterior",
-                    "Each dot is a draw of settings that could have given the observations. A narrow band in a pair "
-                    + "means that one input can make up for the other.")
-                .Figures([
-                    .. paired.SelectMany((across, k) => paired.Skip(k + 1).Select(up => (
-                        $"{inputs[up].Name} against {inputs[across].Name}",
-                        new Chart(Scale.Spanning(inputs[across]), Scale.Spanning(inputs[up]))
-                            .Dots(found.Draws.Take(800).Select(draw => (draw[across], draw[up])), Palette.Blue, radius: 1.4)))),
-                    .. numeric.Take(MostHistograms).Select(j =>
-                        (inputs[j].Name, Histogram(Scale.Of(inputs[j]), [.. found.Draws.Select(draw => draw[j])], "draws").Chart)),
-                ]);
+                    "These are draws of settings that could have given the observations."
+                    + (paired.Count > 1 ? " A narrow band means that one input can make up for the other." : ""))
+                .Figures([.. pairs, .. singles]);
     }
 
     /// <summary>Even bins on the axis's own scale, each holding the same number of any whole values.</summary>
@@ -73,7 +72,9 @@ internal static class PosteriorPage
         var isWhole = !axis.IsLog && values.All(double.IsInteger);
         double[] scaled = [.. values.Select(value => axis.IsLog ? Math.Log(value) : value)];
         var range = scaled.Max() - scaled.Min();
-        var width = isWhole ? Math.Ceiling((range + 1) / Bins) : Math.Max(range * 1.001 / Bins, 1e-9 * Math.Abs(scaled[0]) + 1e-300);
+        var width = isWhole
+            ? Math.Ceiling((range + 1) / Bins)
+            : Math.Max(range * 1.001 / Bins, 1e-9 * Math.Abs(scaled[0]) + 1e-300);
         var first = scaled.Min() - (isWhole ? 0.5 : 0);
         var counts = scaled.CountBy(value => (int)((value - first) / width)).ToDictionary();
         double Edge(int k) => axis.IsLog ? Math.Exp(first + (k * width)) : first + (k * width);

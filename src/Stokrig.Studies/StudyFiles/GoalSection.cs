@@ -25,13 +25,13 @@ internal static class GoalSection
             throw goal.Fault(stray, kind is null ? "needs a 'kind'." : $"does not go with kind = \"{kind}\".");
         }
 
-        var response = goal.Text("response");
+        var (response, quantile, chance) = (goal.Text("response"), goal.Number("quantile"), goal.Number("probability"));
+        double Level() => goal.Number("level") ?? throw goal.Fault("level", "is missing.");
         return kind switch
         {
-            "minimise" => Limited(goal, goal.Checked("quantile", () => Goal.Minimise(response, goal.Number("quantile")))),
-            "maximise" => Limited(goal, goal.Checked("quantile", () => Goal.Maximise(response, goal.Number("quantile")))),
-            "contour" => goal.Checked("probability", () => Goal.Contour(
-                goal.Number("level") ?? throw goal.Fault("level", "is missing."), response, goal.Number("probability"))),
+            "minimise" => Limited(goal, goal.Checked("quantile", () => Goal.Minimise(response, quantile))),
+            "maximise" => Limited(goal, goal.Checked("quantile", () => Goal.Maximise(response, quantile))),
+            "contour" => goal.Checked("probability", () => Goal.Contour(Level(), response, chance)),
             "calibrate" => Calibration(goal),
             _ => Goal.Accuracy,
         };
@@ -43,8 +43,8 @@ internal static class GoalSection
         return limits.Keys.Aggregate(optimum, (sofar, name) =>
         {
             var own = limits.Child(name).Allow("min", "max", "probability");
-            return limits.Checked(
-                name, () => sofar.SubjectTo(new(name, own.Number("min"), own.Number("max"), own.Number("probability"))));
+            ResponseLimit limit = new(name, own.Number("min"), own.Number("max"), own.Number("probability"));
+            return limits.Checked(name, () => sofar.SubjectTo(limit));
         });
     }
 

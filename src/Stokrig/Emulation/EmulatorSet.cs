@@ -31,8 +31,8 @@ public sealed class EmulatorSet : IReadOnlyList<Emulator>
     public InputSpace Inputs => emulators[0].Inputs;
 
     /// <summary>
-    /// The goal of the study that made the runs, or the one given by <see cref="WithGoal"/>. A model file keeps it, unless
-    /// it is the user's own.
+    /// The goal of the study that made the runs, or the one given by <see cref="WithGoal"/>. A model file keeps it,
+    /// unless it is the user's own.
     /// </summary>
     public Goal Goal { get; private init; } = Goal.Accuracy;
 

@@ -22,6 +22,10 @@ internal static class AnswerWords
         ? (100 * share).ToString("0.0##", CultureInfo.InvariantCulture) + "%"
         : (100 * share).ToString("0.#", CultureInfo.InvariantCulture) + "%";
 
+    /// <summary>An estimated chance, which is never said to be certain.</summary>
+    public static string Chance(double chance) =>
+        chance > 0.99 ? "over 99%" : chance < 0.01 ? "under 1%" : Percent(Math.Round(chance, 2));
+
     /// <summary>"2.1 (1.9 to 2.4)".</summary>
     public static string Range(IntervalEstimate estimate, string label = "")
     {

@@ -13,7 +13,9 @@ public sealed class Recommendation
     /// <summary>The settings.</summary>
     public IReadOnlyList<double> Point { get; }
 
-    /// <summary>The mean of the response there. Its limits allow for the settings having been chosen as the best.</summary>
+    /// <summary>
+    /// The mean of the response there. Its limits allow for the settings having been chosen as the best.
+    /// </summary>
     public IntervalEstimate Mean => IntervalEstimate.From(value.Mean);
 
     /// <summary>The same for what was optimised: the mean, or a quantile.</summary>
@@ -63,13 +65,13 @@ public sealed class BestSettings : IGoalAnswer
         {
             var (at, value) = (Settings(Emulators.Inputs, Best.Point), Range(Best.Objective, "95% limits "));
             var extreme = Goal.Kind == GoalKind.Minimise ? "least" : "greatest";
-            var opening = !Best.IsFeasible
-                ? $"No settings were found that surely keep the limits. The closest are {at}, where the "
-                    + $"{Objective} is {value}."
-                : $"The {extreme} {Objective}{(Goal.Limits.Count > 0 ? " within the limits" : "")} is {value}, at {at}.";
-            var winners = Levels.GroupBy(level => level.Input).Where(_ => Best.IsFeasible).Select(levels =>
-                levels.First(level => level.Level == Chosen(levels.Key))).Select(level =>
-                $"The chance that {level.Level} is the best {level.Input} is {Percent(Math.Round(level.WinChance, 2))}.");
+            var scope = Goal.Limits.Count > 0 ? " within the limits" : "";
+            var opening = Best.IsFeasible
+                ? $"The {extreme} {Objective}{scope} is {value}, at {at}."
+                : $"No settings were found that surely keep the limits. The closest are {at}, where the "
+                    + $"{Objective} is {value}.";
+            var winners = Levels.Where(level => Best.IsFeasible && level.Level == Chosen(level.Input)).Select(level =>
+                $"The chance that '{level.Level}' is the best {level.Input} is {Chance(level.WinChance)}.");
             return string.Join(" ", [opening, .. Goal.Limits.Select(Describe), .. winners]);
         }
     }
@@ -103,7 +105,7 @@ public sealed class BestSettings : IGoalAnswer
         };
         var there = Bounded(limit, [Best.Point]).Single();
         return limit.Probability is { } asked
-            ? $"There, {limit.Response} is {bounds} in {Percent(there)} of runs; {Percent(asked)} was asked."
+            ? $"There, {limit.Response} is {bounds} in {Chance(there)} of runs; {Percent(asked)} was asked."
             : $"There, the mean of {limit.Response} is {Number(there)}; {bounds} was asked.";
     }
 
@@ -112,7 +114,7 @@ public sealed class BestSettings : IGoalAnswer
         if (!Best.IsFeasible)
         {
             yield return "The settings given may break the limits: the chance that they keep them is "
-                + $"{Percent(Math.Round(Best.Feasibility, 2))}. Loosen a limit, widen the ranges or add runs.";
+                + $"{Chance(Best.Feasibility)}. Loosen a limit, widen the ranges or add runs.";
         }
 
         string[] atEdge =
@@ -124,7 +126,7 @@ public sealed class BestSettings : IGoalAnswer
         ];
         if (atEdge.Length > 0 && Goal.Candidates.Count == 0)
         {
-            yield return $"The settings are at an end of the range of {List(atEdge)}, so better ones may lie beyond it.";
+            yield return $"The settings are at an end of the range of {List(atEdge)}; better ones may lie beyond it.";
         }
 
         foreach (var doubt in Doubts([Optimised, .. Goal.Limits.Select(limit => Emulators[limit.Response])]))

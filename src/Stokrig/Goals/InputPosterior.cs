@@ -35,7 +35,9 @@ public sealed class OutputFinding
     /// <summary>One emulated run at each of 500 draws from the posterior.</summary>
     public IReadOnlyList<double> Simulated { get; }
 
-    /// <summary>The share of its variance at the draws that is the emulator's own, and that more runs would remove.</summary>
+    /// <summary>
+    /// The share of its variance at the draws that is the emulator's own, and that more runs would remove.
+    /// </summary>
     public double EmulatorShare => value.EmulatorShare;
 }
 
@@ -96,7 +98,7 @@ public sealed class InputPosterior : IGoalAnswer
     internal string Describe(InputFinding found, string label = "") =>
         Emulators.Inputs.First(input => input.Name == found.Name) is { IsCategorical: true } input
             ? string.Join(" or ", ByLevel(input).Where(each => each.Chance >= 0.01)
-                .Select(each => $"{each.Level} ({Percent(Math.Round(each.Chance, 2))})"))
+                .Select(each => $"{each.Level} ({Chance(each.Chance)})"))
             : Range(found.Estimate, label);
 
     private IEnumerable<string> Findings()
@@ -148,7 +150,7 @@ public sealed class InputPosterior : IGoalAnswer
     {
         foreach (var own in Outputs.Where(own => Matches && own.EmulatorShare > 0.5))
         {
-            yield return $"The emulator's own uncertainty is {Percent(Math.Round(own.EmulatorShare, 2))} of the "
+            yield return $"The emulator's own uncertainty is {Chance(own.EmulatorShare)} of the "
                 + $"variance of {own.Observation.Response} at the draws, so more runs would narrow the posterior.";
         }
 

@@ -20,9 +20,10 @@ internal sealed record GoalProblem(
         new("camel", 2, 120, x => Camel((4 * x[0]) - 2, (2 * x[1]) - 1), Noisy(x => 0.1 + (0.3 * x[1]))),
         new("goldstein", 2, 150, x => Math.Log(Goldstein((4 * x[0]) - 2, (4 * x[1]) - 2)) / 2.4, Noisy(_ => 0.2)),
         new("wells", 3, 150, x => Wells(x), Noisy(x => 0.05 + (0.2 * x[2]))),
-        new("styblinski", 4, 250, x => x.Select(u => (8 * u) - 4).Sum(v => (v * v * v * v) - (16 * v * v) + (5 * v)) / 80, Noisy(_ => 0.2)),
-        new("bowl", 8, 250, x => x.Take(5).Select((u, j) => (j + 1) * Math.Pow(u - 0.2 - (0.13 * j), 2)).Sum(), Noisy(x => 0.05 + (0.3 * x[7]))),
-        new("counts", 2, 150, x => 8 * Math.Exp(Camel((4 * x[0]) - 2, (2 * x[1]) - 1)), (_, mean, random) => Poisson.Sample(random, mean)),
+        new("styblinski", 4, 250, x => x.Sum(u => Styblinski((8 * u) - 4)) / 80, Noisy(_ => 0.2)),
+        new("bowl", 8, 250, Bowl, Noisy(x => 0.05 + (0.3 * x[7]))),
+        new("counts", 2, 150, x => 8 * Math.Exp(Camel((4 * x[0]) - 2, (2 * x[1]) - 1)), (_, mean, random) =>
+            Poisson.Sample(random, mean)),
         new("skewed", 3, 150, x => Math.Exp(1.5 * Wells(x)), (_, mean, random) => Gamma.Sample(random, 4, 4 / mean)),
         new("die-outs", 2, 200, x => 50 + (15 * Camel((4 * x[0]) - 2, (2 * x[1]) - 1)), (x, mean, random) =>
             0.5 + (0.4 * x[0]) is var p && random.NextDouble() < p ? Normal.Sample(random, mean / p, 5) : 0),
@@ -36,14 +37,19 @@ internal sealed record GoalProblem(
     public double Least()
     {
         var random = new Random(1);
-        return Points(4096).OrderBy(Mean).Take(12).Min(start => Mean(Enumerable.Range(0, 6000).Aggregate(start, (best, k) =>
+        double[] Improve(double[] best, int step)
         {
-            double[] trial = [.. best.Select(u => Math.Clamp(Normal.Sample(random, u, 0.1 * Math.Exp(-k / 600.0)), 0, 1))];
+            var reach = 0.1 * Math.Exp(-step / 600.0);
+            double[] trial = [.. best.Select(u => Math.Clamp(Normal.Sample(random, u, reach), 0, 1))];
             return Mean(trial) < Mean(best) ? trial : best;
-        })));
+        }
+
+        var starts = Points(4096).OrderBy(Mean).Take(12);
+        return starts.Min(start => Mean(Enumerable.Range(0, 6000).Aggregate(start, Improve)));
     }
 
-    public double[][] Points(int count) => [.. Design.Sobol(Inputs, count, seed: 99).Sites.Select(site => site.Point.ToArray())];
+    public double[][] Points(int count) =>
+        [.. Design.Sobol(Inputs, count, seed: 99).Sites.Select(site => site.Point.ToArray())];
 
     /// <summary>The emulator of a maximin Latin hypercube with the same number of runs.</summary>
     public EmulatorSet OneShot(int seed) =>
@@ -75,7 +81,14 @@ internal sealed record GoalProblem(
 
     private static double Goldstein(double a, double b) =>
         (1 + (Math.Pow(a + b + 1, 2) * (19 - (14 * a) + (3 * a * a) - (14 * b) + (6 * a * b) + (3 * b * b))))
-        * (30 + (Math.Pow((2 * a) - (3 * b), 2) * (18 - (32 * a) + (12 * a * a) + (48 * b) - (36 * a * b) + (27 * b * b))));
+        * (30 + (Math.Pow((2 * a) - (3 * b), 2)
+            * (18 - (32 * a) + (12 * a * a) + (48 * b) - (36 * a * b) + (27 * b * b))));
+
+    private static double Styblinski(double v) => (v * v * v * v) - (16 * v * v) + (5 * v);
+
+    // Only the first five inputs act on the mean.
+    private static double Bowl(double[] x) =>
+        x.Take(5).Select((u, j) => (j + 1) * Math.Pow(u - 0.2 - (0.13 * j), 2)).Sum();
 
     // A broad shallow well, and a narrower one that is deeper.
     private static double Wells(double[] x)

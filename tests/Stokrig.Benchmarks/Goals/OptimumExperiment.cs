@@ -14,9 +14,11 @@ internal sealed class OptimumExperiment()
         {
             var least = problem.Least();
             double Truth(BestSettings found) => problem.Mean([.. found.Best.Point]);
-            var studies = seeds.AsParallel().Select(seed => (BestSettings)problem.Study(Goal.Minimise(), seed).Answer!).ToList();
+            var studies = seeds.AsParallel().Select(seed => (BestSettings)problem.Study(Goal.Minimise(), seed).Answer!)
+                .ToList();
             var oneShot = seeds.AsParallel().Select(seed => problem.OneShot(seed).Best(Goal.Minimise())).ToList();
-            var held = studies.Count(found => found.Best.Mean.Lower <= Truth(found) && Truth(found) <= found.Best.Mean.Upper);
+            var held =
+                studies.Count(found => found.Best.Mean.Lower <= Truth(found) && Truth(found) <= found.Best.Mean.Upper);
             Row(
                 problem.Name,
                 $"{problem.Dimension}",

@@ -16,8 +16,10 @@ internal sealed class ProfitExperiment()
             var (study, seconds) = Timed(() =>
                 SequentialDesign.Run(ato, Budget, new() { Goal = Goal.Maximise(), Initial = initial, Seed = seed }));
             var best = ((BestSettings)study.Answer!).Best;
-            var (mean, deviation) = Enumerable.Range(1, 200).Select(k => ato.Run(best.Point, -k)).MeanStandardDeviation();
-            return $"{mean:F1} ± {deviation / Math.Sqrt(200):F1} | {best.Mean.Lower:F1} to {best.Mean.Upper:F1} | {seconds:F0}";
+            var (mean, deviation) = Enumerable.Range(1, 200).Select(k => ato.Run(best.Point, -k))
+                .MeanStandardDeviation();
+            return $"{mean:F1} ± {deviation / Math.Sqrt(200):F1} | {best.Mean.Lower:F1} to {best.Mean.Upper:F1} | "
+                + $"{seconds:F0}";
         }
 
         Header("Seed", "Goal: profit", "Its limits", "Seconds", "Latin hypercube: profit", "Its limits", "Seconds");

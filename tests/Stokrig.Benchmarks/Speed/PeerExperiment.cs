@@ -5,7 +5,8 @@ namespace Stokrig.Benchmarks;
 /// score. Our times are those of the whole command, start-up included.
 /// </summary>
 internal sealed class PeerExperiment()
-    : Experiment("speed/peer", "The command beside R's hetGP (--command PATH, --peer SCRIPT, --train TABLE, --test TABLE)")
+    : Experiment(
+        "speed/peer", "The command beside R's hetGP (--command PATH, --peer SCRIPT, --train TABLE, --test TABLE)")
 {
     public override void Run(Settings settings)
     {
