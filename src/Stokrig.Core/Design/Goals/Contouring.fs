@@ -28,9 +28,15 @@ let nodeLoss (node: int) (weight: float) (linear: Linear) : NodeLoss =
             width * (rule |> Array.sumBy (fun (u, own) -> own * height (sin (first + u * width))))
       Rate = fun q -> height q / sqrt (1.0 - q * q) }
 
+/// An emulator can be wrongly sure of a place that it has few runs near, and would then never return to it. Runs are
+/// therefore chosen as if it were this many times less sure.
+[<Literal>]
+let private Doubt = 2.5
+
 /// The nodes are drawn about the contour, from a density with wider tails than the rate has.
 let acquisition (statistic: Statistic) (level: float) (stream: RandomStream) (latents: Latents) : Acquisition =
-    let marginsAt = Latents.map latents (margin statistic level latents)
+    let doubted (linear: Linear) = { linear with Level = linear.Level / Doubt }
+    let marginsAt = Latents.map latents (margin statistic level latents >> doubted)
     let points = Array.map (Space.ofShares latents.Box)
     let logDensity (linear: Linear) = -(pown (Linear.score linear) 2) / 4.0
 
