@@ -1,4 +1,4 @@
-// dotnet fsi build.fsx restore|build|demo|test|lint|format|pack|tool|bench|lock [arguments]
+// dotnet fsi build.fsx restore|build|demo|test|soak|lint|format|pack|tool|bench|lock [arguments]
 
 #r "System.Formats.Tar"
 
@@ -143,6 +143,12 @@ let buildReleases () : unit =
 
             Directory.Delete(source, true)
 
+let test (arguments: string list) : unit =
+    pack () |> ignore
+    buildReleases ()
+    build "tests/Stokrig.Tests"
+    run "tests/Stokrig.Tests" arguments
+
 let demo () : unit =
     build "src/Stokrig.Cli"
     run "src/Stokrig.Cli" [ "run"; "docs/examples/sir.toml"; "-o"; fresh "demo" ]
@@ -176,14 +182,13 @@ match List.ofArray fsi.CommandLineArgs |> List.tail with
 | [ "format" ] -> format ()
 | [ "pack" ] -> pack () |> printfn "Packages are in %s"
 | [ "tool" ] -> tool ()
-| "test" :: arguments ->
-    pack () |> ignore
-    buildReleases ()
-    build "tests/Stokrig.Tests"
-    run "tests/Stokrig.Tests" arguments
+| "test" :: arguments -> test arguments
+| "soak" :: arguments ->
+    Environment.SetEnvironmentVariable("STOKRIG_SOAK", "25")
+    test arguments
 | "bench" :: arguments ->
     build "tests/Stokrig.Benchmarks"
     run "tests/Stokrig.Benchmarks" arguments
 | _ ->
-    eprintfn "Usage: dotnet fsi build.fsx restore|build|demo|test|lint|format|pack|tool|bench|lock"
+    eprintfn "Usage: dotnet fsi build.fsx restore|build|demo|test|soak|lint|format|pack|tool|bench|lock"
     exit 2

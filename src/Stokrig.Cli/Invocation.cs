@@ -76,11 +76,19 @@ internal sealed class Invocation(
     /// <summary>Writes a file's text to standard output.</summary>
     public void Emit(string text) => output.Write(text);
 
-    /// <summary>Runs long work, under a progress bar if standard error is a terminal.</summary>
-    public T WithProgress<T>(Func<IProgress<WorkProgress>?, T> work) =>
-        ReferenceEquals(error, Console.Error) && !Console.IsErrorRedirected
-            ? ProgressBar.Show(error, work)
-            : work(null);
+    /// <summary>
+    /// Runs long work, under a progress bar if standard error is a terminal, and otherwise with a log.
+    /// </summary>
+    public T WithProgress<T>(Func<IProgress<WorkProgress>?, T> work)
+    {
+        if (ReferenceEquals(error, Console.Error) && !Console.IsErrorRedirected)
+        {
+            return ProgressBar.Show(error, work);
+        }
+
+        using var log = new ProgressLog(Note, TimeProvider.System);
+        return work(log);
+    }
 
     private static string Format(JsonObject json) => json.ToJsonString(new JsonSerializerOptions
     {

@@ -9,8 +9,8 @@ internal static class Program
     [
         new ScreenCommand(), new PlanCommand(), new DesignCommand(), new ScoreCommand(), new CompareCommand(),
         new SimulateCommand(), new FitCommand(), new PredictCommand(), new ValidateCommand(), new ParametersCommand(),
-        new NextCommand(), new RunCommand(), new BestCommand(), new ContourCommand(), new CalibrateCommand(),
-        new ReportCommand(),
+        new NextCommand(), new RunCommand(), new StatusCommand(), new BestCommand(), new ContourCommand(),
+        new CalibrateCommand(), new ReportCommand(),
     ];
 
     /// <summary>Runs one command line. Exit codes: 0 done, 1 the work failed, 2 bad input.</summary>
@@ -65,6 +65,14 @@ internal static class Program
         using var cancellation = new CancellationTokenSource();
         using var signals = new StopSignals(cancellation);
         using var output = new StreamWriter(Console.OpenStandardOutput(), bufferSize: 1 << 16) { NewLine = "\n" };
-        return Run(arguments, output, Console.Error, cancellation.Token);
+        try
+        {
+            return Run(arguments, output, Console.Error, cancellation.Token);
+        }
+        catch (IOException) when (cancellation.IsCancellationRequested)
+        {
+            // The terminal has gone, and with it any way to say so.
+            return 1;
+        }
     }
 }

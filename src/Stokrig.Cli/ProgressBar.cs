@@ -1,10 +1,13 @@
 using Spectre.Console;
+using Stokrig.Studies;
 
 namespace Stokrig.Cli;
 
 /// <summary>A progress bar that clears itself when the work ends.</summary>
 internal sealed class ProgressBar(ProgressTask task) : IProgress<WorkProgress>
 {
+    private readonly TimeLeft timeLeft = new(TimeProvider.System);
+
     public static T Show<T>(TextWriter terminal, Func<IProgress<WorkProgress>, T> work) => AnsiConsole
         .Create(new() { Out = new AnsiConsoleOutput(terminal), Interactive = InteractionSupport.Yes })
         .Progress()
@@ -14,7 +17,8 @@ internal sealed class ProgressBar(ProgressTask task) : IProgress<WorkProgress>
 
     public void Report(WorkProgress value)
     {
-        task.Description = Markup.Escape(value.Total > 0 ? $"{value.Stage} {value.Done}/{value.Total}" : value.Stage);
+        timeLeft.Note(value);
+        task.Description = Markup.Escape(timeLeft.ToString());
         task.IsIndeterminate = value.Total == 0;
         task.MaxValue = Math.Max(1, value.Total);
         task.Value = value.Total > 0 ? value.Done : 0;

@@ -3,16 +3,17 @@ using System.Runtime.InteropServices;
 namespace Stokrig.Cli;
 
 /// <summary>
-/// Turns the first interrupt or termination signal into a cancellation. A second one ends the process.
+/// Turns an interrupt, a termination signal or a hang-up into a cancellation. A second of the first two ends the
+/// process; a dropped connection often hangs up twice.
 /// </summary>
 internal sealed class StopSignals(CancellationTokenSource cancellation) : IDisposable
 {
     private readonly PosixSignalRegistration[] registrations =
     [
-        .. new[] { PosixSignal.SIGINT, PosixSignal.SIGTERM }.Select(signal =>
+        .. new[] { PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP }.Select(signal =>
             PosixSignalRegistration.Create(signal, context =>
             {
-                context.Cancel = !cancellation.IsCancellationRequested;
+                context.Cancel = signal == PosixSignal.SIGHUP || !cancellation.IsCancellationRequested;
                 cancellation.Cancel();
             })),
     ];

@@ -43,7 +43,7 @@ internal sealed class ParametersCommand : StokrigCommand
         }
         else
         {
-            var rows = emulator.EstimateParameters()
+            var rows = emulator.EstimateParameters(call.Cancellation)
                 .Select(p => (p.Name, new[] { p.Value, p.Lower, p.Upper, p.StandardError }));
             Print(call, ["value", "lower", "upper", "standard_error"], rows);
         }

@@ -51,7 +51,8 @@ internal sealed class PredictCommand : StokrigCommand
         IEnumerable<(string Response, IReadOnlyList<double> Point, double[] Cells)> Predict(Emulator emulator, int k)
         {
             var draws = Draw(call, emulator, rows, call.Seed + k);
-            var predictions = sampling.Sample(call, emulator)?.PredictMany(rows) ?? emulator.PredictMany(rows);
+            var predictions = sampling.Sample(call, emulator)?.PredictMany(rows, call.Cancellation)
+                ?? emulator.PredictMany(rows);
             double[] Cells(Prediction p, int row) =>
             [
                 p.Mean, p.MeanVariance, p.NoiseVariance, p.Lower, p.Upper,

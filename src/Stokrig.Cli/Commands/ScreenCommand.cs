@@ -35,7 +35,7 @@ internal sealed class ScreenCommand : StokrigCommand
         trajectories.Aliases.Add("--samples");
         gamma = AddOption<double?>("--gamma", "The variance about a straight line that still counts as linear.");
         replicates = AddOption<int?>(
-            "--replicates", "Runs at each of three points, to estimate gamma. [default: 4, or 0 for morris]");
+            "--replicates", "Runs at each of three points, to estimate gamma. [default: 4]");
         levels = AddOption<int?>("--levels", "The even number of levels of each input. [default: 20]");
         step = AddOption<double?>("--step", "The step, as a share of each range. [default: half the levels]");
         starts = AddOption<string?>("--starts", "Where trajectories start. [default: farthest]");
@@ -93,7 +93,7 @@ internal sealed class ScreenCommand : StokrigCommand
             ? Screening.Morris(inputs, MorrisOptionsOf(call))
             : Screening.SequentialMorris(inputs, MorrisOptionsOf(call));
         var effects = Finish(call, study, screening);
-        ScreenOutput.Print(call, chosen, effects);
+        ScreenOutput.Print(call, chosen, effects, lookedForNoise: call.Get(replicates) != 0);
         report.Write(call, () => Report.Of(effects));
     }
 

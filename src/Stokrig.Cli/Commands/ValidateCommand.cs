@@ -53,8 +53,8 @@ internal sealed class ValidateCommand : StokrigCommand
         {
             var runs = table is null ? null : RunTable.ReadTest(table, emulator, options, all.Count > 1);
             call.Warn(runs?.Warnings ?? []);
-            return runs is not null ? emulator.Validate(runs.Points, runs.Responses)
-                : isClosedForm ? emulator.Validate()
+            return runs is not null ? emulator.Validate(runs.Points, runs.Responses, call.Cancellation)
+                : isClosedForm ? emulator.Validate(call.Cancellation)
                 : call.WithProgress(progress => emulator.CrossValidate(progress, call.Cancellation));
         }
 

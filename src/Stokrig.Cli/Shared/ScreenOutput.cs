@@ -6,15 +6,16 @@ namespace Stokrig.Cli;
 /// <summary>The results of screen, as JSON in the inputs' order and as text with the strongest input first.</summary>
 internal static class ScreenOutput
 {
-    public static void Print(Invocation call, string method, MorrisResult result)
+    public static void Print(Invocation call, string method, MorrisResult result, bool lookedForNoise)
     {
         call.Warn(result.Warnings);
         if (result.GammaSource != GammaSource.Given)
         {
             call.Note(result.GammaSource == GammaSource.Replicates
                 ? Invariant($"No --gamma was given, so it was estimated from replicates: {result.Gamma:G3}.")
-                : Invariant($"No --gamma was given and no noise was seen, so it is {result.Gamma:G3}, the square of ")
-                    + "0.5% of the responses' range. --replicates sets how many runs look for noise.");
+                : "No --gamma was given and "
+                    + $"{(lookedForNoise ? "the replicates showed no noise" : "no run looked for noise")}, "
+                    + Invariant($"so it is {result.Gamma:G3}, the square of 0.5% of the responses' range."));
         }
 
         call.Print(null, () => ToJson(method, result), writer =>
@@ -80,10 +81,16 @@ internal static class ScreenOutput
         call.Print(path, AsJson, writer =>
         {
             writer.WriteLine($"Shares of the variance of the mean, from a model of {emulator.Runs.Count} runs.");
+            writer.WriteLine("Rank the inputs by their total shares here.");
             WriteTable(writer, found.Mean);
-            writer.WriteLine("\nShares of the variance of the log noise variance.");
-            WriteTable(writer, found.Noise);
-            writer.WriteLine("\nRelevance from the lengthscales.");
+            writer.WriteLine(
+                $"\n{(found.NoiseVaries ? "Shares of the variance of the log noise variance." : Sensitivity.SteadyNoise)}");
+            if (found.NoiseVaries)
+            {
+                WriteTable(writer, found.Noise);
+            }
+
+            writer.WriteLine($"\nRelevance from the lengthscales. {Sensitivity.RelevanceCaveat}");
             WriteTable(
                 writer,
                 ["input", "lengthscale", "share"],

@@ -41,6 +41,7 @@ internal sealed class StoreArguments
             Jobs = call.Get(jobs),
             RetryFailed = call.Get(retryFailed),
             AcceptChanges = call.Get(acceptChanges),
+            Log = call.Note,
         });
         call.Warn(store.Warnings);
         if (store.Runs.Count(run => run.Status == RunStatus.Done) is > 0 and var done)
@@ -77,14 +78,9 @@ internal sealed class StoreArguments
         return result;
     }
 
+    // The table comes first, as after a hang-up nothing can be printed.
     private static void Salvage(Invocation call, RunStore store)
     {
-        if (store.Runs.Select(run => run.Task?.Job).OfType<string>().Distinct().ToList() is [_, ..] left)
-        {
-            call.Note("Slurm jobs carry on, and the same command collects them. "
-                + $"To end them: scancel {string.Join(' ', left)}");
-        }
-
         try
         {
             store.Export();
@@ -92,6 +88,19 @@ internal sealed class StoreArguments
         catch (Exception failure) when (failure is IOException or ArgumentException or UnauthorizedAccessException)
         {
             call.Warn($"{RunExport.RunsFile} is out of date: {failure.Message}");
+        }
+
+        var runs = store.Ledger.Runs;
+        if (runs.Select(run => run.Task?.Job).OfType<string>().Distinct().ToList() is [_, ..] left)
+        {
+            call.Note("Slurm jobs carry on, and the same command collects them. To end them: "
+                + $"{SlurmClient.CancelLine(left)}");
+        }
+
+        if (call.Cancellation.IsCancellationRequested)
+        {
+            call.Note($"{store.Folder} holds {runs.Count(run => run.Status == RunStatus.Done)} finished runs. To "
+                + "resume, give the same command.");
         }
     }
 }

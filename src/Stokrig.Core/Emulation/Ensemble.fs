@@ -135,9 +135,8 @@ module Ensemble =
             let replace (k: int) (part: Part) = if k = ensemble.Index then { part with Latent = latent } else part
             { ensemble.Posterior with Parts = Parts.mapi replace ensemble.Posterior.Parts })
 
-    /// The distribution of a new run at each point, with the members mixed on the latent scale. Each call factors every
-    /// member, so give all the points at once.
-    let distributions (points: float[][]) (ensemble: Ensemble) : Predictive[] =
+    /// `distributions`, calling `checkpoint` for each member. It may raise an exception to stop the work.
+    let distributionsWith (checkpoint: unit -> unit) (points: float[][]) (ensemble: Ensemble) : Predictive[] =
         Array.map (Space.toUnit (Posterior.space ensemble.Posterior)) points
         |> Array.chunkBySize 20_000
         |> Array.collect (fun xs ->
@@ -145,12 +144,18 @@ module Ensemble =
             |> Array.mapi (fun k part ->
                 if k = ensemble.Index then
                     latents ensemble
-                    |> Seq.map (LatentPosterior.predictUnits xs)
+                    |> Seq.map (fun latent ->
+                        checkpoint ()
+                        LatentPosterior.predictUnits xs latent)
                     |> Array.transpose
                     |> Array.map Prediction.mix
                 else
                     LatentPosterior.predictUnits xs part.Latent)
             |> Posterior.combine ensemble.Posterior)
+
+    /// The distribution of a new run at each point, with the members mixed on the latent scale. Each call factors every
+    /// member, so give all the points at once.
+    let distributions (points: float[][]) (ensemble: Ensemble) : Predictive[] = distributionsWith ignore points ensemble
 
     /// The mixture's predictions. Each call factors every member, so give all the points at once.
     let predictMany (points: float[][]) (ensemble: Ensemble) : Prediction[] =

@@ -103,9 +103,9 @@ module Inference =
             Dense.inverse factor |> Dense.diagonal |> Array.map (fun v -> if v > 1e6 then infinity else sqrt v)
         | None -> Array.create free.Mode.Length infinity
 
-    /// Each free parameter with its standard error, from the observed information.
-    let estimates (emulator: Emulator) : ParameterEstimate list =
-        let free = freeParameters ignore emulator
+    /// `estimates`, calling `checkpoint` often. It may raise an exception to stop the work.
+    let estimatesWith (checkpoint: unit -> unit) (emulator: Emulator) : ParameterEstimate list =
+        let free = freeParameters checkpoint emulator
 
         (free.Labels, free.Mode, standardErrors free)
         |||> Array.map3 (fun (name, isLog) value error ->
@@ -116,6 +116,9 @@ module Inference =
               Lower = natural isLog (value - 1.96 * error)
               Upper = natural isLog (value + 1.96 * error) })
         |> List.ofArray
+
+    /// Each free parameter with its standard error, from the observed information.
+    let estimates (emulator: Emulator) : ParameterEstimate list = estimatesWith ignore emulator
 
     /// `profile`, calling `checkpoint` often. It may raise an exception to stop the work.
     let profileWith (checkpoint: unit -> unit) (name: string) (count: int) (emulator: Emulator) : (float * float) list =

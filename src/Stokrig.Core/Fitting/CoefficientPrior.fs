@@ -11,6 +11,8 @@ type internal CoefficientPrior =
         Precision: Matrix
         Lower: float[]
         Upper: float[]
+        /// Where a search starts each coefficient that it would otherwise start out of bounds.
+        Typical: float[]
     }
 
 [<RequireQualifiedAccess>]
@@ -34,10 +36,16 @@ module internal CoefficientPrior =
             Dense.init precision.Rows precision.Rows (fun i j ->
                 precision[i, j] + averages[i] * averages[j] * weight / (2.0 * width * width))
           Lower = Array.create precision.Rows -infinity
-          Upper = Array.create precision.Rows infinity }
+          Upper = Array.create precision.Rows infinity
+          Typical = Array.zeroCreate precision.Rows }
 
     let private independent (size: int) (entry: int -> float) : Matrix =
         Dense.init size size (fun i j -> if i = j then entry i else 0.0)
+
+    /// A start for a search. A bound can be a local mode, as 0 is of a gamma prior with a shape below 1.
+    let inside (prior: CoefficientPrior) (start: float[]) : float[] =
+        start
+        |> Array.mapi (fun k own -> if own < prior.Lower[k] || own > prior.Upper[k] then prior.Typical[k] else own)
 
     /// Standard normal coefficients after a vague intercept.
     let whitened (level: float) (size: int) : CoefficientPrior =
@@ -78,7 +86,13 @@ module internal CoefficientPrior =
             // A flat prior still needs bounds to be proper; these are far beyond any variance that doubles can tell.
             let bounds (k: int) (prior: Prior) =
                 let centre = if k = 0 then level else 0.0
-                if prior.IsFlat then centre - 200.0, centre + 200.0 else Prior.support prior
+
+                match prior with
+                | Prior.Flat -> centre - 200.0, centre + 200.0
+                // At 0 the slope of the log density is infinite, and a search that touched it could not leave.
+                | Prior.LogNormal _
+                | Prior.Gamma _ -> max (Prior.quantile prior 0.0) (1e-3 * Prior.quantile prior 0.5), infinity
+                | _ -> Prior.support prior
 
             let (lower, upper) = Array.mapi bounds each |> Array.unzip
 
@@ -88,4 +102,5 @@ module internal CoefficientPrior =
                     Array.sum values, slopes
               Precision = independent each.Length curvature
               Lower = lower
-              Upper = upper }
+              Upper = upper
+              Typical = each |> Array.map (fun prior -> if prior.IsFlat then 0.0 else Prior.quantile prior 0.5) }

@@ -64,12 +64,36 @@ let ofLengthscales (upper: bool) (fitting: FitProblem) (space: Space) (kernel: K
           elif upper && isNumeric[j] && log scale > prior.Upper - 1e-6 then
               $"The lengthscale of {owner} stopped at its upper bound, {scale:G3}. The input may not matter: screen it, or try a linear mean." ]
 
+/// Whether the runs are far likelier under the noise that they would choose than under the one that the user's priors
+/// lead to: the likelihood ratio is beyond its 99.9% point.
+let private contradictsNoisePrior (fitting: FitProblem) (estimate: Estimate) : bool =
+    match estimate.Noise.Model with
+    | NoiseModel.Basis basis when
+        Estimate.isJoint fitting estimate.Noise && fitting.Model.Priors.LogNoise |> List.exists (_.IsFlat >> not)
+        ->
+        let free = FitProblem.basis { fitting with Model = { fitting.Model with Priors = Priors.weak } } basis
+        let held = Estimate.logNoise estimate.Noise
+
+        let fit (logNoise: float[]) =
+            (estimate.LeftOut, logNoise)
+            ||> Array.map2 (fun site g ->
+                let struct (value, _, _) = LeftOutSite.weigh site g
+                value)
+            |> Array.sum
+
+        let gain = fit (NoiseRegression.atSites free (NoiseRegression.fit free estimate.LeftOut held)) - fit held
+        gain > 0.0 && Special.gammaCdf (float free.Design.Rows / 2.0) gain > 0.999
+    | _ -> false
+
 let ofEstimate (fitting: FitProblem) (space: Space) (estimate: Estimate) : string list =
     let priors = BoundedPrior.ofModel fitting.Model fitting.Data.Dimension fitting.Scale false
     let names = Space.axisNames space
 
     [ yield! ofErrors fitting.Data.Means (estimate.LeftOut |> Array.map _.Error)
       yield! ofLengthscales true fitting space estimate.Kernel
+
+      if contradictsNoisePrior fitting estimate then
+          "The runs contradict the prior on log_noise, so the noise and the limits follow the prior and not the runs. Check it, or remove it."
 
       for j, strength in List.indexed (Kernel.warps estimate.Kernel) do
           if abs strength > Warp.Strongest - 1e-6 then

@@ -139,6 +139,7 @@ module internal NoiseRegression =
               Lbfgs.Precondition = Some(Dense.solve factor) }
 
         smooth regression factor (Array.average start) weights start
+        |> CoefficientPrior.inside regression.Prior
         |> Lbfgs.minimise settings regression.Prior.Lower regression.Prior.Upper objective
         |> _.Point
 

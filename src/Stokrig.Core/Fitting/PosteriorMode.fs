@@ -77,7 +77,13 @@ module internal PosteriorMode =
               Precondition = Some(preconditioner objective curvature known start) }
 
         let (lower, upper) = Objective.bounds objective
-        Lbfgs.minimise settings lower upper evaluate (Objective.pack objective start) |> ignore
+
+        let inside =
+            objective.Regression
+            |> Option.fold (fun own regression -> CoefficientPrior.inside regression.Prior own) start.Coefficients
+
+        Lbfgs.minimise settings lower upper evaluate (Objective.pack objective { start with Coefficients = inside })
+        |> ignore
 
         best.Value
         |> Option.map (fun (value, vector, likelihood) ->

@@ -12,14 +12,29 @@ type Form =
     | Radial
 
 /// A family of correlations: a function of r = distance / lengthscale that is 1 at r = 0.
-[<NoComparison; ReferenceEquality>]
-type Correlation = private { Name: string; Product: Profile; Radial: Profile }
+/// Built-in ones are equal if their names are. One of the user's own equals only itself.
+[<NoComparison; CustomEquality>]
+type Correlation =
+    private
+        { Name: string
+          IsOwn: bool
+          Product: Profile
+          Radial: Profile }
+
+    override this.Equals(other: obj) : bool =
+        match other with
+        | :? Correlation as own -> obj.ReferenceEquals(this, own) || (not this.IsOwn && this.Name = own.Name)
+        | _ -> false
+
+    override this.GetHashCode() : int = hash this.Name
+
+    override this.ToString() : string = this.Name
 
 /// The built-in correlations, and the way to add one.
 [<RequireQualifiedAccess>]
 module Correlation =
     let private ofProfile (name: string) (profile: bool -> Profile) : Correlation =
-        { Name = name; Product = profile true; Radial = profile false }
+        { Name = name; IsOwn = false; Product = profile true; Radial = profile false }
 
     let private general (name: string) (value: float -> float) (slope: float -> float) : Correlation =
         ofProfile name (fun isProduct -> Profile.Custom(Func<_, _> value, Func<_, _> slope, isProduct))
@@ -91,7 +106,7 @@ module Correlation =
                 Guard.refuse
                     $"Kernel '{name}' must lie between -1 and 1 with a finite slope, but does not at distance {r}."
 
-        general name value slope
+        { general name value slope with IsOwn = true }
 
     /// A positive definite, thread-safe function of r, differentiated numerically.
     let custom (name: string) (value: float -> float) : Correlation =

@@ -8,8 +8,22 @@ open System
 type internal Terms = { Count: int; Values: float[] -> float[]; Gradient: float[] -> float[] -> float[] }
 
 /// Functions of the unit point whose weighted sum, plus an intercept, is the log noise variance (thesis §4.5).
-[<NoComparison; ReferenceEquality>]
-type Basis = private { Name: string; Layout: int -> Terms }
+/// Built-in bases are equal if their names are. One of the user's own equals only itself.
+[<NoComparison; CustomEquality>]
+type Basis =
+    private
+        { Name: string
+          IsOwn: bool
+          Layout: int -> Terms }
+
+    override this.Equals(other: obj) : bool =
+        match other with
+        | :? Basis as basis -> obj.ReferenceEquals(this, basis) || (not this.IsOwn && this.Name = basis.Name)
+        | _ -> false
+
+    override this.GetHashCode() : int = hash this.Name
+
+    override this.ToString() : string = this.Name
 
 /// The built-in variance bases, and the way to add one.
 [<RequireQualifiedAccess>]
@@ -94,19 +108,21 @@ module Basis =
         count |> Option.iter (Guard.between $"The number of knots in {name} noise" 1 MostTerms)
 
         { Name = count |> Option.fold (fun plain knots -> Names.format plain (float knots)) name
+          IsOwn = false
           Layout = bumps interpolate count }
 
     /// The intercept alone.
-    let constant: Basis = { Name = "constant"; Layout = monomials 0 }
+    let constant: Basis = { Name = "constant"; IsOwn = false; Layout = monomials 0 }
 
     /// One term for each input.
-    let logLinear: Basis = { Name = "log-linear"; Layout = monomials 1 }
+    let logLinear: Basis = { Name = "log-linear"; IsOwn = false; Layout = monomials 1 }
 
     /// Every monomial up to a total degree, by rising degree: 1, x₁, x₂, x₁², x₁x₂, x₂² and so on.
     let polynomial (degree: int) : Basis =
         Guard.between "The degree of a noise polynomial" 1 10 degree
 
         { Name = (if degree = 2 then "polynomial" else Names.format "polynomial" (float degree))
+          IsOwn = false
           Layout = monomials degree }
 
     /// Gaussian bumps about knots: by default 6 for one input, and otherwise two for each input but at least 9.
@@ -164,7 +180,7 @@ module Basis =
 
             { Count = count + 1; Values = values; Gradient = gradient }
 
-        { Name = name; Layout = layout }
+        { Name = name; IsOwn = true; Layout = layout }
 
     /// Its name.
     let name (basis: Basis) : string = basis.Name

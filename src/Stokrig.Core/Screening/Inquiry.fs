@@ -34,6 +34,14 @@ module Inquiry =
 
     let internal failures (responses: float option[]) : int = responses |> Seq.filter Option.isNone |> Seq.length
 
+    /// The responses, made all the same if they differ only in their last few bits.
+    let internal withoutRoundoff (responses: float option[]) : float option[] =
+        match Array.choose id responses with
+        | [||] -> responses
+        | known when Array.max known - Array.min known <= 2e-15 * abs known[0] ->
+            responses |> Array.map (Option.map (fun _ -> known[0]))
+        | _ -> responses
+
     /// What every method says of its inputs and runs.
     let internal remarks (space: Space) (responses: float option[]) : string list =
         if Array.forall Option.isNone responses then

@@ -66,12 +66,34 @@ module Morris =
     let private isNonlinear (setup: Setup) (tolerance: Tolerance) (effects: (float * float)[]) : bool =
         threshold setup tolerance effects |> Option.exists (fun limit -> sigma (Array.map fst effects) > limit)
 
+    /// A step of about half the range lands on nearly the same phase of any effect with an even number of cycles, which
+    /// then looks small. Effects that are exactly zero are not that.
+    let private aliasing (setup: Setup) (effects: InputEffects list) : string list =
+        let size (own: InputEffects) = own.MuStar |> Option.fold (fun _ -> _.Value) 0.0
+        let largest = effects |> List.map size |> List.max
+
+        let weak =
+            [ for own, span in Seq.zip effects (Space.spans setup.Space) do
+                  if span.LevelCount = 0 && size own > 0.0 && size own < 0.25 * largest then
+                      $"'{own.Name}'" ]
+
+        let listed =
+            String.concat ", " (List.truncate 6 weak) + (if weak.Length > 6 then $" and {weak.Length - 6} more" else "")
+
+        [ if setup.Options.Step.IsNone && not weak.IsEmpty then
+              $"The effects of {listed} are small at a step of half the range, which can hide a periodic effect. If one may \
+                be periodic, as an angle or a time of year is, screen again with another step, such as 0.2, before you fix it." ]
+
     let private summarise (setup: Setup) (tolerance: Tolerance) (evidence: Evidence) : MorrisResult =
         let inputs = Array.ofList (Space.varying setup.Space)
-        let remarks = Inquiry.remarks setup.Space evidence.Responses
+        let responses = Inquiry.withoutRoundoff evidence.Responses
+        let remarks = Inquiry.remarks setup.Space responses
+        let isRoundoff = responses <> evidence.Responses
 
         let describe (j: int) : InputEffects =
-            let effects = evidence.Found[j]
+            let effects =
+                evidence.Found[j] |> Array.map (fun (effect, step) -> (if isRoundoff then 0.0 else effect), step)
+
             let stream = setup.Stream |> RandomStream.child 2 |> RandomStream.child j
 
             let estimate (least: int) (statistic: float[] -> float) =
@@ -101,7 +123,8 @@ module Morris =
             remarks
             @ [ for input in effects do
                     if input.Count < 2 then
-                        $"Failed runs leave input '{input.Name}' with {input.Count} effects; sigma needs two." ] }
+                        $"Failed runs leave input '{input.Name}' with {input.Count} effects; sigma needs two." ]
+            @ aliasing setup effects }
 
     /// Runs the next trajectory on the inputs still taken for linear, until none of them or no trajectory is left.
     let rec private proceed (setup: Setup) (tolerance: Tolerance) (evidence: Evidence) : Round<MorrisResult> =
@@ -136,9 +159,9 @@ module Morris =
           Stream = stream }
 
     /// The first round: whole trajectories, then any replicates that gamma needs.
-    let private start (whole: int) (usualReplicates: int) (setup: Setup) : Inquiry<MorrisResult> =
+    let private start (whole: int) (setup: Setup) : Inquiry<MorrisResult> =
         let paths = Array.take whole setup.Paths
-        let replicates = if setup.Options.Gamma.IsSome then 0 else defaultArg setup.Options.Replicates usualReplicates
+        let replicates = if setup.Options.Gamma.IsSome then 0 else defaultArg setup.Options.Replicates 4
         let size = length paths
 
         let point (i: int) = if i < size then pointOf paths i else Array.copy setup.Paths[(i - size) / replicates].Start
@@ -152,12 +175,12 @@ module Morris =
 
         Inquiry.start setup.Space (Round.Ask(size + replicates * min 3 setup.Paths.Length, point, next))
 
-    /// Every input on every trajectory, in one round of trajectories × (inputs + 1) runs.
+    /// Every input on every trajectory, in one round of trajectories × (inputs + 1) runs and any replicates.
     let batch (options: MorrisOptions) (stream: RandomStream) (space: Space) : Inquiry<MorrisResult> =
         let setup = prepare options stream space
         let paths = Trajectory.spread space (RandomStream.child 1 stream) setup.Paths
-        start paths.Length 0 { setup with Paths = paths }
+        start paths.Length { setup with Paths = paths }
 
     /// Two whole trajectories, then one a round that moves only the inputs not yet found nonlinear.
     let sequential (options: MorrisOptions) (stream: RandomStream) (space: Space) : Inquiry<MorrisResult> =
-        start 2 4 (prepare options stream space)
+        start 2 (prepare options stream space)

@@ -13,7 +13,7 @@ type MorrisOptions =
         Starts: Starts
         /// The variance about a straight line that still counts as linear, in response units squared.
         Gamma: float option
-        /// Without gamma, the runs at each of three starts that estimate it: by default 4 if sequential, else none.
+        /// Without gamma, the runs at each of three starts that estimate it: by default 4.
         Replicates: int option
         /// Whether the threshold follows the number of effects so far, or stays at that of all the trajectories.
         IsAdaptive: bool

@@ -20,8 +20,8 @@ module Sensitivity =
     [<Literal>]
     let private Draws = 200
 
-    /// Joint draws of a latent process's error at unit points, one row a draw. Each is exact at 384 evenly spread anchors and
-    /// is the conditional mean elsewhere, so the cost is linear in the number of points.
+    /// Joint draws of a latent process's error at unit points, one row a draw. Each is exact at 384 evenly spread
+    /// anchors and is the conditional mean elsewhere, so the cost is linear in the number of points.
     let private errors (posterior: LatentPosterior) (stream: RandomStream) : float[][] -> Matrix =
         let gp = posterior.Process
         let dimension = Space.dimension gp.Space
@@ -123,17 +123,49 @@ module Sensitivity =
     let ofMean (samples: int) (stream: RandomStream) (posterior: Posterior) : InputIndices list =
         ofMeanWith Progress.silent samples stream posterior
 
-    /// The Sobol' indices of the log noise variance. The limits hold the sampling error alone.
+    /// The Sobol' indices of the log noise variance, whose variance over the box is V. N runs fix each of its p
+    /// parameters to a variance of about 2/N, so by chance alone NV/2 is a chi-square with p degrees of freedom. Below
+    /// its 99.9% point every index is 0. Above, the limits hold that error as well as the sampling error.
     let ofNoise (samples: int) (stream: RandomStream) (posterior: Posterior) : InputIndices list =
-        let xs = design samples stream posterior
+        let (xs, space) = (design samples stream posterior, Posterior.space posterior)
 
-        match Posterior.tryNormal posterior with
-        | _ when NormalFit.isConstant posterior.Runs -> Array.zeroCreate xs.Length
-        | Some part -> xs |> Array.map (Noise.variance part.Latent.Process.Noise >> log)
-        | None -> Posterior.predictUnits xs posterior |> Array.map (fun p -> log (max 1e-200 p.NoiseVariance))
-        |> ofValues samples stream (Posterior.space posterior)
+        let (logs, parameters) =
+            match Posterior.tryNormal posterior with
+            | _ when NormalFit.isConstant posterior.Runs -> Array.zeroCreate xs.Length, 1
+            | Some part ->
+                let noise = part.Latent.Process.Noise
 
-    /// Relevance from the lengthscales, of the leading part if there are two. What a linear mean explains does not show.
+                xs |> Array.map (Noise.variance noise >> log),
+                (if part.Latent.TrustsStated || part.NoiseModel.IsAuto then 0 else noise.Weights.Length - 1)
+            | None ->
+                Posterior.predictUnits xs posterior |> Array.map (fun p -> log (max 1e-200 p.NoiseVariance)),
+                Space.count space
+
+        let freedom = float (min parameters (1 + 2 * Space.dimension space))
+
+        let statistic =
+            float (Runs.count posterior.Runs) * MathNet.Numerics.Statistics.ArrayStatistics.Variance logs / 2.0
+
+        if freedom = 0.0 then
+            ofValues samples stream space logs
+        elif Special.gammaCdf (freedom / 2.0) (statistic / 2.0) < 0.999 then
+            ofValues samples stream space (Array.zeroCreate xs.Length)
+        else
+            // The root of an index is the length of one part of the surface over that of the whole.
+            let error = (0.96 + sqrt (max 1.0 (freedom / float (Space.count space)))) / sqrt statistic
+
+            let widen (own: IntervalEstimate) =
+                let angle (share: float) = asin (sqrt share)
+
+                { own with
+                    Lower = pown (sin (max 0.0 (angle own.Lower - error))) 2
+                    Upper = pown (sin (min (System.Math.PI / 2.0) (angle own.Upper + error))) 2 }
+
+            [ for own in ofValues samples stream space logs ->
+                  { own with First = widen own.First; Total = widen own.Total } ]
+
+    /// Relevance from the lengthscales, of the leading part if there are two. What a linear mean explains does not
+    /// show.
     let relevance (posterior: Posterior) : InputRelevance list =
         let gp = (Posterior.leading posterior).Latent.Process
         let scales = List.ofArray (Kernel.inputLengthscales gp.Space gp.Kernel)

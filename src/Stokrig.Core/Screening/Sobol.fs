@@ -71,6 +71,7 @@ module Sobol =
         indices space found (Threads.init 500 (fun i -> resample samples stream i terms)), found
 
     let private summarise (space: Space) (samples: int) (stream: RandomStream) (told: float option[]) : SobolResult =
+        let told = Inquiry.withoutRoundoff told
         let remarks = Inquiry.remarks space told
         let size = samples * (Space.count space + 2)
         let responses = told |> Array.map (Option.defaultValue nan)
@@ -89,8 +90,26 @@ module Sobol =
                     $"Noise is {100.0 * found.Noise:F0}%% of the variance. \
                       The indices of a model fitted to these runs will be sharper." ] }
 
-    /// Takes samples × (inputs + 2) runs, and repeats eight of them to look for noise. If there is any, a second round
-    /// repeats the rest of the first sample, so that the noise can be taken out of the indices.
+    /// Whether a few repeats could agree although there is noise. That is so if many runs share a value, as with a rare
+    /// event, or if a few runs make nearly all of an input's effect, as rare outliers do.
+    let private mayHideNoise (samples: int) (told: float option[]) : bool =
+        let blocks = Array.chunkBySize samples told
+        let independent = Array.append blocks[0] blocks[1] |> Array.choose id
+        let distinct = (Array.distinct independent).Length
+
+        let isFromFew (block: float option[]) =
+            let squares =
+                Array.map2 (Option.map2 (fun a b -> (a - b) * (a - b))) blocks[0] block
+                |> Array.choose id
+                |> Array.sortDescending
+
+            Array.sum (Array.truncate (1 + squares.Length / 7) squares) > 0.95 * Array.sum squares
+
+        (Array.choose id told |> Array.distinct).Length > 1
+        && (float distinct < 0.9 * float independent.Length || Array.exists isFromFew blocks[1..])
+
+    /// Takes samples × (inputs + 2) runs, and repeats eight of them to look for noise. If there is any, or may be, a
+    /// second round repeats the rest of the first sample, so that the noise can be taken out of the indices.
     let start (samples: int) (stream: RandomStream) (space: Space) : Inquiry<SobolResult> =
         check space samples
         let rows = PickFreeze.rows space samples (RandomStream.child 0 stream)
@@ -99,9 +118,11 @@ module Sobol =
         let finish = summarise space samples (RandomStream.child 1 stream) >> Round.Done
 
         let next (told: float option[]) =
-            let agree = Array.map2 (Option.map2 (=)) told[.. Probes - 1] told[size..] |> Array.choose id
+            let steady = Inquiry.withoutRoundoff told
+            let agree = Array.map2 (Option.map2 (=)) steady[.. Probes - 1] steady[size..] |> Array.choose id
+            let isExact = agree.Length > 0 && Array.forall id agree && not (mayHideNoise samples steady[.. size - 1])
 
-            if samples = Probes || (agree.Length > 0 && Array.forall id agree) || Array.forall Option.isNone told then
+            if samples = Probes || isExact || Array.forall Option.isNone told then
                 finish told
             else
                 Round.Ask(samples - Probes, (fun i -> point (i + Probes)), Array.append told >> finish)

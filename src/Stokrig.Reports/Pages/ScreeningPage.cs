@@ -33,15 +33,17 @@ internal static class ScreeningPage
         return new Page(Title, finding, result.Warnings).Indices("the mean", result.Inputs);
     }
 
-    public static Page Of(Sensitivity result) =>
-        new Page(Title, $"{Leaders(result.Mean, "the mean")} {Leaders(result.Noise, "the log noise")}", [])
-            .Indices("the mean", result.Mean)
-            .Indices("the log noise", result.Noise)
-            .Section("Relevance from the lengthscales")
+    public static Page Of(Sensitivity result)
+    {
+        var noise = result.NoiseVaries ? Leaders(result.Noise, "the log noise") : Sensitivity.SteadyNoise;
+        var page = new Page(Title, $"{Leaders(result.Mean, "the mean")} {noise}", []).Indices("the mean", result.Mean);
+        return (result.NoiseVaries ? page.Indices("the log noise", result.Noise) : page)
+            .Section("Relevance from the lengthscales", Sensitivity.RelevanceCaveat)
             .Table(
                 ["Input", "Lengthscale", "Share"],
                 result.Relevance.OrderByDescending(input => input.Share)
                     .Select(input => new[] { input.Name, Number(input.Lengthscale), Percent(input.Share) }));
+    }
 
     private static string Finding(List<InputEffects> ranked, MorrisResult result)
     {

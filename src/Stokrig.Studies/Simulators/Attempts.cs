@@ -54,7 +54,8 @@ internal sealed class Attempts
             files.ForEach(file => file.Write(places, run, folder));
         }
 
-        return [.. command.Words.Select(word => places.Fill(word, run, folder, value => value))];
+        string[] words = [.. command.Words.Select(word => places.Fill(word, run, folder, value => value))];
+        return [ProgramPath.InFolder(words[0], command.WorkingDirectory), .. words[1..]];
     }
 
     /// <summary>Reads what a program left.</summary>

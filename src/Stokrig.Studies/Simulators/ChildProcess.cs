@@ -3,8 +3,11 @@ using System.Diagnostics;
 
 namespace Stokrig.Studies;
 
-/// <summary>What a program left: its exit code, or null if it timed out, and the ends of its two outputs.</summary>
-internal sealed record ChildProcess(int? ExitCode, string Output, string Error)
+/// <summary>
+/// What a program left: its exit code, or null if it timed out, the ends of its two outputs, and the mark of its
+/// descendants.
+/// </summary>
+internal sealed record ChildProcess(int? ExitCode, string Output, string Error, string Mark)
 {
     public const int OutputBytes = 1 << 16;
     public const int ErrorBytes = 1 << 12;
@@ -12,11 +15,15 @@ internal sealed record ChildProcess(int? ExitCode, string Output, string Error)
     // A process left in the background can hold the pipes open for ever.
     private static readonly TimeSpan PipeGrace = TimeSpan.FromSeconds(3);
 
-    /// <summary>Runs a program with no shell and no input. A timeout or cancellation ends its process tree.</summary>
+    /// <summary>
+    /// Runs a program with no shell and no input. A timeout or cancellation ends its descendants too.
+    /// </summary>
     public static ChildProcess Run(
         ProcessStartInfo start, TimeSpan? timeout, int outputBytes, CancellationToken cancellation)
     {
         start.RedirectStandardInput = start.RedirectStandardOutput = start.RedirectStandardError = true;
+        var mark = Descendants.Mark(start);
+        BrokenPipes.RestoreForChildren();
         using var process = Start(start);
         process.StandardInput.Close();
         Tail[] tails = [new(process.StandardOutput, outputBytes), new(process.StandardError, ErrorBytes)];
@@ -30,13 +37,18 @@ internal sealed record ChildProcess(int? ExitCode, string Output, string Error)
             process.WaitForExit();
         }
 
+        if (killed)
+        {
+            Descendants.End(mark);
+        }
+
         Task.WaitAll(readers, PipeGrace);
         if (killed)
         {
             cancellation.ThrowIfCancellationRequested();
         }
 
-        return new(killed ? null : process.ExitCode, tails[0].Text, tails[1].Text);
+        return new(killed ? null : process.ExitCode, tails[0].Text, tails[1].Text, mark);
     }
 
     /// <summary>Starts work that blocks, without waiting for the thread pool to grow.</summary>

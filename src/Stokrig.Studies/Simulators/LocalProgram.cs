@@ -10,19 +10,25 @@ internal static class LocalProgram
     {
         var words = attempts.Prepare(run);
         var folder = Path.GetFullPath(command.WorkingDirectory);
-        var program = Path.GetFileName(words[0]) == words[0] ? words[0] : Path.GetFullPath(words[0], folder);
-        var start = new ProcessStartInfo(program, words[1..]) { WorkingDirectory = folder };
+        var start =
+            new ProcessStartInfo(ProgramPath.OnPath(words[0], folder), words[1..]) { WorkingDirectory = folder };
         var child = ChildProcess.Run(start, command.Timeout, ChildProcess.OutputBytes, cancellation);
         if (child.ExitCode is not { } code)
         {
             return Outcome.Failure($"The program was ended at its timeout of {command.TimeoutText} s.", child.Error);
         }
 
-        // Ctrl-C reaches the program too, perhaps before it reaches us. That is no failure of the run.
-        const int Interrupted = 130, Terminated = 143;
+        // What it left in the background must not outlive the timeout either.
+        if (command.Timeout is not null)
+        {
+            Descendants.End(child.Mark);
+        }
+
+        // Ctrl-C or a hang-up reaches the program too, perhaps before it reaches us. That is no failure of the run.
+        const int HungUp = 129, Interrupted = 130, Terminated = 143;
         if (code != 0 && cancellation.CanBeCanceled)
         {
-            cancellation.WaitHandle.WaitOne(code is Interrupted or Terminated ? 1000 : 20);
+            cancellation.WaitHandle.WaitOne(code is HungUp or Interrupted or Terminated ? 1000 : 20);
             cancellation.ThrowIfCancellationRequested();
         }
 

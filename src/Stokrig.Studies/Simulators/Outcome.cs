@@ -5,26 +5,19 @@ namespace Stokrig.Studies;
 /// </summary>
 internal readonly record struct Outcome(IReadOnlyList<double?> Responses, string? Error)
 {
-    public const double LargestResponse = 1e60;
+    public const double LargestResponse = Simulator.LargestResponse;
 
     public static Outcome Failure(string reason, string errorOutput = "") =>
         new([], $"{reason}\n{errorOutput.Trim().Replace('\0', ' ')}".TrimEnd());
 
     /// <summary>Runs a simulator in this process.</summary>
-    public static Outcome Of(Simulator simulator, StoredRun run)
-    {
-        try
+    public static Outcome Of(Simulator simulator, StoredRun run, CancellationToken cancellation) =>
+        simulator.Attempt(run.Point, Interop.Stream(run.Seed!.Value), cancellation).AsTask().GetAwaiter()
+            .GetResult() switch
         {
-            var response = simulator.Run(run.Point, run.Seed!.Value);
-            return Math.Abs(response) <= LargestResponse
-                ? new([response], null)
-                : Failure(FormattableString.Invariant($"The simulator returned {response}."));
-        }
-        catch (Exception failure) when (failure is not (OperationCanceledException or OutOfMemoryException))
-        {
-            return Failure($"The simulator threw {failure.GetType().Name}.", failure.Message);
-        }
-    }
+            (_, { } failure) => Failure(failure.Reason.Replace('\0', ' ')),
+            var (response, _) => new([response], null),
+        };
 
     /// <summary>Adds a program's error output to a failure.</summary>
     public Outcome With(string errorOutput) => Error is null ? this : Failure(Error, errorOutput);

@@ -50,7 +50,18 @@ internal sealed class Placeholders
             : match.Groups["literal"].Value);
     }
 
-    // Whole numbers get no exponent, so that a program can parse them as integers.
-    private static string Format(double value) => (value + 0.0).ToString(
-        double.IsInteger(value) && Math.Abs(value) < 1e19 ? "F0" : "R", CultureInfo.InvariantCulture);
+    // The shortest digits that read back exactly, with no exponent, which bc and many parsers misread.
+    private static string Format(double value)
+    {
+        var shortest = Math.Abs(value).ToString("R", CultureInfo.InvariantCulture);
+        if (shortest.Split('E') is [var mantissa, var power])
+        {
+            var (digits, before) = (mantissa.Replace(".", ""), int.Parse(power, CultureInfo.InvariantCulture) + 1);
+            shortest = before <= 0 ? $"0.{new string('0', -before)}{digits}"
+                : before >= digits.Length ? digits.PadRight(before, '0')
+                : digits.Insert(before, ".");
+        }
+
+        return value < 0 ? $"-{shortest}" : shortest;
+    }
 }

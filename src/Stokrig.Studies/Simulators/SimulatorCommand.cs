@@ -58,7 +58,7 @@ public sealed record SimulatorCommand
     /// <summary>
     /// More files whose change stops a resume. In a path, * stands for any text and ** for any folders.
     /// </summary>
-    public IReadOnlyList<string> Watch { get; init => field = value is [] ? [] : Frozen(value); } = [];
+    public IReadOnlyList<string> Watch { get; init => field = Frozen(value); } = Frozen<string>([]);
 
     /// <summary>If given, runs go to Slurm and not to this machine.</summary>
     public SlurmOptions? Slurm { get; init; }

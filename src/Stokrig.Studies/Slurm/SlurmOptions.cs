@@ -21,5 +21,5 @@ public sealed record SlurmOptions
     public int? Cpus { get; init; }
 
     /// <summary>Further arguments of sbatch, such as "--qos=long".</summary>
-    public IReadOnlyList<string> Options { get; init => field = Frozen(value); } = [];
+    public IReadOnlyList<string> Options { get; init => field = Frozen(value); } = Frozen<string>([]);
 }

@@ -3,28 +3,39 @@ using System.Diagnostics;
 namespace Stokrig.Studies;
 
 /// <summary>Makes runs as Slurm job arrays. Tasks write files; only this process writes the store.</summary>
-internal sealed class SlurmRunner(Ledger ledger, JobFiles files, SlurmOptions options, int? jobs) : IRunner
+internal sealed class SlurmRunner(
+    Ledger ledger, JobFiles files, SlurmOptions options, int? jobs, StatusWriter status) : IRunner
 {
     // NFS clients cache a folder's contents for up to a minute.
     private static readonly TimeSpan FileDelay = TimeSpan.FromSeconds(60);
     private static readonly TimeSpan LongestOutage = TimeSpan.FromMinutes(30);
 
-    private static readonly string[] Exited = ["COMPLETED", "FAILED"];
+    // A controller that was slow to answer may still act on a submission.
+    private static readonly TimeSpan Settling = TimeSpan.FromSeconds(5);
 
-    private static readonly string[] Aborted =
-        ["BOOT_FAIL", "CANCELLED", "DEADLINE", "NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "TIMEOUT"];
+    private static readonly string[] Abandoned = ["BOOT_FAIL", "CANCELLED", "DEADLINE"];
+
+    // A task that ended in one of these may have written a result just before.
+    private static readonly string?[] Ended =
+        [null, "COMPLETED", "FAILED", "NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "TIMEOUT"];
 
     private readonly Dictionary<int, StoredRun> flying = [];
     private readonly Dictionary<SlurmTask, long> endedAt = [];
+    private readonly HashSet<string> submittedHere = [];
     private int arrayLimit;
     private long answeredAt;
+    private long? submitsFailSince;
+    private long submitFailedAt;
+    private string? hopeless;
+
+    private bool IsSettling => submitsFailSince is not null && Stopwatch.GetElapsedTime(submitFailedAt) < Settling;
 
     public void Drain(RunQueue queue, CancellationToken cancellation)
     {
         flying.Clear();
         queue.TakeSubmitted().ForEach(run => flying[run.Id] = run);
         var start = answeredAt = Stopwatch.GetTimestamp();
-        var nextQuery = TimeSpan.Zero;
+        (var nextQuery, hopeless) = (TimeSpan.Zero, null);
         while (flying.Count + queue.Waiting > 0)
         {
             Collect(queue);
@@ -32,51 +43,79 @@ internal sealed class SlurmRunner(Ledger ledger, JobFiles files, SlurmOptions op
 
             // Looking at files is cheap. The controller, which everyone shares, is asked ever less often.
             var elapsed = Stopwatch.GetElapsedTime(start);
-            if (flying.Count > 0 && elapsed >= nextQuery)
+            if (flying.Count > 0 && elapsed >= nextQuery && !IsSettling)
             {
                 Query(queue, cancellation);
                 nextQuery = elapsed + TimeSpan.FromSeconds(Math.Clamp(elapsed.TotalSeconds / 4, 1, 60));
             }
 
             Submit(queue, cancellation);
-            if (flying.Count > 0)
+            if (flying.Count + queue.Waiting > 0)
             {
                 cancellation.WaitHandle.WaitOne(TimeSpan.FromSeconds(Math.Clamp(elapsed.TotalSeconds / 50, 0.1, 5)));
             }
         }
+
+        status.Wait(null);
     }
 
     private void Submit(RunQueue queue, CancellationToken cancellation)
     {
-        // Waiting until half of the places are free keeps arrays large.
+        // Waiting until half of the places are free keeps arrays large. An array whose submission is in doubt is looked
+        // up by name before any other is sent.
         var most = jobs ?? 1000;
-        while (queue.Waiting > 0 && most - flying.Count >= Math.Min(queue.Waiting, (most + 1) / 2))
+        while (queue.Waiting > 0 && most - flying.Count >= Math.Min(queue.Waiting, (most + 1) / 2)
+            && !IsSettling && (submitsFailSince is null || flying.Values.All(run => run.Task!.Job is not null)))
         {
             cancellation.ThrowIfCancellationRequested();
-            arrayLimit = arrayLimit > 0 ? arrayLimit : SlurmClient.ArrayLimit(cancellation);
-            var count = Math.Min(Math.Min(arrayLimit, most - flying.Count), queue.Waiting);
-            var name = $"stokrig-{Guid.NewGuid():N}"[..24];
-            List<StoredRun> runs =
-                [.. Enumerable.Range(0, count).Select(index => queue.Take()! with { Task = new(name, index, null) })];
-            var folder = files.Write(name, runs);
-            ledger.Update(runs);
             try
             {
-                var job = SlurmClient.Submit(name, folder, count, options);
-                runs = runs.ConvertAll(run => run with { Task = run.Task! with { Job = job } });
+                arrayLimit = arrayLimit > 0 ? arrayLimit : SlurmClient.ArrayLimit(options, cancellation);
+                SubmitArray(queue, Math.Min(Math.Min(arrayLimit, most - flying.Count), queue.Waiting));
+                submitsFailSince = null;
             }
-            catch (ArgumentException)
+            catch (IOException failure) when (SlurmClient.IsOutage(failure)
+                && Stopwatch.GetElapsedTime(submitsFailSince ?? Stopwatch.GetTimestamp()) < LongestOutage)
             {
-                // After any other failure the job may exist all the same, and is looked for on resuming.
-                ledger.Update(runs.ConvertAll(ledger.Queued));
-                files.Remove(name);
-                throw;
+                submitFailedAt = Stopwatch.GetTimestamp();
+                submitsFailSince ??= submitFailedAt;
+                WaitOut(failure);
             }
-
-            ledger.Update(runs);
-            runs.ForEach(run => flying[run.Id] = run);
         }
     }
+
+    private void SubmitArray(RunQueue queue, int count)
+    {
+        var name = $"stokrig-{Guid.NewGuid():N}"[..24];
+        List<StoredRun> runs =
+            [.. Enumerable.Range(0, count).Select(index => queue.Take()! with { Task = new(name, index, null) })];
+        var folder = files.Write(name, runs, SlurmClient.Request(options));
+        Track(runs);
+        submittedHere.Add(name);
+        string? job;
+        try
+        {
+            job = SlurmClient.Submit(name, folder, count, options);
+        }
+        catch (Exception failure) when (failure is ArgumentException or IOException && !SlurmClient.IsOutage(failure))
+        {
+            // Slurm has refused it. After an outage the job may exist all the same, and is looked for by name.
+            ledger.Update(runs.ConvertAll(ledger.Queued));
+            files.Remove(name);
+            throw;
+        }
+
+        Track(runs.ConvertAll(run => run with { Task = run.Task! with { Job = job } }));
+    }
+
+    private void Track(List<StoredRun> runs)
+    {
+        ledger.Update(runs);
+        runs.ForEach(run => flying[run.Id] = run);
+    }
+
+    private void WaitOut(IOException failure) =>
+        status.Wait($"Waiting up to {LongestOutage.TotalMinutes} minutes for Slurm to answer. {failure.Message}");
 
     private void Collect(RunQueue queue)
     {
@@ -90,36 +129,94 @@ internal sealed class SlurmRunner(Ledger ledger, JobFiles files, SlurmOptions op
         }
     }
 
-    /// <summary>Settles the tasks that have ended without a result.</summary>
+    /// <summary>
+    /// What Slurm says of each task that is out, by the id of its run. Null if it knows of no such task.
+    /// </summary>
+    private Dictionary<int, TaskState?> States(CancellationToken cancellation)
+    {
+        var known = flying.Values.GroupBy(run => SlurmClient.ClustersOf(run.Task!.Job, options), run => run.Task!.Name)
+            .SelectMany(names => SlurmClient.States(names.Distinct(), names.Key, cancellation))
+            .ToLookup(each => each.Key, each => each.Value);
+        return flying.Values.ToDictionary(
+            run => run.Id,
+            run => known[(run.Task!.Name, run.Task.Index)].Concat(known[(run.Task.Name, null)]).FirstOrDefault());
+    }
+
+    /// <summary>Settles the tasks that have ended without a result, or will never start as they are.</summary>
     private void Query(RunQueue queue, CancellationToken cancellation)
     {
-        Dictionary<(string, int?), string> states;
+        Dictionary<int, TaskState?> states;
         try
         {
-            states = SlurmClient.States(flying.Values.Select(run => run.Task!.Name).Distinct(), cancellation);
+            states = States(cancellation);
+            states = Withdraw(states, cancellation) ? States(cancellation) : states;
             answeredAt = Stopwatch.GetTimestamp();
         }
-        catch (IOException) when (Stopwatch.GetElapsedTime(answeredAt) < LongestOutage)
+        catch (IOException failure) when (Stopwatch.GetElapsedTime(answeredAt) < LongestOutage)
         {
+            WaitOut(failure);
             return;
         }
 
         Collect(queue);
+        Track([.. flying.Values.Where(run => run.Task!.Job is null && states[run.Id]?.Job is not null)
+            .Select(run => run with { Task = run.Task! with { Job = states[run.Id]!.Job } })]);
         foreach (var run in flying.Values.ToList())
         {
-            var task = run.Task!;
-            var state = states.GetValueOrDefault((task.Name, task.Index))
-                ?? states.GetValueOrDefault((task.Name, null));
-            if (state is null && task.Job is null)
+            Settle(queue, run, states[run.Id]?.State);
+        }
+
+        if (hopeless is not null)
+        {
+            throw new ArgumentException(
+                $"Slurm will never start these runs, for the reason {hopeless}, so they were withdrawn. "
+                + "Correct [simulator.slurm], and give the same command.");
+        }
+
+        var unusual =
+            states.Values.FirstOrDefault(own => own is { State: "PENDING" } && !PendingReasons.IsOrdinary(own.Reason));
+        status.Wait(unusual is null ? null : $"Slurm is holding runs back, for the reason {unusual.Reason}.");
+    }
+
+    /// <summary>Cancels waiting tasks that can never start, or whose request the study has since changed.</summary>
+    private bool Withdraw(Dictionary<int, TaskState?> states, CancellationToken cancellation)
+    {
+        var withdrew = false;
+        foreach (var array in flying.Values.Where(run => states[run.Id]?.State == "PENDING")
+            .GroupBy(run => run.Task!.Name))
+        {
+            var reason = array.Select(run => states[run.Id]!.Reason).FirstOrDefault(PendingReasons.IsHopeless);
+            if (reason is not null || (!submittedHere.Contains(array.Key)
+                && files.AskedOtherwise(array.Key, SlurmClient.Request(options))))
             {
-                Land(queue, run, null);
+                files.MarkWithdrawn(array.Key);
+                SlurmClient.CancelPending(
+                    array.Key, SlurmClient.ClustersOf(array.First().Task!.Job, options), cancellation);
+                (withdrew, hopeless) = (true, submittedHere.Contains(array.Key) ? reason : hopeless);
             }
-            else if (Aborted.Contains(state) || ((state is null || Exited.Contains(state)) && IsOverdue(task)))
-            {
-                var fate = state is null ? "is no longer known to Slurm" : $"ended as {state}";
-                var reason = $"Slurm task {task.Job ?? task.Name}_{task.Index} {fate} and left no result.";
-                Land(queue, run, Outcome.Failure(reason, files.Errors(task)));
-            }
+        }
+
+        return withdrew;
+    }
+
+    private void Settle(RunQueue queue, StoredRun run, string? state)
+    {
+        var task = run.Task!;
+        if (!files.HasStarted(task)
+            && ((state is null && task.Job is null) || (state is null or "CANCELLED" && files.IsWithdrawn(task.Name))))
+        {
+            Land(queue, run, null);
+        }
+        else if (Abandoned.Contains(state) || (Ended.Contains(state) && IsOverdue(task)))
+        {
+            var fate = state is null ? "is no longer known to Slurm" : $"ended as {state}";
+            var reason = $"Slurm task {task.Job?.Split(';')[0] ?? task.Name}_{task.Index} {fate} and left no result.";
+            Land(queue, run, Outcome.Failure(reason, files.Errors(task)));
+        }
+        else if (!Ended.Contains(state))
+        {
+            // A task that was preempted may be queued again.
+            endedAt.Remove(task);
         }
     }
 
@@ -129,7 +226,7 @@ internal sealed class SlurmRunner(Ledger ledger, JobFiles files, SlurmOptions op
         return Stopwatch.GetElapsedTime(endedAt[task]) >= FileDelay;
     }
 
-    /// <summary>Ends a task with its outcome, or with none if it was never submitted.</summary>
+    /// <summary>Ends a task with its outcome, or with none if it never started.</summary>
     private void Land(RunQueue queue, StoredRun run, Outcome? outcome)
     {
         if (outcome is { } ended)

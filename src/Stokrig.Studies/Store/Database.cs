@@ -41,17 +41,19 @@ internal sealed class Database : IDisposable
         DROP TABLE earlier_runs;
         """;
 
+    private static readonly string[] Suffixes = ["", "-wal", "-journal"];
+
     private readonly string path;
     private readonly SqliteConnection connection;
     private readonly Dictionary<string, SqliteCommand> prepared = [];
+    private bool isOurs;
 
     /// <param name="path">The file, which is made if absent.</param>
     /// <param name="flushes">Whether each commit waits for the disk, and so also outlasts a power cut.</param>
     public Database(string path, bool flushes)
     {
         this.path = path;
-        var settings = new SqliteConnectionStringBuilder { DataSource = path, Pooling = false, DefaultTimeout = 1 };
-        connection = new(settings.ConnectionString);
+        connection = Connect(path);
         try
         {
             Guarded(connection.Open);
@@ -60,16 +62,60 @@ internal sealed class Database : IDisposable
             Execute("PRAGMA locking_mode = EXCLUSIVE");
             var isNew = Number("SELECT count(*) FROM sqlite_schema") == 0;
             var version = isNew ? 0 : StoredVersion();
+
+            // On macOS a plain fsync leaves the data in the drive's cache.
+            Execute($"PRAGMA fullfsync = {flushes}; PRAGMA checkpoint_fullfsync = {flushes}");
             Execute($"PRAGMA journal_mode = WAL; PRAGMA synchronous = {(flushes ? "FULL" : "NORMAL")}");
             Commit(() => Execute(version == Version
                 ? "SELECT 1"
                 : $"{(isNew ? Schema : FromVersion1)} PRAGMA application_id = {ApplicationId}; PRAGMA user_version = "
                     + $"{Version}"));
+            isOurs = true;
+        }
+        catch (IOException failure) when (LacksLocks(path))
+        {
+            Dispose();
+            throw new IOException(
+                $"The file system of {Path.GetDirectoryName(path)} has no working file locks, which the store needs. "
+                + "Choose a folder on another one, or have it mounted with locks.",
+                failure);
         }
         catch
         {
             Dispose();
             throw;
+        }
+    }
+
+    /// <summary>
+    /// Counts the runs of a store that is not open, from a copy, so that nothing is locked or changed.
+    /// </summary>
+    public static List<(RunStatus Status, bool IsWithSlurm, int Count)> Peek(string path)
+    {
+        var scratch = Directory.CreateTempSubdirectory("stokrig-");
+        try
+        {
+            var copy = Path.Combine(scratch.FullName, "copy.db");
+            foreach (var suffix in Suffixes.Where(suffix => File.Exists(path + suffix)))
+            {
+                using var source = new FileStream(path + suffix, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+                using var target = File.Create(copy + suffix);
+                source.CopyTo(target);
+            }
+
+            using var database = new Database(copy, flushes: false);
+            return database.Query(
+                "SELECT status, slurm_name IS NOT NULL, count(*) FROM runs GROUP BY 1, 2",
+                row => (Enum.Parse<RunStatus>(row.GetString(0), ignoreCase: true), row.GetBoolean(1), row.GetInt32(2)));
+        }
+        catch (InvalidDataException failure)
+        {
+            throw new InvalidDataException(
+                failure.Message.Replace(Path.Combine(scratch.FullName, "copy.db"), path), failure);
+        }
+        finally
+        {
+            scratch.Delete(recursive: true);
         }
     }
 
@@ -111,12 +157,55 @@ internal sealed class Database : IDisposable
 
     public void Dispose()
     {
+        try
+        {
+            // A file in WAL mode cannot be read from a folder that cannot be written.
+            if (isOurs)
+            {
+                isOurs = false;
+                Execute("PRAGMA journal_mode = DELETE");
+            }
+        }
+        catch (IOException)
+        {
+            // On a full disk the log stays, with every run in it.
+        }
+
         foreach (var command in prepared.Values)
         {
             command.Dispose();
         }
 
         connection.Dispose();
+    }
+
+    private static SqliteConnection Connect(string path) => new(
+        new SqliteConnectionStringBuilder { DataSource = path, Pooling = false, DefaultTimeout = 1 }.ConnectionString);
+
+    /// <summary>Whether a new file beside the store, which nobody else can hold, cannot be locked either.</summary>
+    private static bool LacksLocks(string path)
+    {
+        var probe = $"{path}.{Guid.NewGuid():N}.tmp";
+        try
+        {
+            using var connection = Connect(probe);
+            connection.Open();
+            using var command = new SqliteCommand("SELECT count(*) FROM sqlite_schema", connection);
+            command.ExecuteScalar();
+            return false;
+        }
+        catch (SqliteException failure)
+        {
+            return failure.SqliteErrorCode is SQLitePCL.raw.SQLITE_BUSY or SQLitePCL.raw.SQLITE_PERM
+                || failure.SqliteExtendedErrorCode is SQLitePCL.raw.SQLITE_IOERR_LOCK or SQLitePCL.raw.SQLITE_IOERR_RDLOCK;
+        }
+        finally
+        {
+            if (File.Exists(probe))
+            {
+                File.Delete(probe);
+            }
+        }
     }
 
     private long Number(string sql) => Query(sql, row => row.GetInt64(0))[0];

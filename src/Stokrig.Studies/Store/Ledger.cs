@@ -15,11 +15,13 @@ internal sealed class Ledger
     private readonly Database database;
     private readonly List<StoredRun> runs;
     private readonly long seed;
+    private volatile int stored;
 
     public Ledger(Database database, long seed)
     {
         (this.database, this.seed) = (database, seed);
         runs = database.Query($"SELECT {Columns} FROM runs ORDER BY id", Read);
+        stored = runs.Count;
         if (runs is [.., var last] && (last.Id != runs.Count || runs[0].Id != 1))
         {
             throw new InvalidDataException("The store is damaged: rows of its table 'runs' have been deleted.");
@@ -37,6 +39,13 @@ internal sealed class Ledger
         _ => "pending",
     };
 
+    /// <summary>
+    /// How many runs there are of each kind. Any thread may ask, as runs are only added and replaced.
+    /// </summary>
+    public IEnumerable<(RunStatus Status, bool IsWithSlurm, int Count)> Counts() => Enumerable.Range(0, stored)
+        .CountBy(i => (runs[i].Status, IsWithSlurm: runs[i].Task is not null))
+        .Select(group => (group.Key.Status, group.Key.IsWithSlurm, group.Value));
+
     /// <summary>Numbers and stores new runs. Those still to be made get their seeds.</summary>
     public List<StoredRun> Append(IEnumerable<StoredRun> added)
     {
@@ -50,6 +59,7 @@ internal sealed class Ledger
 
         database.Commit(() => numbered.ForEach(Write));
         runs.AddRange(numbered);
+        stored = runs.Count;
         return numbered;
     }
 
@@ -103,7 +113,7 @@ internal sealed class Ledger
         Seed = row.IsDBNull(2) ? null : row.GetInt64(2),
         Status = Enum.Parse<RunStatus>(row.GetString(3), ignoreCase: true),
         Responses = row.IsDBNull(4) && row.IsDBNull(12)
-            ? []
+            ? Interop.Frozen<double?>([])
             : Interop.Frozen([row.IsDBNull(4) ? null : row.GetDouble(4), .. Others(row[12] as string)]),
         Attempts = row.GetInt32(5),
         Error = row[6] as string,

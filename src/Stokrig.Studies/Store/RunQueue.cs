@@ -73,8 +73,7 @@ internal sealed class RunQueue(Ledger ledger, int retries, Attempts? attempts)
                 return;
             }
 
-            if (run.Status == RunStatus.Failed && failed.Add(run.Id)
-                && Streak(run.Id, 1) + Streak(run.Id - 1, -1) >= FailuresInARow)
+            if (run.Status == RunStatus.Failed && failed.Add(run.Id) && Streak(run.Id) >= FailuresInARow)
             {
                 LastStraw = run;
             }
@@ -83,6 +82,19 @@ internal sealed class RunQueue(Ledger ledger, int retries, Attempts? attempts)
         }
     }
 
-    private int Streak(int from, int step) =>
-        Enumerable.Range(0, FailuresInARow).TakeWhile(k => failed.Contains(from + (k * step))).Count();
+    /// <summary>The weight of the failures in a row about a run.</summary>
+    private double Streak(int id)
+    {
+        IEnumerable<int> Along(int from, int step) =>
+            Enumerable.Range(0, failed.Count).Select(k => from + (k * step)).TakeWhile(failed.Contains);
+        return Along(id, 1).Concat(Along(id - 1, -1)).Sum(Weight);
+    }
+
+    // A walk that moves one input at a time, as Morris's does, stays long in any region where the simulator fails. That
+    // says little of the simulator elsewhere, so a walk through every input counts as about four failures.
+    private double Weight(int id) =>
+        failed.Contains(id - 1)
+            && ledger[id].Point.Zip(ledger[id - 1].Point).Count(pair => pair.First != pair.Second) == 1
+            ? Math.Min(1, 3.0 / ledger[id].Point.Count)
+            : 1;
 }

@@ -11,13 +11,12 @@ public sealed class RunStore : IDisposable
     internal const string ModelFile = "model.json";
     internal const string ReportFile = "report.html";
     internal const string PosteriorFile = "posterior.csv";
-
-    private const string DatabaseFile = "study.db";
+    internal const string DatabaseFile = "study.db";
 
     private readonly Database database;
     private readonly RunQueue queue;
     private readonly IRunner runner;
-    private int replayed;
+    private readonly Replay replay;
 
     private RunStore(string folder, Study study, StoreOptions options, Database database)
     {
@@ -30,14 +29,8 @@ public sealed class RunStore : IDisposable
         ]);
         Ledger = new(database, options.Seed);
         queue = new(Ledger, study.Command?.Retries ?? 0, attempts);
-        runner = study.Command switch
-        {
-            null => new LocalRunner(options.Jobs, (run, _) => Outcome.Of(study.Simulator!, run)),
-            { Slurm: null } command => new LocalRunner(
-                options.Jobs, (run, cancellation) => LocalProgram.Run(command, attempts!, run, cancellation)),
-            var command => new SlurmRunner(Ledger, new(folder, command, attempts!), command.Slurm, options.Jobs),
-        };
-        if (runner is LocalRunner && Ledger.Runs.Any(run => run.Task is not null) && !options.AcceptChanges)
+        replay = new(Ledger);
+        if (study.Command?.Slurm is null && Ledger.Runs.Any(run => run.Task is not null) && !options.AcceptChanges)
         {
             throw new ArgumentException(
                 $"Runs in {folder} are still with Slurm. Restore [simulator.slurm] to collect them, "
@@ -48,6 +41,17 @@ public sealed class RunStore : IDisposable
         {
             Ledger.Update([.. Ledger.Runs.Where(run => run.Status == RunStatus.Failed).Select(Ledger.Queued)]);
         }
+
+        Status = new(folder, Ledger, options.Kind == "run" ? study.Run.Budget : null, options.Log);
+        runner = study.Command switch
+        {
+            null =>
+                new LocalRunner(options.Jobs, (run, cancellation) => Outcome.Of(study.Simulator!, run, cancellation)),
+            { Slurm: null } command => new LocalRunner(
+                options.Jobs, (run, cancellation) => LocalProgram.Run(command, attempts!, run, cancellation)),
+            var command =>
+                new SlurmRunner(Ledger, new(folder, command, attempts!), command.Slurm, options.Jobs, Status),
+        };
     }
 
     /// <summary>The folder.</summary>
@@ -65,6 +69,8 @@ public sealed class RunStore : IDisposable
     internal StoreOptions Options { get; }
 
     internal Ledger Ledger { get; }
+
+    internal StatusWriter Status { get; }
 
     private bool HasResponse => Ledger.Runs.Any(run => run is { Status: RunStatus.Done, Seed: not null });
 
@@ -109,24 +115,16 @@ public sealed class RunStore : IDisposable
         IProgress<WorkProgress>? progress = null,
         CancellationToken cancellation = default)
     {
-        var asked = Required(points).Select(Proposal).ToList();
-        var stored = Ledger.Runs.Skip(replayed).Where(run => run.Seed is not null).Take(asked.Count).ToList();
-        if (stored.Zip(asked).FirstOrDefault(pair => !pair.First.Point.SequenceEqual(pair.Second.Point))
-            is ({ } old, { } wanted))
-        {
-            throw new ArgumentException(
-                $"{Folder} holds a different design: its run {old.Id} is at ({Describe(old)}), "
-                + $"not ({Describe(wanted)}). Choose another folder.");
-        }
-
-        stored.AddRange(Ledger.Append(asked.Skip(stored.Count)));
+        var stored = replay.Match([.. Required(points).Select(Proposal)], (old, wanted) => new ArgumentException(
+            $"{Folder} holds a different design: its run {old.Id} is at ({Describe(old)}), "
+            + $"not ({Describe(wanted)}). Choose another folder."));
         var ended = stored.Count(run => run.Status != RunStatus.Pending);
-        progress?.Report(new("Simulating", ended, stored.Count));
-        Complete(stored, _ => progress?.Report(new("Simulating", ++ended, stored.Count)), cancellation);
+        Status.Report(progress, new("Simulating", ended, stored.Count));
+        Complete(stored, _ => Status.Report(progress, new("Simulating", ++ended, stored.Count)), cancellation);
         var runs = Frozen(stored.Select(run => Ledger[run.Id]));
         if (runs is [.., var last])
         {
-            replayed = HasResponse ? last.Id : throw Stopped("Every run failed", last);
+            replay.Pass(HasResponse ? runs : throw Stopped("Every run failed", last));
         }
 
         return runs;
@@ -145,7 +143,11 @@ public sealed class RunStore : IDisposable
     public void Export() => RunExport.Write(Folder, Study, Ledger);
 
     /// <summary>Closes the store, so that another process may open it. Slurm jobs carry on.</summary>
-    public void Dispose() => database.Dispose();
+    public void Dispose()
+    {
+        Status.Dispose();
+        database.Dispose();
+    }
 
     /// <summary>Brings those of the runs that are pending to an end.</summary>
     internal void Complete(IEnumerable<StoredRun> runs, Action<StoredRun> ended, CancellationToken cancellation)

@@ -25,7 +25,7 @@ public static class SequentialStudy
         void Report(StoredRun? ended)
         {
             done += ended?.Status == RunStatus.Done ? 1 : 0;
-            progress?.Report(new("Running", Math.Min(done, budget), budget));
+            store.Status.Report(progress, new("Running", Math.Min(done, budget), budget));
         }
 
         List<EndedRun> Complete(List<StoredRun> runs)
@@ -46,7 +46,7 @@ public static class SequentialStudy
             budget,
             batch,
             cancellation);
-        progress?.Report(new("Fitting", 0, 0));
+        store.Status.Report(progress, new("Fitting", 0, 0));
         var emulators = design.FinishAll(cancellation);
         return new(
             emulators,

@@ -25,4 +25,7 @@ public sealed record StoreOptions
 
     /// <summary>Whether runs that were given up are tried again.</summary>
     public bool RetryFailed { get; init; }
+
+    /// <summary>Told in a sentence when the study has to wait for something unusual, such as a Slurm outage.</summary>
+    public Action<string>? Log { get; init; }
 }

@@ -38,7 +38,7 @@ public sealed record StoredRun
     /// <summary>
     /// Each of the study's responses, with null for one that it did not give. Empty until it is done.
     /// </summary>
-    public IReadOnlyList<double?> Responses { get; internal init; } = [];
+    public IReadOnlyList<double?> Responses { get; internal init; } = Interop.Frozen<double?>([]);
 
     /// <summary>How many attempts at it have ended.</summary>
     public int Attempts { get; internal init; }

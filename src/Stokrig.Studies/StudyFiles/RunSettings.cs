@@ -21,5 +21,6 @@ public sealed record RunSettings
     public int? Batch { get; init; }
 
     /// <summary>The only points at which new sites may go. If empty, they may go anywhere.</summary>
-    public IReadOnlyList<IReadOnlyList<double>> Candidates { get; init => field = FrozenRows(value); } = [];
+    public IReadOnlyList<IReadOnlyList<double>> Candidates { get; init => field = FrozenRows(value); } =
+        Frozen<IReadOnlyList<double>>([]);
 }

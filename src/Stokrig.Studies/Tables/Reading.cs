@@ -10,10 +10,10 @@ internal sealed record Reading
     public bool DropMissing { get; init; }
 
     /// <summary>Columns in which a missing value is read as NaN.</summary>
-    public IReadOnlyList<string> Optional { get; init; } = [];
+    public IReadOnlyList<string> Optional { get; init; } = Interop.Frozen<string>([]);
 
     /// <summary>The categorical columns among these inputs are read as the indices of their levels.</summary>
-    public IReadOnlyList<Input> Inputs { get; init; } = [];
+    public IReadOnlyList<Input> Inputs { get; init; } = Interop.Frozen<Input>([]);
 
     /// <summary>The only rows to read; null for all.</summary>
     public HashSet<int>? Rows { get; init; }

@@ -12,15 +12,15 @@ public sealed record RunTableOptions
     public InputSpace? Inputs { get; init; }
 
     /// <summary>The columns of the inputs, in place of <see cref="Inputs"/>. One of text is categorical.</summary>
-    public IReadOnlyList<string> InputColumns { get; init => field = Frozen(value); } = [];
+    public IReadOnlyList<string> InputColumns { get; init => field = Frozen(value); } = Frozen<string>([]);
 
     /// <summary>Columns that are neither inputs nor the response.</summary>
-    public IReadOnlyList<string> Ignore { get; init => field = Frozen(value); } = [];
+    public IReadOnlyList<string> Ignore { get; init => field = Frozen(value); } = Frozen<string>([]);
 
     /// <summary>
     /// The columns of several responses, in place of <see cref="Response"/>. A * stands for any text.
     /// </summary>
-    public IReadOnlyList<string> Responses { get; init => field = Frozen(value); } = [];
+    public IReadOnlyList<string> Responses { get; init => field = Frozen(value); } = Frozen<string>([]);
 
     /// <summary>
     /// The step at which runs are taken, in a table of NetLogo, nlrx or Mesa; by default each run's last.

@@ -75,6 +75,9 @@ public sealed class Design
     /// <summary>The design that makes each of these runs a number of times.</summary>
     public Design Replicate(int times) => new(Inputs, Core.DesignModule.replicate(times, Value));
 
+    /// <inheritdoc/>
+    public override string ToString() => Printed.Of(this, nameof(Inputs), nameof(Sites));
+
     internal static double FactorialSize(InputSpace inputs, int levels) =>
         Core.SpaceFilling.factorialSize(inputs.Value, levels);
 }

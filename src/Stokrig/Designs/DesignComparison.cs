@@ -46,4 +46,7 @@ public sealed class DesignComparison
             Stream(options.Seed),
             all.Select(design => design.Value).ToCoreList()));
     }
+
+    /// <inheritdoc/>
+    public override string ToString() => Printed.Of(this, nameof(Outcomes));
 }

@@ -62,4 +62,7 @@ public sealed class DesignOutcome
 
     /// <summary>The repetitions left out because their responses were all equal or their prediction failed.</summary>
     public int Failures { get; }
+
+    /// <inheritdoc/>
+    public override string ToString() => Printed.Of(this);
 }

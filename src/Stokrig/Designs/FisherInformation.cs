@@ -34,4 +34,7 @@ public sealed class FisherInformation
 
     /// <summary>The parameters that the design cannot identify.</summary>
     public IReadOnlyList<string> Unidentified { get; }
+
+    /// <inheritdoc/>
+    public override string ToString() => Printed.Of(this, nameof(StandardErrors));
 }

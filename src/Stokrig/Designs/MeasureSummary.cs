@@ -25,4 +25,7 @@ public sealed class MeasureSummary
 
     /// <summary>Every value, in order of repetition.</summary>
     public IReadOnlyList<double> Values { get; }
+
+    /// <inheritdoc/>
+    public override string ToString() => Printed.Of(this);
 }

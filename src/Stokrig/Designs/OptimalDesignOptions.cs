@@ -37,7 +37,8 @@ public sealed record OptimalDesignOptions
     public int? Levels { get; init; }
 
     /// <summary>The only points at which new sites may go. Give these or <see cref="Levels"/>, or neither.</summary>
-    public IReadOnlyList<IReadOnlyList<double>> Candidates { get; init => field = FrozenRows(value); } = [];
+    public IReadOnlyList<IReadOnlyList<double>> Candidates { get; init => field = FrozenRows(value); } =
+        Frozen<IReadOnlyList<double>>([]);
 
     /// <summary>Runs that the design must begin with. Their sites may be replicated wherever they are.</summary>
     public Design? Extends { get; init; }

@@ -112,9 +112,20 @@ public sealed class Emulator
     /// </summary>
     public Diagnostics Validate() => new(Core.AssessmentModule.leaveOneOut(Value.Posterior));
 
+    /// <summary>The same, with a way to stop waiting for it.</summary>
+    public Diagnostics Validate(CancellationToken cancellation) => Abandonable(Validate, cancellation);
+
     /// <summary>Diagnostics on test runs, given as one point and one response each.</summary>
     public Diagnostics Validate(IEnumerable<IReadOnlyList<double>> points, IEnumerable<double> responses) =>
         new(Core.AssessmentModule.onRuns(Rows(points), Vector(responses), Value.Posterior));
+
+    /// <summary>The same, with a way to stop waiting for it.</summary>
+    public Diagnostics Validate(
+        IEnumerable<IReadOnlyList<double>> points, IEnumerable<double> responses, CancellationToken cancellation)
+    {
+        var (rows, values) = (Rows(points), Vector(responses));
+        return Abandonable(() => Validate(rows, values), cancellation);
+    }
 
     /// <summary>The IMSPE now and after further runs. It takes O(n³) to make.</summary>
     public Forecast Forecast() => new(Core.ForecastModule.ofPosterior(Value.Posterior));
@@ -128,10 +139,14 @@ public sealed class Emulator
         new EmulatorSet(this).Suggest(count, options, cancellation);
 
     /// <summary>Each free parameter with its standard error. A noise process is held at its fitted surface.</summary>
-    public IReadOnlyList<ParameterEstimate> EstimateParameters() =>
-        Frozen(Core.Inference.estimates(Value).Select(estimate => new ParameterEstimate(estimate)));
+    public IReadOnlyList<ParameterEstimate> EstimateParameters() => EstimateParameters(CancellationToken.None);
 
-    /// <summary>The profile of one parameter, named as in <see cref="EstimateParameters"/>.</summary>
+    /// <summary>The same, with a way to stop it.</summary>
+    public IReadOnlyList<ParameterEstimate> EstimateParameters(CancellationToken cancellation) => Frozen(
+        Core.Inference.estimatesWith(Checkpoint(cancellation), Value)
+            .Select(estimate => new ParameterEstimate(estimate)));
+
+    /// <summary>The profile of one parameter, named as in <see cref="EstimateParameters()"/>.</summary>
     public IReadOnlyList<ProfilePoint> Profile(
         string parameter, int points = 21, CancellationToken cancellation = default) =>
         Frozen(Core.Inference.profileWith(Checkpoint(cancellation), Required(parameter), points, Value)
@@ -177,6 +192,9 @@ public sealed class Emulator
     /// <exception cref="InvalidDataException">The file is damaged, foreign or from a newer release.</exception>
     public static Emulator Load(Stream stream, Kernel? kernel, NoiseModel? noise, Family? family) =>
         Only("The stream", EmulatorSet.Load(stream, kernel, noise, family));
+
+    /// <inheritdoc/>
+    public override string ToString() => Printed.Of(this, nameof(Runs), nameof(Summary));
 
     private static Emulator Only(string source, EmulatorSet all) => all.Count == 1
         ? all[0]

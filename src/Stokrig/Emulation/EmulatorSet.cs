@@ -154,6 +154,9 @@ public sealed class EmulatorSet : IReadOnlyList<Emulator>
     /// <inheritdoc/>
     public IEnumerator<Emulator> GetEnumerator() => emulators.GetEnumerator();
 
+    /// <inheritdoc/>
+    public override string ToString() => $"{emulators}";
+
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
     /// <summary>The answer to its own goal, if that has one.</summary>

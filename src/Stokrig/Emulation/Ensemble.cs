@@ -39,6 +39,10 @@ public sealed class ParameterDraws
 
     /// <summary>The split potential scale reduction. Above 1.1, the chains have not mixed.</summary>
     public double RHat => draws.RHat;
+
+    /// <inheritdoc/>
+    public override string ToString() =>
+        Printed.Of(this, nameof(Name), nameof(Median), nameof(Lower), nameof(Upper), nameof(RHat));
 }
 
 /// <summary>An emulator with its parameters drawn from their posterior.</summary>
@@ -66,5 +70,13 @@ public sealed class Ensemble
     /// the points at once.
     /// </summary>
     public IReadOnlyList<Prediction> PredictMany(IEnumerable<IReadOnlyList<double>> points) =>
-        Prediction.From(Core.EnsembleModule.distributions(Rows(points), ensemble));
+        PredictMany(points, CancellationToken.None);
+
+    /// <summary>The same, with a way to stop it.</summary>
+    public IReadOnlyList<Prediction> PredictMany(
+        IEnumerable<IReadOnlyList<double>> points, CancellationToken cancellation) =>
+        Prediction.From(Core.EnsembleModule.distributionsWith(Checkpoint(cancellation), Rows(points), ensemble));
+
+    /// <inheritdoc/>
+    public override string ToString() => Printed.Of(this);
 }

@@ -65,6 +65,9 @@ public sealed class FitSummary
     /// <summary>The log density of all the runs, with the mean's coefficients at their estimates.</summary>
     public double LogLikelihood => logLikelihood.Value;
 
+    /// <inheritdoc/>
+    public override string ToString() => Printed.Of(this, nameof(Family), nameof(Noise), nameof(Parameters));
+
     /// <summary>One lengthscale and one warp for each input that varies, however many levels it has.</summary>
     internal IReadOnlyList<(double Lengthscale, double Warp)> ByInput { get; }
 }

@@ -33,4 +33,7 @@ public sealed class ParameterEstimate
 
     /// <summary>The upper end of that interval.</summary>
     public double Upper => estimate.Upper;
+
+    /// <inheritdoc/>
+    public override string ToString() => Printed.Of(this);
 }

@@ -26,6 +26,9 @@ public sealed class Recommendation
 
     /// <summary>Whether they are 90% sure of each. If not, no settings were, and these come closest.</summary>
     public bool IsFeasible => value.IsFeasible;
+
+    /// <inheritdoc/>
+    public override string ToString() => Printed.Of(this);
 }
 
 /// <summary>The best settings with a categorical input held at one level.</summary>
@@ -78,6 +81,9 @@ public sealed class BestSettings : IGoalAnswer
 
     /// <inheritdoc/>
     public IReadOnlyList<string> Warnings => field ??= Frozen(Cautions());
+
+    /// <inheritdoc/>
+    public override string ToString() => Summary;
 
     internal Emulator Optimised => Emulators[Goal.IndexOf(Goal.Response, Emulators.Responses)];
 

@@ -47,4 +47,7 @@ public sealed class Crossing : IGoalAnswer
     /// <summary>The chance that each point is above the level.</summary>
     public IReadOnlyList<double> ChancesAbove(IEnumerable<IReadOnlyList<double>> points) =>
         Frozen(value.ChancesAbove(Rows(points)));
+
+    /// <inheritdoc/>
+    public override string ToString() => Summary;
 }

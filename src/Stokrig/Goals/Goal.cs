@@ -65,14 +65,15 @@ public sealed record Goal
     public double? Level { get; private init; }
 
     /// <summary>The limits that the best settings must keep.</summary>
-    public IReadOnlyList<ResponseLimit> Limits { get; private init; } = [];
+    public IReadOnlyList<ResponseLimit> Limits { get; private init; } = Frozen<ResponseLimit>([]);
 
     /// <summary>The observations of a calibration.</summary>
-    public IReadOnlyList<Observation> Observations { get; private init; } = [];
+    public IReadOnlyList<Observation> Observations { get; private init; } = Frozen<Observation>([]);
 
-    internal IReadOnlyList<(string Input, Prior Prior)> Priors { get; private init; } = [];
+    internal IReadOnlyList<(string Input, Prior Prior)> Priors { get; private init; } =
+        Frozen<(string Input, Prior Prior)>([]);
 
-    internal IReadOnlyList<IReadOnlyList<double>> Candidates { get; private init; } = [];
+    internal IReadOnlyList<IReadOnlyList<double>> Candidates { get; private init; } = Frozen<IReadOnlyList<double>>([]);
 
     internal bool Optimises => Kind is GoalKind.Minimise or GoalKind.Maximise;
 

@@ -39,6 +39,9 @@ public sealed class OutputFinding
     /// The share of its variance at the draws that is the emulator's own, and that more runs would remove.
     /// </summary>
     public double EmulatorShare => value.EmulatorShare;
+
+    /// <inheritdoc/>
+    public override string ToString() => Printed.Of(this, nameof(Observation), nameof(IsReachable), nameof(Reach));
 }
 
 /// <summary>The answer to a calibration.</summary>
@@ -85,6 +88,9 @@ public sealed class InputPosterior : IGoalAnswer
     /// <inheritdoc/>
     public IReadOnlyList<string> Warnings => field ??= Frozen(
         [.. Cautions(), .. Doubts(Goal.Observations.Select(each => Emulators[each.Response]))]);
+
+    /// <inheritdoc/>
+    public override string ToString() => Summary;
 
     /// <summary>Each level of a categorical input with its posterior probability, the likeliest first.</summary>
     internal IEnumerable<(string Level, double Chance)> ByLevel(Input input)

@@ -17,7 +17,7 @@ public sealed record Input(string Name, double Min, double Max)
     public bool IsLog { get; init; }
 
     /// <summary>The levels of a categorical input; empty for a numeric one.</summary>
-    public IReadOnlyList<string> Levels { get; private init; } = [];
+    public IReadOnlyList<string> Levels { get; private init; } = Frozen<string>([]);
 
     internal bool IsCategorical => Levels.Count > 0;
 

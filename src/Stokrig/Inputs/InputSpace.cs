@@ -77,6 +77,15 @@ public sealed class InputSpace : IReadOnlyList<Input>
     /// <inheritdoc/>
     public IEnumerator<Input> GetEnumerator() => inputs.GetEnumerator();
 
+    /// <summary>Whether another space has equal inputs, in the same order.</summary>
+    public override bool Equals(object? obj) => obj is InputSpace other && inputs.Equals(other.inputs);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => inputs.GetHashCode();
+
+    /// <summary>The names of the inputs.</summary>
+    public override string ToString() => $"{Names}";
+
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
     /// <summary>A point as messages show it.</summary>

@@ -118,4 +118,7 @@ public sealed class Runs
                 Core.RunsModule.ofSamples(inputs?.Value ?? Core.RunsModule.enclose(names, sites), sites), response);
         }
     }
+
+    /// <inheritdoc/>
+    public override string ToString() => $"{Count} runs of {Response} at {Sites.Count} sites in {Inputs}";
 }

@@ -32,4 +32,7 @@ public sealed class Site
     /// <summary>The seed of each of those runs, or null where it is not known.</summary>
     public IReadOnlyList<long?> Seeds => field ??= Interop.Frozen(Enumerable.Range(0, Responses.Count).Select(k =>
         sample!.Seeds is [_, ..] seeds && seeds[k] != Core.SampleModule.NoSeed ? seeds[k] : (long?)null));
+
+    /// <inheritdoc/>
+    public override string ToString() => Printed.Of(this, nameof(Point), nameof(Count), nameof(Mean), nameof(Variance));
 }

@@ -5,7 +5,7 @@ using static Stokrig.Interop;
 namespace Stokrig;
 
 /// <summary>A family of correlations: a function of r = distance / lengthscale that is 1 at r = 0.</summary>
-public sealed class Kernel
+public sealed record Kernel
 {
     internal Kernel(Core.Correlation correlation) => Value = correlation;
 

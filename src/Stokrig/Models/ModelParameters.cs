@@ -8,13 +8,13 @@ public sealed record ModelParameters
     /// <summary>
     /// On inputs scaled to [0,1]: one for each input that varies, or one to share. Empty if not given.
     /// </summary>
-    public IReadOnlyList<double> Lengthscales { get; init => field = Frozen(value); } = [];
+    public IReadOnlyList<double> Lengthscales { get; init => field = Frozen(value); } = Frozen<double>([]);
 
     /// <summary>The process variance, in response units squared.</summary>
     public double? Variance { get; init; }
 
     /// <summary>The coefficients of the log noise variance, intercept first. Empty if not given.</summary>
-    public IReadOnlyList<double> LogNoise { get; init => field = Frozen(value); } = [];
+    public IReadOnlyList<double> LogNoise { get; init => field = Frozen(value); } = Frozen<double>([]);
 
     internal bool IsComplete => Core.ParametersModule.isComplete(ToCore());
 

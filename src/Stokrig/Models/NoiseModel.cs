@@ -5,7 +5,7 @@ using Bases = Stokrig.Core.BasisModule;
 namespace Stokrig;
 
 /// <summary>How the variance of a run depends on the inputs.</summary>
-public sealed class NoiseModel
+public sealed record NoiseModel
 {
     internal NoiseModel(Core.NoiseModel noise) => Value = noise;
 

@@ -3,7 +3,7 @@ using static Stokrig.Interop;
 namespace Stokrig;
 
 /// <summary>A belief about one parameter, on its natural scale. Invalid numbers raise an argument exception.</summary>
-public sealed class Prior
+public sealed record Prior
 {
     internal Prior(Core.Prior prior)
     {
@@ -53,6 +53,10 @@ public sealed class Prior
                 $"There is no '{family}' prior of {numbers.Count} numbers. The priors are normal, log-normal, gamma, "
                 + "uniform and log-uniform, of two numbers each; discrete, of any number; and flat, of none."),
         };
+
+    /// <summary>Its family and numbers, such as "normal [0, 1]".</summary>
+    public override string ToString() =>
+        Describe() is (var family, [_, ..] numbers) ? $"{family} {Frozen(numbers)}" : "flat";
 
     /// <summary>The arguments from which <see cref="Create"/> makes this prior.</summary>
     internal (string Family, double[] Numbers) Describe() => Value switch

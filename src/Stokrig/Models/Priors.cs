@@ -9,13 +9,13 @@ public sealed record Priors
     public static Priors Flat { get; } = From(Core.PriorsModule.flat);
 
     /// <summary>One for each lengthscale, or one that each of them follows independently.</summary>
-    public IReadOnlyList<Prior> Lengthscales { get; init => field = Frozen(value); } = [];
+    public IReadOnlyList<Prior> Lengthscales { get; init => field = Frozen(value); } = Frozen<Prior>([]);
 
     /// <summary>For the process variance.</summary>
     public Prior? Variance { get; init; }
 
     /// <summary>One for each log-noise coefficient, or one that each of them follows independently.</summary>
-    public IReadOnlyList<Prior> LogNoise { get; init => field = Frozen(value); } = [];
+    public IReadOnlyList<Prior> LogNoise { get; init => field = Frozen(value); } = Frozen<Prior>([]);
 
     internal static Priors From(Core.Priors priors) => new()
     {

@@ -152,6 +152,10 @@ public sealed class Plan
     private string Size =>
         Design is { } design ? $"{design.Sites * design.Replicates} runs at {design.Sites} sites" : $"{Runs} runs";
 
+    /// <inheritdoc/>
+    public override string ToString() =>
+        Printed.Of(this, nameof(Runs), nameof(Rauv), nameof(ExpectedError), nameof(Design));
+
     internal static Core.GaussianProcess Assume(InputSpace inputs, ModelOptions model) =>
         Core.Plan.assume(Required(inputs).Value, Required(model).ToNormal());
 }

@@ -26,4 +26,7 @@ public sealed class PriorDraws
 
     internal static IReadOnlyList<PriorDraws> From(IEnumerable<Core.InputDraws> all) =>
         Frozen(all.Select(draws => new PriorDraws(draws)));
+
+    /// <inheritdoc/>
+    public override string ToString() => Printed.Of(this, nameof(Name), nameof(Lengthscale));
 }

@@ -30,7 +30,7 @@ public sealed record MorrisOptions
     /// <summary>The variance about a straight line that still counts as linear, in response units squared.</summary>
     public double? Gamma { get; init; }
 
-    /// <summary>Without gamma, the runs at each of three starts that estimate it: 4 if sequential, else 0.</summary>
+    /// <summary>Without gamma, the runs at each of three starts that estimate it; 4 by default.</summary>
     public int? Replicates { get; init; }
 
     /// <summary>Whether the threshold stays at that of all the trajectories, and so flags inputs sooner.</summary>

@@ -42,6 +42,9 @@ public sealed class InputEffects
 
     /// <summary>Whether sigma is above the threshold: the effect is curved, or depends on other inputs.</summary>
     public bool IsNonlinear => effects.IsNonlinear;
+
+    /// <inheritdoc/>
+    public override string ToString() => Printed.Of(this);
 }
 
 /// <summary>What Morris's method found.</summary>
@@ -84,4 +87,7 @@ public sealed class MorrisResult
 
     /// <summary>What the reader should know.</summary>
     public IReadOnlyList<string> Warnings { get; }
+
+    /// <inheritdoc/>
+    public override string ToString() => Printed.Of(this);
 }

@@ -6,7 +6,9 @@ namespace Stokrig;
 /// <remarks>Invalid options, and designs too large to hold, raise an <see cref="ArgumentException"/>.</remarks>
 public static class Screening
 {
-    /// <summary>Morris's elementary effects, in one round of trajectories × (inputs + 1) runs.</summary>
+    /// <summary>
+    /// Morris's elementary effects, in one round of trajectories × (inputs + 1) runs and any replicates.
+    /// </summary>
     public static Screening<MorrisResult> Morris(InputSpace inputs, MorrisOptions? options = null)
     {
         options ??= new();

@@ -1,4 +1,3 @@
-using Microsoft.FSharp.Core;
 using static Stokrig.Interop;
 
 namespace Stokrig;
@@ -6,13 +5,16 @@ namespace Stokrig;
 /// <summary>A run that a screening asks for.</summary>
 public sealed class ScreeningRun
 {
-    internal ScreeningRun(int id, double[] point) => (Id, Point) = (id, Array.AsReadOnly(point));
+    internal ScreeningRun(int id, double[] point) => (Id, Point) = (id, Frozen(point));
 
     /// <summary>Its number, from 1 in the order asked for.</summary>
     public int Id { get; }
 
     /// <summary>Its point, in the user's units.</summary>
     public IReadOnlyList<double> Point { get; }
+
+    /// <inheritdoc/>
+    public override string ToString() => Printed.Of(this);
 }
 
 /// <summary>A screening under way: an immutable state that asks for runs and is told their responses.</summary>
@@ -61,16 +63,20 @@ public sealed class Screening<TResult>
         return Complete(runs =>
         {
             var done = runs[0].Id - 1;
-            return Core.Threads.init(runs.Count, FuncConvert.FromFunc((int i) =>
+            async ValueTask<(int, double?)> Make(int i, CancellationToken own)
             {
-                cancellation.ThrowIfCancellationRequested();
                 var stream = Core.RandomStreamModule.child(runs[i].Id, streams);
-                var response = Core.SimulatorModule.run(simulator.Value, stream, Vector(runs[i].Point));
+                var response = await simulator.Draw(runs[i].Point, stream, own).ConfigureAwait(false);
                 progress?.Report(new("Screening", Interlocked.Increment(ref done), runs[^1].Id));
-                return (runs[i].Id, (double?)response);
-            }));
+                return (runs[i].Id, response);
+            }
+
+            return simulator.Map(runs.Count, Make, cancellation);
         });
     }
+
+    /// <inheritdoc/>
+    public override string ToString() => Printed.Of(this, nameof(Inputs), nameof(IsDone));
 
     internal static Screening<TResult> Of<TCore>(
         InputSpace inputs, long seed, Core.Inquiry<TCore> inquiry, Func<TCore, TResult> convert) => new(

@@ -18,6 +18,9 @@ public sealed class InputIndices
     /// <summary>The share that it has any part in.</summary>
     public IntervalEstimate Total => IntervalEstimate.From(indices.Total);
 
+    /// <inheritdoc/>
+    public override string ToString() => Printed.Of(this);
+
     internal static IReadOnlyList<InputIndices> From(IEnumerable<Core.InputIndices> all) =>
         Frozen(all.Select(indices => new InputIndices(indices)));
 }
@@ -44,4 +47,7 @@ public sealed class SobolResult
 
     /// <summary>What the reader should know.</summary>
     public IReadOnlyList<string> Warnings { get; }
+
+    /// <inheritdoc/>
+    public override string ToString() => Printed.Of(this);
 }

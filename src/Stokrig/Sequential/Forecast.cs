@@ -40,4 +40,7 @@ public sealed class Forecast
     /// <summary>The best spread of a total number of runs over the present sites.</summary>
     public IReadOnlyList<(IReadOnlyList<double> Point, int Runs)> Allocate(int totalRuns) =>
         Frozen(Forecasts.allocate(totalRuns, forecast).Select(share => (Frozen(share.Item1), share.Item2)));
+
+    /// <inheritdoc/>
+    public override string ToString() => Printed.Of(this);
 }

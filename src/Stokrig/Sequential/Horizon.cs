@@ -1,7 +1,7 @@
 namespace Stokrig;
 
 /// <summary>How many runs the choice between a new site and a replicate looks ahead. More favours replicates.</summary>
-public sealed class Horizon
+public sealed record Horizon
 {
     private Horizon(Core.Horizon horizon)
     {

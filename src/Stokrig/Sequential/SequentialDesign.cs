@@ -24,6 +24,8 @@ public sealed class SequentialDesign
     /// <summary>The working emulator, or null until the starting runs are in.</summary>
     public Emulator? Emulator => field ??= Loop.emulator(state) is { } some ? new(some.Value, names[0]) : null;
 
+    internal Core.Sequential State => state;
+
     /// <summary>A study with no runs.</summary>
     /// <exception cref="ArgumentException">The options do not suit the inputs.</exception>
     public static SequentialDesign Start(InputSpace inputs, SequentialOptions? options = null, string response = "y") =>
@@ -55,42 +57,25 @@ public sealed class SequentialDesign
             .WithGoal(options.Goal);
     }
 
-    /// <summary>The whole loop over a simulator in this process.</summary>
+    /// <summary>
+    /// The whole loop over a simulator in this process. A run that throws or gives no finite response has failed: its
+    /// point is never proposed again, and other runs meet the budget.
+    /// </summary>
     /// <param name="simulator">The simulator.</param>
-    /// <param name="budget">The number of runs, the starting ones included.</param>
+    /// <param name="budget">The number of successful runs, the starting ones included.</param>
     /// <param name="options">How to start and to choose.</param>
     /// <param name="batch">How many runs are chosen, and made in parallel, at a time.</param>
     /// <param name="progress">Told of the runs made.</param>
     /// <param name="cancellation">Stops the loop. To keep the runs of a stopped loop, use ask and tell.</param>
+    /// <exception cref="StudyStoppedException">Ten runs in a row failed. It holds the runs so far.</exception>
     public static SequentialResult Run(
         Simulator simulator,
         int budget,
         SequentialOptions? options = null,
         int batch = 1,
         IProgress<WorkProgress>? progress = null,
-        CancellationToken cancellation = default)
-    {
-        var (history, made, sites) = (new List<StudyStep>(), new List<IReadOnlyList<double>>(), 0);
-        var design = Start(Required(simulator).Inputs, options, simulator.Response);
-        var steps = Loop.steps(Checkpoint(cancellation), simulator.Value.Draw, budget, batch, design.state);
-        foreach (var (decisions, after) in steps)
-        {
-            foreach (var run in decisions.Select(design.Describe))
-            {
-                made.Add(run.Point);
-                sites += run.IsReplicate ? 0 : 1;
-                if (run is { Imspe: { } imspe, Horizon: { } horizon })
-                {
-                    history.Add(new(made.Count, sites, imspe, horizon));
-                }
-            }
-
-            design = design.At(after);
-            progress?.Report(new("Running", made.Count, budget));
-        }
-
-        return new(design.FinishAll(cancellation), history, made, options?.Seed ?? 1, cancellation);
-    }
+        CancellationToken cancellation = default) =>
+        InProcessLoop.Run(Required(simulator), budget, options ?? new(), batch, progress, cancellation);
 
     /// <summary>The study that chooses its further runs toward another goal.</summary>
     /// <exception cref="ArgumentException">The goal does not suit the inputs or the responses.</exception>
@@ -146,6 +131,13 @@ public sealed class SequentialDesign
         return new EmulatorSet(fitted is [] ? [Finish(cancellation)] : fitted).WithGoal(goal);
     }
 
+    /// <inheritdoc/>
+    public override string ToString() => Printed.Of(this, nameof(Runs));
+
+    internal SequentialDesign At(Core.Sequential next) => new(next, names, goal);
+
+    internal Suggestion Describe(Core.Decision decision) => new(decision, goal);
+
     internal static int InitialSites(InputSpace inputs, int? given) =>
         Loop.initialSites(inputs.Value, given.ToOption());
 
@@ -171,8 +163,4 @@ public sealed class SequentialDesign
         .. runs.Select(run =>
             new Core.EndedRun(Vector(run.Point), [.. run.Responses.Select(y => y.ToOption())], run.Seed.ToOption())),
     ];
-
-    private SequentialDesign At(Core.Sequential next) => new(next, names, goal);
-
-    private Suggestion Describe(Core.Decision decision) => new(decision, goal);
 }

@@ -23,7 +23,8 @@ public sealed record SequentialOptions
     public Horizon Horizon { get; init => field = Required(value); } = Horizon.Adapt;
 
     /// <summary>The only points at which new sites may go. If empty, they may go anywhere in the space.</summary>
-    public IReadOnlyList<IReadOnlyList<double>> Candidates { get; init => field = FrozenRows(value); } = [];
+    public IReadOnlyList<IReadOnlyList<double>> Candidates { get; init => field = FrozenRows(value); } =
+        Frozen<IReadOnlyList<double>>([]);
 
     /// <summary>The seed of every random choice.</summary>
     public long Seed { get; init; } = 1;

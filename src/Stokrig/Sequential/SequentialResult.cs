@@ -36,6 +36,12 @@ public sealed class SequentialResult
     /// </summary>
     public IGoalAnswer? Answer { get; }
 
+    /// <summary>The runs of <see cref="SequentialDesign.Run"/> that failed. A store keeps its own.</summary>
+    public IReadOnlyList<FailedRun> Failures { get; internal init; } = Interop.Frozen<FailedRun>([]);
+
+    /// <inheritdoc/>
+    public override string ToString() => Printed.Of(this, nameof(Emulators), nameof(Answer), nameof(Failures));
+
     /// <summary>The points of the successful runs, in order.</summary>
     internal IReadOnlyList<IReadOnlyList<double>> Made { get; }
 }

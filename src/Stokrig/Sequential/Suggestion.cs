@@ -12,10 +12,12 @@ public sealed record SuggestionOptions
     public Horizon Horizon { get; init => field = Required(value); } = Horizon.Adapt;
 
     /// <summary>The only points at which new sites may go. If empty, they may go anywhere in the space.</summary>
-    public IReadOnlyList<IReadOnlyList<double>> Candidates { get; init => field = FrozenRows(value); } = [];
+    public IReadOnlyList<IReadOnlyList<double>> Candidates { get; init => field = FrozenRows(value); } =
+        Frozen<IReadOnlyList<double>>([]);
 
     /// <summary>Runs that are under way, and are taken as made.</summary>
-    public IReadOnlyList<IReadOnlyList<double>> Pending { get; init => field = FrozenRows(value); } = [];
+    public IReadOnlyList<IReadOnlyList<double>> Pending { get; init => field = FrozenRows(value); } =
+        Frozen<IReadOnlyList<double>>([]);
 
     /// <summary>The seed of every random choice.</summary>
     public long Seed { get; init; } = 1;
@@ -57,4 +59,8 @@ public sealed class Suggestion
     public IReadOnlyList<IReadOnlyList<PathStep>> Paths => field ??= Frozen(decision.Paths.Select(path =>
         Frozen(path.Choices.Zip(path.Imspe, (choice, imspe) =>
             new PathStep(Frozen(Core.ChoiceModule.point(choice)), choice.IsReplicate, imspe)))));
+
+    /// <inheritdoc/>
+    public override string ToString() =>
+        Printed.Of(this, nameof(Point), nameof(IsReplicate), nameof(Imspe), nameof(Gain));
 }

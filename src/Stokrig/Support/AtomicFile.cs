@@ -9,17 +9,19 @@ internal static class AtomicFile
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(path);
         var target = Destination(path);
-        if (IsDevice(target))
+        using (var device = TryOpenDevice(target))
         {
-            using var device = new FileStream(target, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
-            write(device);
-            return;
+            if (device is not null)
+            {
+                write(device);
+                return;
+            }
         }
 
         var temporary = $"{target}.{Guid.NewGuid():N}.tmp";
         try
         {
-            using (var stream = new FileStream(temporary, FileMode.CreateNew, FileAccess.Write))
+            using (var stream = CreateLike(target, temporary))
             {
                 write(stream);
                 stream.Flush(flushToDisk: true);
@@ -55,12 +57,66 @@ internal static class AtomicFile
             throw new DirectoryNotFoundException($"Cannot write '{path}': its folder does not exist.");
         }
 
-        var isLink = file.LinkTarget is not null && !IsDevice(file.FullName);
-        return (isLink ? file.ResolveLinkTarget(returnFinalTarget: true) ?? file : file).FullName;
+        // Links are followed one at a time, since /dev/stdout is itself a link to whatever the output goes to.
+        for (var hops = 0; hops < 40 && !IsDevice(file.FullName) && file.LinkTarget is not null; hops++)
+        {
+            file = new(file.ResolveLinkTarget(returnFinalTarget: false)!.FullName);
+        }
+
+        return file.FullName;
     }
 
-    // Renaming over /dev/null or /dev/stdout would replace the device itself.
+    /// <summary>
+    /// A new file with the permissions of the one that it will replace, from the moment that it exists.
+    /// </summary>
+    private static FileStream CreateLike(string target, string path)
+    {
+        if (OperatingSystem.IsWindows() || !File.Exists(target))
+        {
+            return new(path, FileMode.CreateNew, FileAccess.Write);
+        }
+
+        var mode = File.GetUnixFileMode(target);
+        var stream = new FileStream(
+            path,
+            new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, UnixCreateMode = mode });
+        try
+        {
+            // This restores what the umask took away.
+            File.SetUnixFileMode(stream.SafeFileHandle, mode);
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            // The file system has no permissions to set.
+        }
+
+        return stream;
+    }
+
+    /// <summary>A device or a named pipe, which a rename would replace. It is written at its end.</summary>
+    private static Stream? TryOpenDevice(string path)
+    {
+        if (path is "/dev/stdout" or "/dev/fd/1" or "/proc/self/fd/1" or "/dev/stderr" or "/dev/fd/2" or "/proc/self/fd/2")
+        {
+            return path is "/dev/stdout" or [.., '1'] ? Console.OpenStandardOutput() : Console.OpenStandardError();
+        }
+
+        // Only opening a file of no length tells a pipe from an empty file.
+        if (!IsDevice(path) && new FileInfo(path) is not { Exists: true, Length: 0 })
+        {
+            return null;
+        }
+
+        var stream = new FileStream(path, FileMode.Append, FileAccess.Write, FileShare.ReadWrite);
+        if (IsDevice(path) || !stream.CanSeek)
+        {
+            return stream;
+        }
+
+        stream.Dispose();
+        return null;
+    }
+
     private static bool IsDevice(string path) =>
-        path is "/dev/null" or "/dev/stdout" or "/dev/stderr" or "/dev/tty" or "/dev/full"
-        || path.StartsWith("/dev/fd/", StringComparison.Ordinal);
+        Path.GetDirectoryName(path) is "/dev" or "/dev/fd" or "/dev/pts" || path.Split('/') is ["", "proc", _, "fd", _];
 }

@@ -13,7 +13,7 @@ internal static class Interop
     /// <summary>A copy that no cast can make writable.</summary>
     public static IReadOnlyList<T> Frozen<T>(
         IEnumerable<T> items, [CallerArgumentExpression(nameof(items))] string? name = null) =>
-        Array.AsReadOnly(Required(items, name).ToArray());
+        new ValueList<T>([.. Required(items, name)]);
 
     public static IReadOnlyList<IReadOnlyList<double>> FrozenRows(
         IEnumerable<IEnumerable<double>> rows, [CallerArgumentExpression(nameof(rows))] string? name = null) =>
@@ -39,6 +39,15 @@ internal static class Interop
 
     public static FSharpFunc<Unit, Unit> Checkpoint(CancellationToken cancellation) =>
         FuncConvert.FromAction(cancellation.ThrowIfCancellationRequested);
+
+    /// <summary>
+    /// For pure work that has no checkpoint, such as one large inverse. Cancelling returns at once, and leaves the work
+    /// to end unseen.
+    /// </summary>
+    public static T Abandonable<T>(Func<T> work, CancellationToken cancellation) => cancellation.CanBeCanceled
+        ? Task.Factory.StartNew(work, cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default)
+            .WaitAsync(cancellation).GetAwaiter().GetResult()
+        : work();
 
     public static Core.Region RegionOf(IReadOnlyList<IReadOnlyList<double>> candidates) => candidates.Count == 0
         ? Core.Region.Anywhere

@@ -136,4 +136,7 @@ public sealed class Diagnostics
 
     /// <summary>The verdict in plain words.</summary>
     public string Verdict => found.Verdict;
+
+    /// <inheritdoc/>
+    public override string ToString() => Verdict;
 }

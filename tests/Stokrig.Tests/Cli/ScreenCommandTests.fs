@@ -51,7 +51,7 @@ let private command =
 
             let sobol = screen "sobol" [ "--samples"; "128" ]
             let strongest values = values |> List.indexed |> List.sortByDescending snd |> List.map fst |> List.take 2
-            Expect.equal (morris.GetProperty("runs").GetInt32()) 240 "the runs"
+            Expect.equal (morris.GetProperty("runs").GetInt32()) (240 + 12) "the runs"
             close 1e-12 "the step" (1.0 / 3.0) (morris.GetProperty("step").GetDouble())
             Expect.equal (strongest (numbers "inputs" "total" sobol)) [ 1; 2 ] "by total index"
             Expect.equal (strongest (numbers "inputs" "mu_star" morris)) [ 1; 2 ] "by mu*"
@@ -114,7 +114,7 @@ let private library =
 
             Expect.throwsT<OperationCanceledException> (fun () -> screen stop.Token |> ignore) "the stop"
             let resumed = screen CancellationToken.None
-            within 80.0 81.0 "the calls" (float calls.Value)
+            within 92.0 93.0 "the calls" (float calls.Value)
             let direct = screening.Run simulator
 
             let figures (result: MorrisResult) =

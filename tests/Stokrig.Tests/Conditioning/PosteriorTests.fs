@@ -24,6 +24,57 @@ let tests =
                 close 1e-6 "variance" (full.Variance x) prediction.MeanVariance
                 close 1e-6 "covariance" (full.Covariance(x, case.Others[0])) covariance[i, 0])
 
+        // Noise of 1e-5 beside a jitter of 1e-10 limits the agreement, so errors count against each standard deviation.
+        forHardCases "unique-n = full-N on hard cases" 3 3 (fun case ->
+            let (full, posterior) = (FullN.Kriging(case.Process, case.Points, case.Responses), case.Posterior)
+            close 1e-3 "likelihood" full.LogDensity (Posterior.logLikelihood posterior)
+
+            for x in Array.append case.Others case.Points[..1] do
+                let prediction = Posterior.predict x posterior
+                close 1e-3 "mean" (full.Mean x) prediction.Mean
+                close 1e-2 "the variances' ratio" 1.0 (prediction.MeanVariance / full.Variance x))
+
+        forHardCases "a chain of rank-one updates = recomputing, on hard cases" 3 3 (fun case ->
+            let first = case.Dimension + 3
+
+            let start =
+                { case with Points = case.Points[.. first - 1]; Responses = case.Responses[.. first - 1] }.Posterior
+
+            let updated =
+                Array.fold2
+                    (fun posterior x y -> Posterior.add x y posterior)
+                    start
+                    case.Points[first..]
+                    case.Responses[first..]
+
+            allClose 1e-4 "summary" (summary case.Others case.Posterior) (summary case.Others updated))
+
+        forHardCases "a run's gain is the fall in IMSPE, and never negative, on hard cases" 2 2 (fun case ->
+            let forecast = Forecast.ofPosterior case.Posterior
+
+            for x in [ case.Others[0]; case.Points[0] ] do
+                let (gain, now) = (Forecast.gain x forecast, Forecast.imspe forecast)
+                let later = Forecast.imspe (Forecast.ofPosterior (Posterior.add x 0.0 case.Posterior))
+                within 0.0 now "gain" gain
+                close 0.02 "as a share of the IMSPE" ((now - later) / now) (gain / now))
+
+        test "a failing case shrinks to a small plain one" {
+            let rec shrink (recipe: Recipe) =
+                simpler recipe
+                |> Seq.tryFind (fun other -> not other.Warps.IsEmpty)
+                |> Option.fold (fun _ -> shrink) recipe
+
+            let failing =
+                FsCheck.FSharp.Gen.sample 1 (hardRecipes 3 |> FsCheck.FSharp.Gen.where (_.Warps.IsEmpty >> not))
+
+            let small = shrink failing[0]
+
+            Expect.equal
+                (small.Sites.Length, small.Trend, small.LogNoise)
+                (small.Further.Head.Length + 3, Mean.Zero, [ -2.0 ])
+                "shrunk"
+        }
+
         forAllKernels "each rank-one update = recomputing" 12 3 (fun case ->
             let added =
                 [| case.Others[0], 0.3

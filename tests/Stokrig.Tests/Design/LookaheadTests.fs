@@ -24,26 +24,26 @@ let private enumerate (case: Case) (candidates: float[][]) horizon =
 [<Tests>]
 let tests =
     testList "Design.Lookahead" [
-        forAllKernels "lookahead = a naive enumeration of its h + 1 paths" 2 2 (fun case ->
-            let horizon = 1 + case.Points.Length % 3
+        for horizon in 1..4 do
+            forAllKernels $"lookahead = a naive enumeration of its paths, at horizon {horizon}" 2 2 (fun case ->
+                let search =
+                    Search.create (Region.Among [ for x in case.Others -> List.ofArray x ]) stream case.Posterior
 
-            let search = Search.create (Region.Among [ for x in case.Others -> List.ofArray x ]) stream case.Posterior
+                let (decision, expected) = (Lookahead.decide horizon search, enumerate case case.Others horizon)
 
-            let (decision, expected) = (Lookahead.decide horizon search, enumerate case case.Others horizon)
+                Expect.equal
+                    [ for path in decision.Paths -> Array.ofList (List.map Choice.point path.Choices) ]
+                    (List.map fst expected)
+                    "runs"
 
-            Expect.equal
-                [ for path in decision.Paths -> Array.ofList (List.map Choice.point path.Choices) ]
-                (List.map fst expected)
-                "runs"
+                allClose 1e-7 "imspe" (List.map snd expected) [ for path in decision.Paths -> List.last path.Imspe ]
+                let lowest = List.min (List.map snd expected)
 
-            allClose 1e-7 "imspe" (List.map snd expected) [ for path in decision.Paths -> List.last path.Imspe ]
-            let lowest = List.min (List.map snd expected)
+                let replicates =
+                    expected.Tail
+                    |> List.exists (fun (_, imspe) -> imspe <= lowest + 1e-6 * Forecast.imspe (Search.forecast search))
 
-            let replicates =
-                expected.Tail
-                |> List.exists (fun (_, imspe) -> imspe <= lowest + 1e-6 * Forecast.imspe (Search.forecast search))
-
-            Expect.equal decision.Choice.IsReplicate replicates "choice")
+                Expect.equal decision.Choice.IsReplicate replicates "choice")
 
         property "the continuous search comes close to the best point of a fine grid" 25 seeds (fun seed ->
             let case = create 2 Correlation.matern52 seed

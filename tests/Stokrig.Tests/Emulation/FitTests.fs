@@ -211,7 +211,12 @@ let private estimation =
                     Array.fold2 (fun emulator x y -> Emulator.add x y emulator) early points[310..] responses[310..]
                     |> Emulator.refit
 
-                allClose 0.04 "predictions" (predictions grid (fit model (points, responses))) (predictions grid warm)
+                let at emulator = Posterior.predictMany grid (Emulator.posterior emulator)
+
+                for cold, own in Array.zip (at (fit model (points, responses))) (at warm) do
+                    close 0.5 "the mean, in standard errors" 0.0 ((own.Mean - cold.Mean) / sqrt cold.MeanVariance)
+                    close 0.15 "the standard errors' ratio" 1.0 (sqrt (own.MeanVariance / cold.MeanVariance))
+                    close 0.12 "the noise deviations' ratio" 1.0 (sqrt (own.NoiseVariance / cold.NoiseVariance))
             }
 
         test "over many sites, the composite search ends at the exact optimum" {
@@ -223,12 +228,16 @@ let private estimation =
             let (objective, (lower, upper)) =
                 (Objective.valueAndGradient free.Objective free.Setting, Objective.bounds free.Objective)
 
-            within
-                0.0
-                0.3
-                "shortfall"
-                (fst (objective free.Mode)
-                 - (Lbfgs.minimise { Lbfgs.defaults with Tolerance = 1e-3 } lower upper objective free.Mode).Value)
+            // `free.Mode` has been optimised again, so the fit's own parameters are read from its process.
+            let gp = Posterior.prior (Emulator.posterior emulator)
+
+            let fitted =
+                Objective.pack
+                    free.Objective
+                    { Kernel = gp.Kernel; Variance = gp.Variance; Coefficients = gp.Noise.Weights }
+
+            let best = Lbfgs.minimise { Lbfgs.defaults with Tolerance = 1e-3 } lower upper objective free.Mode
+            within -0.01 0.3 "shortfall" (fst (objective fitted) - best.Value)
         }
 
         test "every kernel and mean fits" {

@@ -79,7 +79,11 @@ let tests =
 
         test "the fit is the mode of that posterior, and a profile follows its ridge" {
             let (t, g, _, top) = quadrature.Value |> Array.maxBy (fun (_, _, _, height) -> height)
-            let estimates = Inference.estimates emulator.Value
+
+            let (gp, estimates) =
+                (Posterior.prior (Emulator.posterior emulator.Value), Inference.estimates emulator.Value)
+
+            allClose 0.06 "the fit itself" [ t; g ] [ log (Kernel.lengthscales gp.Kernel).Head; gp.Noise.Weights[0] ]
             allClose 0.06 "mode" [ t; g ] [ log estimates[0].Value; estimates[1].Value ]
 
             for value, ratio in Inference.profile "log_noise[0]" 7 emulator.Value do

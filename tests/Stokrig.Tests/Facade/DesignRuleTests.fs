@@ -38,11 +38,11 @@ let private sir = Simulator.Builtin "sir"
 [<Tests>]
 let tests =
     testList "Facade.DesignRules" [
-        test "the C# libraries expose no F# type" {
+        test "the C# libraries expose no F# type, but for the bridge to the core" {
             let types = libraries |> List.collect (_.GetExportedTypes() >> List.ofArray)
             Expect.contains (List.collect signature types) typeof<Prediction> "signatures are seen"
 
-            [ for t in types do
+            [ for t in List.except [ typeof<CoreBridge> ] types do
                   for used in signature t do
                       if used.Assembly = core || used.Assembly = typeof<unit>.Assembly then
                           $"{t} exposes {used}" ]

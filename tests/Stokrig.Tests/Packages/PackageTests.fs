@@ -81,6 +81,15 @@ let private consuming =
                 Expect.isNotEmpty (machine.Run "." [ "dotnet"; "run"; Path.GetFileName program ]) program
         }
 
+        test "F# Interactive can compile every method of the C# libraries" {
+            use machine = new Machine(packed)
+
+            let script =
+                File.ReadAllText(Path.Combine(repository, "tests", "Stokrig.Tests", "Packages", "every-method.fsx"))
+
+            within 1000.0 infinity "the methods" (float (machine.RunScript script))
+        }
+
         test "every command in the manual runs, on the installed tool" {
             use machine = new Machine(packed)
             let tool = machine.InstallTool()

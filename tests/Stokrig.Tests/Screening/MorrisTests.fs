@@ -23,7 +23,7 @@ let private batch =
             allClose 1e-9 "mu" [ 6.0; -14.0 ] (result.Effects |> List.map (_.Mu >> value))
             allClose 1e-9 "mu*" [ 6.0; 14.0 ] (result.Effects |> List.map (_.MuStar >> value))
             allClose 1e-9 "sigma" [ 0.0; 0.0 ] (result.Effects |> List.map (_.Sigma >> value))
-            Expect.equal (result.Runs, flags result) (30, [ false; false ]) "runs and flags"
+            Expect.equal (result.Runs, flags result) (30 + 12, [ false; false ]) "runs and flags"
             Expect.exists result.Warnings _.Contains("'c' is constant") "the constant input"
         }
 
@@ -45,7 +45,7 @@ let private batch =
 
             Expect.equal (result.Failed, result.Effects |> List.sumBy _.Count) (2, 37) "failures and effects"
             allClose 1e-12 "mu" [ 1.0; 1.0; 1.0; 1.0 ] (result.Effects |> List.map (_.Mu >> value))
-            Expect.exists result.Warnings _.Contains("2 of 50 runs failed") "the count"
+            Expect.exists result.Warnings _.Contains("2 of 62 runs failed") "the count"
         }
 
         test "an input with no effects left has no figures" {

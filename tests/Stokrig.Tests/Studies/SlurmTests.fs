@@ -98,6 +98,46 @@ let tests =
             Command.refuses [ "partition"; "[simulator.slurm]" ] (words (slurm.Replace("main", "absent")))
             Command.succeed (words slurm) |> ignore)
 
+        slurmTest
+            "a job that can never start is withdrawn with its reason, and the correction is acted on"
+            (fun folder ->
+                let words table = simulate folder (studyFile folder (shell "echo $1") table) 2
+
+                Command.refuses
+                    [ "PartitionTimeLimit"; "[simulator.slurm]" ]
+                    (words "[simulator.slurm]\npartition = \"brief\"\ntime = 60")
+
+                Command.succeed (words slurm) |> ignore
+                Expect.equal (ProgramTests.responses folder, ProgramTests.errors folder) ([ 1.0; 2.0 ], []) "the runs")
+
+        slurmTest "waiting tasks are sent again once the study asks for something else" (fun folder ->
+            let words table = simulate folder (studyFile folder (shell "echo $3 >> started; echo $1") table) 2
+            let child = start [] (stokrig @ words (slurm + "options = [\"--hold\"]"))
+            Expect.stringContains (child.StandardError.ReadLine()) "JobHeld" "the reason"
+            child.Kill()
+            finish child |> ignore
+            Command.succeed (words slurm) |> ignore
+
+            Expect.equal
+                (ProgramTests.errors folder, (lines (folder.Path "started")).Length)
+                ([], 2)
+                "no failure, and no run twice")
+
+        slurmTest "a child left in the background neither hangs its task nor outlives it" (fun folder ->
+            let script = "(sleep 600 & echo $! > first); setsid sleep 600 & echo $! > second; echo $1"
+
+            Command.succeed (simulate folder (studyFile folder (shell script) (slurm + "options = [\"--quiet\"]")) 1)
+            |> ignore
+
+            Expect.equal (ProgramTests.responses folder) [ 1.0 ] "the response"
+            ProcessTests.awaitEnd folder [ "first"; "second" ])
+
+        slurmTest "the variables of a job that we run in do not reach the tasks" (fun folder ->
+            let study = studyFile folder (shell "srun echo $1$SLURM_MEM_PER_CPU") slurm
+            let outer = [ "SLURM_JOB_ID", "999999"; "SLURM_MEM_PER_CPU", "77"; "SLURM_NTASKS", "64" ]
+            Expect.equal (finish (start outer (stokrig @ simulate folder study 1))).Code 0 "the exit code"
+            Expect.equal (ProgramTests.responses folder) [ 1.0 ] "the response")
+
         slurmTest "hostile names stay text in job scripts" (fun folder -> simulateHostile folder slurm)
 
         slurmTest "a Python simulator that fails a tenth of the time reaches its budget" (fun _ ->

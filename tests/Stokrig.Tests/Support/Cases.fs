@@ -83,12 +83,133 @@ let create mostInputs (correlation: Correlation) (seed: int) =
 
 let seeds = Gen.choose (0, 1_000_000)
 
-/// One property for each kernel, over seeds of cases with up to so many inputs.
-let forAllKernels name count mostInputs (body: Case -> unit) =
+/// All that makes a case, as data that FsCheck can print and shrink.
+[<NoComparison>]
+type Recipe =
+    {
+        Form: Form
+        Lengthscales: float list
+        Warps: float list
+        Variance: float
+        Trend: Mean
+        NoiseBasis: Basis
+        LogNoise: float list
+        /// Each site with the responses of its runs.
+        Sites: (float list * float list) list
+        Further: float list list
+    }
+
+let cook correlation (recipe: Recipe) =
+    let dimension = recipe.Further.Head.Length
+
+    // Runs come in rounds, so that the replicates of a site are not together.
+    let runs =
+        [| for site, responses in recipe.Sites do
+               for k, y in List.indexed responses -> k, (Array.ofList site, y) |]
+        |> List.ofArray
+        |> List.sortBy fst
+        |> List.map snd
+        |> Array.ofList
+
+    { Process =
+        { Space = Space.unitBox dimension
+          Kernel = Kernel.create correlation recipe.Form recipe.Lengthscales |> Kernel.withWarps recipe.Warps
+          Variance = recipe.Variance
+          Mean = recipe.Trend
+          Noise = Noise.ofBasis dimension recipe.NoiseBasis recipe.LogNoise }
+      Basis = recipe.NoiseBasis
+      Points = Array.map fst runs
+      Responses = Array.map snd runs
+      Others = [| for x in recipe.Further -> Array.ofList x |] }
+
+let private between least greatest =
+    Gen.choose (1, 999_999) |> Gen.map (fun k -> least + (greatest - least) * float k / 1e6)
+
+let private recipesOf mostInputs (sites: int -> FsCheck.Gen<int>) (lengthscale: FsCheck.Gen<float>) =
+    gen {
+        let! dimension = Gen.choose (1, mostInputs)
+        let anywhere = Gen.listOfLength dimension (between 0.0 1.0)
+        let lengthAmong (lengths: int list) item = Gen.elements lengths |> Gen.bind (fun n -> Gen.listOfLength n item)
+
+        let site =
+            anywhere
+            |> Gen.bind (fun x ->
+                lengthAmong [ 1; 1; 2; 3; 5 ] (between -0.7 0.7)
+                |> Gen.map (fun errors -> x, errors |> List.map ((+) (sin (4.0 * x.Head)))))
+
+        let! count = sites dimension
+        let! all = Gen.listOfLength count site
+        let! further = Gen.listOfLength 3 anywhere
+        let! form = Gen.elements [ Form.Product; Form.Product; Form.Radial ]
+        let! scales = lengthAmong [ 1; dimension; dimension ] lengthscale
+        let! warps = lengthAmong [ 0; dimension ] (between -3.0 3.0)
+        let! variance = between 0.5 3.0
+        let! trend = Gen.elements [ Mean.Zero; Mean.Constant; Mean.Linear ]
+        let! basis = Gen.elements bases
+        let! slopes = Gen.listOfLength (Basis.size dimension basis - 1) (between -0.4 0.4)
+
+        return
+            { Form = form
+              Lengthscales = scales
+              Warps = warps
+              Variance = variance
+              Trend = trend
+              NoiseBasis = basis
+              LogNoise = -2.0 :: slopes
+              Sites = List.distinctBy fst all
+              Further = further }
+    }
+
+let recipes mostInputs = recipesOf mostInputs (fun dimension -> Gen.choose (dimension + 3, 13)) (between 0.15 0.9)
+
+/// Up to 100 sites, some of them just too far apart to be merged, with lengthscales from 0.01 to 20 and a noise
+/// variance that spans six decades.
+let hardRecipes mostInputs =
+    gen {
+        let! recipe =
+            recipesOf mostInputs (fun _ -> Gen.elements [ 12; 40; 96 ]) (between (log 0.01) (log 20.0) |> Gen.map exp)
+
+        let! gap = Gen.elements [ 3e-6; 1e-4 ]
+        let twins = [ for x, responses in List.take 4 recipe.Sites -> List.map (fun u -> abs (u - gap)) x, responses ]
+
+        return
+            { recipe with
+                Sites = recipe.Sites @ twins
+                NoiseBasis = Basis.logLinear
+                LogNoise = log 1e-5 :: log 1e6 :: List.replicate (recipe.Further.Head.Length - 1) 0.0 }
+    }
+
+/// Simpler recipes: fewer sites, no replicates, and each part of the model in its plainest form.
+let simpler (recipe: Recipe) =
+    let count = recipe.Sites.Length
+
+    [ { recipe with Sites = List.take (count / 2) recipe.Sites }
+      { recipe with Sites = List.skip (count / 2) recipe.Sites }
+      { recipe with Sites = [ for x, responses in recipe.Sites -> x, [ responses.Head ] ] }
+      { recipe with Warps = [] }
+      { recipe with Trend = Mean.Zero }
+      { recipe with Form = Form.Product }
+      { recipe with Lengthscales = [ 0.5 ] }
+      { recipe with Variance = 1.0 }
+      { recipe with NoiseBasis = Basis.constant; LogNoise = [ -2.0 ] }
+      yield! List.init count (fun i -> { recipe with Sites = List.removeAt i recipe.Sites }) ]
+    |> Seq.filter (fun other -> other <> recipe && other.Sites.Length >= recipe.Further.Head.Length + 3)
+
+let private forEachKernel name count (generator: FsCheck.Gen<Recipe>) (body: Case -> unit) =
     Expecto.Tests.testList name [
         for correlation in correlations ->
-            property (Correlation.name correlation) count seeds (create mostInputs correlation >> body)
+            shrinking
+                (Correlation.name correlation)
+                count
+                (Arb.fromGenShrink (generator, simpler))
+                (cook correlation >> body)
     ]
+
+/// One property for each kernel, over cases with up to so many inputs.
+let forAllKernels name count mostInputs = forEachKernel name count (recipes mostInputs)
+
+/// The same over hard cases.
+let forHardCases name count mostInputs = forEachKernel name count (hardRecipes mostInputs)
 
 /// Runs of a known mean and noise deviation at evenly spread points of the unit box.
 let simulate seed dimension sites replicates (mean: float[] -> float) (deviation: float[] -> float) =

@@ -35,11 +35,18 @@ let failsWith<'Failure when 'Failure :> exn> (fragments: string list) (action: u
 
 let refuses fragments action = failsWith<ArgumentException> fragments action
 
-/// A property over `cases` generated values, with a fixed seed.
-let property name cases generator (body: 'T -> unit) =
-    let config = { FsCheckConfig.defaultConfig with maxTest = cases; replay = Some(20190101UL, 2654435761UL, None) }
+/// A property over `cases` arbitrary values. Its seed is fixed, unless STOKRIG_SOAK gives a factor on the number of
+/// cases. Each property then has a fresh seed, which a failure prints.
+let shrinking name cases (arbitrary: FsCheck.Arbitrary<'T>) (body: 'T -> unit) =
+    let config =
+        match Environment.GetEnvironmentVariable "STOKRIG_SOAK" with
+        | null -> { FsCheckConfig.defaultConfig with maxTest = cases; replay = Some(20190101UL, 2654435761UL, None) }
+        | factor -> { FsCheckConfig.defaultConfig with maxTest = cases * int factor }
 
-    testPropertyWithConfig config name (Prop.forAll (Arb.fromGen generator) body)
+    testPropertyWithConfig config name (Prop.forAll arbitrary body)
+
+/// The same for values that cannot be shrunk.
+let property name cases generator (body: 'T -> unit) = shrinking name cases (Arb.fromGen generator) body
 
 /// Central differences.
 let differences step (f: float[] -> float) (x: float[]) =

@@ -31,6 +31,8 @@ type Sequential =
             /// Where the runs that gave any response were made.
             Made: Runs
             Failed: float[] list
+            /// The runs that have failed since the last that did not.
+            FailedInARow: int
             Steered: int
             /// One for each response.
             Learners: Learner[]
@@ -75,6 +77,7 @@ module Sequential =
             |> List.collect (List.replicate strategy.InitialReplicates)
           Made = Runs.ofSites space []
           Failed = []
+          FailedInARow = 0
           Steered = 0
           Learners = [| Learner.create space (Specification.ofModel strategy.Model) |]
           Goal = StudyGoal.accuracy
@@ -195,7 +198,8 @@ module Sequential =
 
         let isOutside (run: EndedRun) = not (Space.contains (Runs.space told.Made) run.At)
 
-        let next = { told with Learners = learners }
+        let inARow (before: int) (run: EndedRun) = if Array.forall Option.isNone run.Responses then before + 1 else 0
+        let next = { told with Learners = learners; FailedInARow = Array.fold inARow study.FailedInARow ended }
 
         // IMSPE does not depend on the responses, so its search only needs to be told where the runs were.
         match told.Prospect with
@@ -266,7 +270,8 @@ module Sequential =
         askWith ignore count pending study
 
     /// The loop, until the study holds `budget` successful runs: each batch's decisions, with the state after them.
-    /// `make` is given the runs so far and the decisions, and makes those runs. The starting runs form one batch.
+    /// `make` is given the number of runs so far, failures included, and the decisions, and makes those runs. The
+    /// starting runs form one batch.
     let internal loop
         (checkpoint: unit -> unit)
         (make: int -> Decision list -> EndedRun[])
@@ -286,11 +291,19 @@ module Sequential =
             else
                 let wanted = max batch (study.Planned.Length - made - current.Failed.Length)
                 let decisions = askWith checkpoint (List.min [ wanted; budget - made; Tally.MostSites ]) [] current
-                let next = record checkpoint (make made decisions) current
+                let next = record checkpoint (make (made + current.Failed.Length) decisions) current
                 Some((decisions, next), next))
 
+    /// The randomness of a run in this process, by the number of runs before it.
+    let internal runStream (earlier: int) (study: Sequential) : RandomStream =
+        study.Stream |> RandomStream.child 2 |> RandomStream.child earlier
+
+    /// Whether so many runs in a row have failed that the simulator must be broken.
+    let internal isStuck (study: Sequential) : bool = study.FailedInARow >= 10
+
     /// The loop over a thread-safe simulator until the study holds `budget` runs: each batch's decisions, with the
-    /// state after them. Nothing runs until the sequence is read.
+    /// state after them. Nothing runs until the sequence is read. A response that is not finite is a failed run, and
+    /// after ten in a row the next step raises an exception.
     let steps
         (checkpoint: unit -> unit)
         (simulate: float[] -> System.Random -> float)
@@ -302,9 +315,16 @@ module Sequential =
             Array.ofList decisions
             |> Array.indexed
             |> Threads.map (fun (k, decision) ->
-                let stream = study.Stream |> RandomStream.child 2 |> RandomStream.child (made + k)
-
-                let response = simulate (Choice.point decision.Choice) (RandomStream.generator stream)
-                { At = Choice.point decision.Choice; Responses = [| Some response |]; Seed = None })
+                checkpoint ()
+                let point = Choice.point decision.Choice
+                let response = simulate (Array.copy point) (RandomStream.generator (runStream (made + k) study))
+                { At = point; Responses = [| Some response |> Option.filter System.Double.IsFinite |]; Seed = None })
 
         loop checkpoint make budget batch study
+        |> Seq.collect (fun step ->
+            seq {
+                step
+
+                if isStuck (snd step) then
+                    invalidOp "Ten runs in a row gave no finite response, so the study stopped."
+            })

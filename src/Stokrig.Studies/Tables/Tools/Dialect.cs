@@ -11,10 +11,10 @@ internal sealed partial record Dialect(string Tool, IReadOnlyList<string>? Befor
     public string? Step { get; private init; }
 
     /// <summary>The columns that together tell one run from another.</summary>
-    public IReadOnlyList<string> Run { get; private init; } = [];
+    public IReadOnlyList<string> Run { get; private init; } = Interop.Frozen<string>([]);
 
     /// <summary>Further columns that the tool writes for its own use.</summary>
-    public IReadOnlyList<string> Own { get; private init; } = [];
+    public IReadOnlyList<string> Own { get; private init; } = Interop.Frozen<string>([]);
 
     /// <summary>Null for a table that bears no tool's marks.</summary>
     public static Dialect? Of(Table table)

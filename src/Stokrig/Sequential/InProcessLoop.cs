@@ -1,0 +1,65 @@
+using Microsoft.FSharp.Collections;
+using Microsoft.FSharp.Core;
+using static Stokrig.Interop;
+using Loop = Stokrig.Core.SequentialModule;
+
+namespace Stokrig;
+
+/// <summary>
+/// The sequential loop over a simulator in this process. A run that fails is set aside, and the loop goes on.
+/// </summary>
+internal static class InProcessLoop
+{
+    public static SequentialResult Run(
+        Simulator simulator,
+        int budget,
+        SequentialOptions options,
+        int batch,
+        IProgress<WorkProgress>? progress,
+        CancellationToken cancellation)
+    {
+        var design = SequentialDesign.Start(simulator.Inputs, options, simulator.Response);
+        var (history, made, failures) =
+            (new List<StudyStep>(), new List<IReadOnlyList<double>>(), new List<FailedRun>());
+        var (start, sites) = (design.State, 0);
+        Core.EndedRun[] Make(int earlier, FSharpList<Core.Decision> decisions)
+        {
+            var runs = decisions.Select(design.Describe).ToList();
+            var ended = simulator.Map(
+                runs.Count, (k, own) =>
+                    simulator.Attempt(runs[k].Point, Loop.runStream(earlier + k, start), own), cancellation);
+            foreach (var (run, (_, failure)) in runs.Zip(ended))
+            {
+                if (failure is not null)
+                {
+                    failures.Add(failure);
+                    continue;
+                }
+
+                made.Add(run.Point);
+                sites += run.IsReplicate ? 0 : 1;
+                if (run is { Imspe: { } imspe, Horizon: { } horizon })
+                {
+                    history.Add(new(made.Count, sites, imspe, horizon));
+                }
+            }
+
+            return [.. runs.Zip(
+                ended, (run, own) => new Core.EndedRun(Vector(run.Point), [own.Response.ToOption()], null))];
+        }
+
+        var maker = FuncConvert.FromFunc<int, FSharpList<Core.Decision>, Core.EndedRun[]>(Make);
+        foreach (var (_, after) in Loop.loop(Checkpoint(cancellation), maker, budget, batch, start))
+        {
+            design = design.At(after);
+            progress?.Report(new("Running", made.Count, budget));
+            if (Loop.isStuck(after))
+            {
+                throw new StudyStoppedException(design, failures[^1]);
+            }
+        }
+
+        return new(
+            design.FinishAll(cancellation), history, made, options.Seed, cancellation) { Failures = Frozen(failures) };
+    }
+}

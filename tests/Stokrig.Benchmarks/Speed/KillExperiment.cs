@@ -1,0 +1,92 @@
+using System.Diagnostics;
+using System.Globalization;
+using Microsoft.Data.Sqlite;
+
+namespace Stokrig.Benchmarks;
+
+/// <summary>
+/// Each sitting of one study is killed a random time after its first run starts, or one time in eight while it opens
+/// its store. The simulator logs every start, and its response is its seed, so each stored run can be checked.
+/// </summary>
+internal sealed class KillExperiment()
+    : Experiment("safety/kills", "Kills a study 1,000 times, and counts runs lost or made twice (--command PATH)")
+{
+    private const int Jobs = 2;
+
+    public override void Run(Settings settings)
+    {
+        var folder = Directory.CreateTempSubdirectory("stokrig-");
+        string In(string name) => Path.Combine(folder.FullName, name);
+        var (kills, random) = (settings.Repetitions(1000), new Random(1));
+        File.WriteAllText(In("study.toml"), """
+            [inputs]
+            x = { min = 0, max = 1 }
+            [simulator]
+            command = ["sh", "-c", "echo $1 >> started; echo $2", "sh", "{run}", "{seed}", "{x}"]
+            [model]
+            family = "normal"
+            noise = "constant"
+            warp = "none"
+            [run]
+            budget = 1000000
+            batch = 6
+            candidates = "candidates.csv"
+            """);
+        File.WriteAllLines(In("candidates.csv"), ["x", .. Enumerable.Range(0, 10).Select(k => $"0.{k}")]);
+        string[] words = [.. Child.Stokrig(settings), "run", In("study.toml"), "-o", In("out"), "--jobs", $"{Jobs}"];
+        var (kept, lost, repeated, wrong, mostUnfinished) = (new Dictionary<int, (double, long)>(), 0, 0, 0, 0);
+        for (var kill = 1; kill <= kills; kill++)
+        {
+            File.WriteAllText(In("started"), "");
+            using var child =
+                Process.Start(new ProcessStartInfo(words[0], words[1..]) { RedirectStandardError = true })!;
+            while (kill % 8 != 0 && new FileInfo(In("started")).Length == 0 && !child.HasExited)
+            {
+                Thread.Sleep(2);
+            }
+
+            Thread.Sleep(random.Next(kill % 8 == 0 ? 250 : 40));
+            child.Kill();
+            child.WaitForExit();
+            if (child.ExitCode != 137)
+            {
+                throw new InvalidOperationException($"A sitting ended by itself: {child.StandardError.ReadToEnd()}");
+            }
+
+            var now = Finished(In("out"), In("copy"));
+            var begun = File.ReadAllLines(In("started")).Select(line => int.Parse(line, CultureInfo.InvariantCulture))
+                .ToList();
+            lost += kept.Count(run => now.GetValueOrDefault(run.Key) != run.Value);
+            repeated += begun.Count(kept.ContainsKey);
+            wrong = now.Values.Count(run => run.Response != run.Seed) + now.Count - now.Values.Distinct().Count();
+            (mostUnfinished, kept) = (Math.Max(mostUnfinished, begun.Except(now.Keys).Count()), now);
+        }
+
+        Header("Kills", "Finished runs", "Lost or changed", "Made again", "Wrong or counted twice",
+            "Most cut short at once");
+        Row($"{kills}", $"{kept.Count}", $"{lost}", $"{repeated}", $"{wrong}", $"{mostUnfinished}, of {Jobs} jobs");
+        folder.Delete(recursive: true);
+    }
+
+    // It reads a copy, and so leaves the store as the kill left it.
+    private static Dictionary<int, (double Response, long Seed)> Finished(string store, string copy)
+    {
+        Array.ForEach(Directory.CreateDirectory(copy).GetFiles(), file => file.Delete());
+        foreach (var file in Directory.GetFiles(store, "study.db*"))
+        {
+            File.Copy(file, Path.Combine(copy, Path.GetFileName(file)));
+        }
+
+        using var connection = new SqliteConnection($"Data Source={Path.Combine(copy, "study.db")};Pooling=False");
+        connection.Open();
+        using var command = new SqliteCommand("SELECT id, response, seed FROM runs WHERE status = 'done'", connection);
+        using var reader = command.ExecuteReader();
+        Dictionary<int, (double, long)> runs = [];
+        while (reader.Read())
+        {
+            runs.Add(reader.GetInt32(0), (reader.GetDouble(1), reader.GetInt64(2)));
+        }
+
+        return runs;
+    }
+}

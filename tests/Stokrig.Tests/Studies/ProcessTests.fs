@@ -1,0 +1,84 @@
+/// Which program is started, with what, and how it is ended.
+module Stokrig.Tests.Studies.ProcessTests
+
+open System
+open System.IO
+open Expecto
+open Stokrig.Tests
+open Stokrig.Tests.Studies.Fixtures
+
+/// Writes an executable shell script.
+let script (folder: Folder) (name: string) (text: string) =
+    needsShell ()
+    Directory.CreateDirectory(Path.GetDirectoryName(folder.Path name)) |> ignore
+    // Another test's fork could hold this process's handle to the file, which then could not be run.
+    let source = folder.Write(name + ".txt", $"#!/bin/sh\n{text}\n")
+    Expect.equal (execute [ "install"; "-m"; "755"; source; folder.Path name ]).Code 0 "installed"
+
+/// Waits until the processes whose ids are in these files have ended.
+let awaitEnd (folder: Folder) (files: string list) =
+    for file in files do
+        let id = (lines (folder.Path file)).Head
+
+        await $"the end of process {id}" (fun () ->
+            let state = (execute [ "ps"; "-o"; "stat="; "-p"; id ]).Output.Trim()
+            state = "" || state.StartsWith 'Z')
+
+[<Tests>]
+let tests =
+    testList "Studies.Process" [
+        test "a bare name means the program beside the study, never one in the caller's folder" {
+            use folder = new Folder()
+            script folder "sim" "echo 222"
+            script folder "elsewhere/sim" "echo 111"
+            script folder "elsewhere/other" "echo 111"
+
+            let from name =
+                execute (
+                    [ "env"; "-C"; folder.Path "elsewhere" ]
+                    @ stokrig
+                    @ simulate folder (studyFile folder [ name; "{x}" ] "") 1
+                )
+
+            Expect.stringContains (from "other").Error "Cannot start 'other'" "the refusal"
+            Expect.equal ((from "sim").Code, ProgramTests.responses folder) (0, [ 222.0 ]) "the response"
+        }
+
+        property "values arrive as plain decimals that read back exactly" 200 Cases.seeds (fun seed ->
+            let random = Random seed
+            let value = Math.Round(Cases.normal random, random.Next 16) * 10.0 ** float (random.Next(-30, 30))
+            let places = Stokrig.Studies.Placeholders(Stokrig.InputSpace.UnitBox 1)
+
+            let text =
+                places.Fill("{x1}", Stokrig.Studies.StoredRun([ value ], Seed = Nullable 1L), "", fun own -> own)
+
+            Expect.isMatch text "^-?[0-9]+(\\.[0-9]*[1-9])?$" "plain"
+            Expect.equal (Double.Parse(text, Globalization.CultureInfo.InvariantCulture)) value "exact")
+
+        test "a pipeline ends when its reader does" {
+            use folder = new Folder()
+            let endless = shell "{ while :; do echo $1; done; } 2>/dev/null | head -n 1"
+            Command.succeed (simulate folder (studyFile folder endless "timeout = 60\nretries = 0") 1) |> ignore
+        }
+
+        for name, last in [ "times out", "sleep 600"; "ends in time", "echo $1" ] do
+            test $"no descendant outlives a program that {name}, even one whose parent has gone" {
+                if not (OperatingSystem.IsLinux()) then
+                    skiptest "Only Linux can find them."
+
+                use folder = new Folder()
+                let words = shell $"(sleep 600 & echo $! > first); (setsid sleep 600 & echo $! > second); {last}"
+                Command.attempt (simulate folder (studyFile folder words "timeout = 4\nretries = 0") 1) |> ignore
+                awaitEnd folder [ "first"; "second" ]
+            }
+
+        test "a hang-up, even a repeated one, writes the table and says how to resume" {
+            use folder = new Folder()
+            let words = simulate folder (studyFile folder (shell CrashTests.gated) "") 4
+            let child = start [] ([ "env"; "--default-signal=HUP" ] @ stokrig @ words)
+            await "the third run" (fun () -> (lines (folder.Path "started")).Length = 3)
+            execute [ "sh"; "-c"; $"kill -HUP {child.Id}; kill -HUP {child.Id}" ] |> ignore
+            Expect.stringContains (finish child).Error "2 finished runs. To resume" "the advice"
+            Expect.equal (lines (folder.Path "out/runs.csv") |> List.filter _.Contains("done")).Length 2 "the table"
+        }
+    ]
