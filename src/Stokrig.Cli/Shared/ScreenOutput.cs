@@ -83,8 +83,9 @@ internal static class ScreenOutput
             writer.WriteLine($"Shares of the variance of the mean, from a model of {emulator.Runs.Count} runs.");
             writer.WriteLine("Rank the inputs by their total shares here.");
             WriteTable(writer, found.Mean);
+            writer.WriteLine();
             writer.WriteLine(
-                $"\n{(found.NoiseVaries ? "Shares of the variance of the log noise variance." : Sensitivity.SteadyNoise)}");
+                found.NoiseVaries ? "Shares of the variance of the log noise variance." : Sensitivity.SteadyNoise);
             if (found.NoiseVaries)
             {
                 WriteTable(writer, found.Noise);

@@ -24,8 +24,7 @@ internal static class ProgramPath
     {
         var path = Path.GetFullPath(Path.Combine(folder, name));
         return OperatingSystem.IsWindows() ? Array.Find([path, path + ".exe"], File.Exists)
-            : Path.Exists(path) && new FileInfo(path) is { Exists: true } file && (file.UnixFileMode & Executable) != 0
-                ? path
+            : new FileInfo(path) is { Exists: true } file && (file.UnixFileMode & Executable) != 0 ? path
             : null;
     }
 }

@@ -18,6 +18,7 @@ internal sealed class JobFiles(string storeFolder, SimulatorCommand command, Att
     {
         var folder = Directory.CreateDirectory(Path.Combine(root, name)).FullName;
         File.WriteAllLines(Path.Combine(folder, Request), request);
+        var limit = command.Timeout is null ? "0" : command.TimeoutText;
 
         // timeout gives the program a process group, and with a limit of 0 never ends it. What the program leaves in
         // the background would hold the pipes open, so it is ended after a grace of three seconds. A result appears
@@ -31,7 +32,7 @@ internal sealed class JobFiles(string storeFolder, SimulatorCommand command, Att
             }
             {
                 {
-                    env "$mark" timeout -s KILL {{(command.Timeout is null ? "0" : command.TimeoutText)}} sh "./$task.sh" </dev/null &
+                    env "$mark" timeout -s KILL {{limit}} sh "./$task.sh" </dev/null &
                     echo $! >"$task.pid"
                     wait $!
                     echo $? >"$task.code"

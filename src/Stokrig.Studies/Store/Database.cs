@@ -197,7 +197,8 @@ internal sealed class Database : IDisposable
         catch (SqliteException failure)
         {
             return failure.SqliteErrorCode is SQLitePCL.raw.SQLITE_BUSY or SQLitePCL.raw.SQLITE_PERM
-                || failure.SqliteExtendedErrorCode is SQLitePCL.raw.SQLITE_IOERR_LOCK or SQLitePCL.raw.SQLITE_IOERR_RDLOCK;
+                || failure.SqliteExtendedErrorCode
+                    is SQLitePCL.raw.SQLITE_IOERR_LOCK or SQLitePCL.raw.SQLITE_IOERR_RDLOCK;
         }
         finally
         {

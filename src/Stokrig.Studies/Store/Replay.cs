@@ -28,8 +28,8 @@ internal sealed class Replay(Ledger ledger)
         else
         {
             var next = unused.Take(asked.Count).ToList();
-            if (next.Zip(asked)
-                .FirstOrDefault(pair => !pair.First.Point.SequenceEqual(pair.Second.Point)) is ({ } old, { } wanted))
+            var other = next.Zip(asked).FirstOrDefault(pair => !pair.First.Point.SequenceEqual(pair.Second.Point));
+            if (other is ({ } old, { } wanted))
             {
                 throw mismatch(old, wanted);
             }

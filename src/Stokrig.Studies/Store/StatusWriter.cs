@@ -18,8 +18,13 @@ internal sealed class StatusWriter : IDisposable
     public StatusWriter(string folder, Ledger ledger, int? budget, Action<string>? log)
     {
         (this.ledger, this.log, path) = (ledger, log, Path.Combine(folder, StudyStatus.FileName));
-        status = new() { IsRunning = true, Budget = budget, Host = Environment.MachineName, ProcessId =
-            Environment.ProcessId };
+        status = new()
+        {
+            IsRunning = true,
+            Budget = budget,
+            Host = Environment.MachineName,
+            ProcessId = Environment.ProcessId,
+        };
         Write();
         timer = new(_ => Write(), null, Period, Period);
     }
@@ -65,8 +70,8 @@ internal sealed class StatusWriter : IDisposable
                 return;
             }
 
-            status = status.Counting(
-                ledger.Counts()) with { IsRunning = !isLast, SecondsLeft = timeLeft.Estimate?.TotalSeconds };
+            var left = timeLeft.Estimate?.TotalSeconds;
+            status = status.Counting(ledger.Counts()) with { IsRunning = !isLast, SecondsLeft = left };
             try
             {
                 File.WriteAllBytes(

@@ -26,8 +26,8 @@ internal sealed class TimeLeft(TimeProvider clock)
             {
                 var (made, left) =
                     (latest.Progress.Done - first.Progress.Done, latest.Progress.Total - latest.Progress.Done);
-                var seconds = (clock.GetElapsedTime(first.At, latest.At)
-                    .TotalSeconds * left / made) - clock.GetElapsedTime(latest.At).TotalSeconds;
+                var pace = clock.GetElapsedTime(first.At, latest.At).TotalSeconds / made;
+                var seconds = (pace * left) - clock.GetElapsedTime(latest.At).TotalSeconds;
                 return made > 0 && left > 0 && seconds > 0 ? TimeSpan.FromSeconds(Math.Min(seconds, 1e11)) : null;
             }
         }

@@ -26,8 +26,9 @@ internal static class InProcessLoop
         {
             var runs = decisions.Select(design.Describe).ToList();
             var ended = simulator.Map(
-                runs.Count, (k, own) =>
-                    simulator.Attempt(runs[k].Point, Loop.runStream(earlier + k, start), own), cancellation);
+                runs.Count,
+                (k, own) => simulator.Attempt(runs[k].Point, Loop.runStream(earlier + k, start), own),
+                cancellation);
             foreach (var (run, (_, failure)) in runs.Zip(ended))
             {
                 if (failure is not null)
@@ -59,7 +60,7 @@ internal static class InProcessLoop
             }
         }
 
-        return new(
-            design.FinishAll(cancellation), history, made, options.Seed, cancellation) { Failures = Frozen(failures) };
+        var emulators = design.FinishAll(cancellation);
+        return new(emulators, history, made, options.Seed, cancellation) { Failures = Frozen(failures) };
     }
 }

@@ -50,8 +50,9 @@ public sealed class Simulator
     /// runs of a batch at once, and a store as many as it has jobs. Both pass their cancellation on.
     /// </summary>
     public static Simulator FromAsync(
-        InputSpace inputs, Func<IReadOnlyList<double>, Random, CancellationToken, Task<double>> run, string response =
-            "y")
+        InputSpace inputs,
+        Func<IReadOnlyList<double>, Random, CancellationToken, Task<double>> run,
+        string response = "y")
     {
         ArgumentNullException.ThrowIfNull(run);
         return new(

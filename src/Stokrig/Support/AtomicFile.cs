@@ -96,7 +96,8 @@ internal static class AtomicFile
     /// <summary>A device or a named pipe, which a rename would replace. It is written at its end.</summary>
     private static Stream? TryOpenDevice(string path)
     {
-        if (path is "/dev/stdout" or "/dev/fd/1" or "/proc/self/fd/1" or "/dev/stderr" or "/dev/fd/2" or "/proc/self/fd/2")
+        if (path is "/dev/stdout" or "/dev/fd/1" or "/proc/self/fd/1"
+            or "/dev/stderr" or "/dev/fd/2" or "/proc/self/fd/2")
         {
             return path is "/dev/stdout" or [.., '1'] ? Console.OpenStandardOutput() : Console.OpenStandardError();
         }

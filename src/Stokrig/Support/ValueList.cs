@@ -14,7 +14,9 @@ internal sealed class ValueList<T>(T[] items) : ReadOnlyCollection<T>(items)
 
     public override int GetHashCode() => this.Aggregate(Count, HashCode.Combine);
 
-    public override string ToString() =>
-        $"[{string.Join(", ", this.Take(MostPrinted).Select(item => Convert.ToString(item, CultureInfo.InvariantCulture)))}"
-        + (Count > MostPrinted ? $" and {Count - MostPrinted} more]" : "]");
+    public override string ToString()
+    {
+        var shown = this.Take(MostPrinted).Select(item => Convert.ToString(item, CultureInfo.InvariantCulture));
+        return $"[{string.Join(", ", shown)}{(Count > MostPrinted ? $" and {Count - MostPrinted} more" : "")}]";
+    }
 }
