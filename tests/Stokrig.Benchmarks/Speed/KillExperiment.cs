@@ -29,7 +29,7 @@ internal sealed class KillExperiment()
             warp = "none"
             [run]
             budget = 1000000
-            batch = 6
+            batch = 100
             candidates = "candidates.csv"
             """);
         File.WriteAllLines(In("candidates.csv"), ["x", .. Enumerable.Range(0, 10).Select(k => $"0.{k}")]);

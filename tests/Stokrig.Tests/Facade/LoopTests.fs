@@ -116,6 +116,6 @@ let tests =
             let sites simulator =
                 string (SequentialDesign.Run(simulator, 44, SequentialOptions(Initial = 40), 4).Emulator.Runs.Sites)
 
-            Expect.equal (sites service) (sites (Simulator(line, fun x random -> draw x random))) "the runs"
+            Expect.equal (sites service) (sites (Simulator(line, Func<_, _, _> draw))) "the runs"
         }
     ]

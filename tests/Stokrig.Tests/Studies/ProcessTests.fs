@@ -49,8 +49,7 @@ let tests =
             let value = Math.Round(Cases.normal random, random.Next 16) * 10.0 ** float (random.Next(-30, 30))
             let places = Stokrig.Studies.Placeholders(Stokrig.InputSpace.UnitBox 1)
 
-            let text =
-                places.Fill("{x1}", Stokrig.Studies.StoredRun([ value ], Seed = Nullable 1L), "", fun own -> own)
+            let text = places.Fill("{x1}", Stokrig.Studies.StoredRun([ value ], Seed = Nullable 1L), "", Func<_, _> id)
 
             Expect.isMatch text "^-?[0-9]+(\\.[0-9]*[1-9])?$" "plain"
             Expect.equal (Double.Parse(text, Globalization.CultureInfo.InvariantCulture)) value "exact")
