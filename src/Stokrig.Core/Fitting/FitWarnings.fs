@@ -66,7 +66,7 @@ let ofLengthscales (upper: bool) (fitting: FitProblem) (space: Space) (kernel: K
 
 /// Whether the runs are far likelier under the noise that they would choose than under the one that the user's priors
 /// lead to: the likelihood ratio is beyond its 99.9% point.
-let private contradictsNoisePrior (fitting: FitProblem) (estimate: Estimate) : bool =
+let contradictsNoisePrior (fitting: FitProblem) (estimate: Estimate) : bool =
     match estimate.Noise.Model with
     | NoiseModel.Basis basis when
         Estimate.isJoint fitting estimate.Noise && fitting.Model.Priors.LogNoise |> List.exists (_.IsFlat >> not)

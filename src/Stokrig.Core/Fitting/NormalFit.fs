@@ -177,6 +177,8 @@ module internal NormalFit =
                 finish fitting runs (estimate, candidates, $"{reason} {note}".TrimStart())
 
         match (if varies plain free then diagnose plain runs free else None) with
+        // The misfit is then the prior's doing. The prior stands, and a warning names it.
+        | _ when FitWarnings.contradictsNoisePrior plain free -> finish plain runs (free, weighed, grounds)
         | Some(shrinkage, cause) -> guard cause shrinkage
         | None when varies plain free && predictsWorse 1.0 free first ->
             guard "varying noise took up part of the signal" ForTies

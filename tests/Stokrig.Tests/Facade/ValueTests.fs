@@ -97,6 +97,16 @@ let tests =
                 Expect.equal (reloaded fitted).Options options "options"
             }
 
+        test "a prior that the runs contradict still holds, and is named" {
+            let priors = Priors(LogNoise = [| Prior.Normal(1.0, 0.05) |])
+            let runs = Studies.RunTable.Read(sample "rising-noise.csv").Runs
+            let loaded = reloaded (Emulator.Fit(runs, ModelOptions(Noise = NoiseModel.Polynomial 2, Priors = priors)))
+            let noise = loaded.EstimateParameters() |> Seq.filter _.Name.StartsWith("log_noise")
+            allClose 0.25 "coefficients" [ 1.0; 1.0; 1.0 ] (noise |> Seq.map _.Value)
+            Expect.all noise (fun own -> own.StandardError < 0.051) "errors"
+            Expect.exists loaded.Warnings _.Contains("contradict the prior") "a warning"
+        }
+
         for prior in
             [ Prior.Gamma(9.0, 3.0); Prior.LogNormal(3.0, 0.3); Prior.Gamma(0.8, 0.3); Prior.LogUniform(0.1, 10.0) ] do
             test $"a noise slope under {prior} is found, and a contradiction is named" {
