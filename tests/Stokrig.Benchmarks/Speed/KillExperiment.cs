@@ -5,13 +5,16 @@ using Microsoft.Data.Sqlite;
 namespace Stokrig.Benchmarks;
 
 /// <summary>
-/// Each sitting of one study is killed a random time after its first run starts, or one time in eight while it opens
-/// its store. The simulator logs every start, and its response is its seed, so each stored run can be checked.
+/// Each sitting of a study is killed at a random moment after a few runs have started, or one time in ten while it
+/// opens its store. The simulator logs every start, and its response is its seed, so each stored run can be checked.
 /// </summary>
 internal sealed class KillExperiment()
     : Experiment("safety/kills", "Kills a study 1,000 times, and counts runs lost or made twice (--command PATH)")
 {
     private const int Jobs = 2;
+
+    // A long study is slow to resume, so a fresh one starts after so many kills.
+    private const int KillsOfAStudy = 50;
 
     public override void Run(Settings settings)
     {
@@ -35,17 +38,25 @@ internal sealed class KillExperiment()
         File.WriteAllLines(In("candidates.csv"), ["x", .. Enumerable.Range(0, 10).Select(k => $"0.{k}")]);
         string[] words = [.. Child.Stokrig(settings), "run", In("study.toml"), "-o", In("out"), "--jobs", $"{Jobs}"];
         var (kept, lost, repeated, wrong, mostUnfinished) = (new Dictionary<int, (double, long)>(), 0, 0, 0, 0);
+        var finished = 0;
         for (var kill = 1; kill <= kills; kill++)
         {
+            if (kill > 1 && kill % KillsOfAStudy == 1)
+            {
+                Directory.Delete(In("out"), recursive: true);
+                (finished, kept) = (finished + kept.Count, []);
+            }
+
             File.WriteAllText(In("started"), "");
             using var child =
                 Process.Start(new ProcessStartInfo(words[0], words[1..]) { RedirectStandardError = true })!;
-            while (kill % 8 != 0 && new FileInfo(In("started")).Length == 0 && !child.HasExited)
+            var starts = kill % 10 == 0 ? 0 : random.Next(1, 9);
+            while (File.ReadAllLines(In("started")).Length < starts && !child.HasExited)
             {
                 Thread.Sleep(2);
             }
 
-            Thread.Sleep(random.Next(kill % 8 == 0 ? 250 : 40));
+            Thread.Sleep(random.Next(starts == 0 ? 250 : 10));
             child.Kill();
             child.WaitForExit();
             if (child.ExitCode != 137)
@@ -58,13 +69,14 @@ internal sealed class KillExperiment()
                 .ToList();
             lost += kept.Count(run => now.GetValueOrDefault(run.Key) != run.Value);
             repeated += begun.Count(kept.ContainsKey);
-            wrong = now.Values.Count(run => run.Response != run.Seed) + now.Count - now.Values.Distinct().Count();
+            wrong += now.Values.Count(run => run.Response != run.Seed) + now.Count - now.Values.Distinct().Count();
             (mostUnfinished, kept) = (Math.Max(mostUnfinished, begun.Except(now.Keys).Count()), now);
         }
 
         Header("Kills", "Finished runs", "Lost or changed", "Made again", "Wrong or counted twice",
             "Most cut short at once");
-        Row($"{kills}", $"{kept.Count}", $"{lost}", $"{repeated}", $"{wrong}", $"{mostUnfinished}, of {Jobs} jobs");
+        Row($"{kills}", $"{finished + kept.Count}", $"{lost}", $"{repeated}", $"{wrong}",
+            $"{mostUnfinished}, of {Jobs} jobs");
         folder.Delete(recursive: true);
     }
 
