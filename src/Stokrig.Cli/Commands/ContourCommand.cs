@@ -29,6 +29,6 @@ internal sealed class ContourCommand : AnswerCommand
             (null, null, null) when emulators.Goal.Kind == GoalKind.Contour => emulators.Goal,
             _ => throw new ArgumentException("Give a --level, or a --study whose goal is a contour."),
         };
-        Finish(call, emulators.Contour(goal));
+        Finish(call, emulators.Contour(goal, call.Cancellation));
     }
 }

@@ -48,7 +48,7 @@ internal sealed class RunCommand : StokrigCommand
 
             var finished = SequentialStudy.Run(store, progress, call.Cancellation);
             finished.Emulators.Save(model);
-            if (finished.Answer is InputPosterior { Matches: true } found)
+            if (finished.FindAnswer(call.Cancellation) is InputPosterior { Matches: true } found)
             {
                 call.Write(posterior, writer => AnswerOutput.WriteDraws(writer, found));
             }

@@ -32,13 +32,16 @@ let private create (checkpoint: unit -> unit) (model: Model) (law: RunLaw) (runs
         else
             plain.WeakLengthscale
 
-    let fitting = { plain with Scale = max 1e-200 scale; Floor = 0.0; WeakLengthscale = weak }
+    let fitting = { plain with Scale = max 1e-200 scale; WeakLengthscale = weak }
 
-    { Fitting = fitting
+    let level = if isStudent law then FitProblem.level fitting else defaultArg law.LogDispersion 0.0
+
+    // Exact runs would drive the dispersion down until a site's likelihood is narrower than rounding.
+    { Fitting = { fitting with Floor = if model.Parameters.LogNoise.IsEmpty then 1e-11 * exp level else 0.0 }
       Runs = runs
       Samples = samples
       Guesses = samples |> Array.map (Sample.mean >> law.Link >> tame)
-      Level = if isStudent law then FitProblem.level fitting else defaultArg law.LogDispersion 0.0 }
+      Level = level }
 
 /// The dispersion on a basis, starting from these coefficients and then zeros.
 let private dispersionOn (problem: Problem) (basis: Basis) (start: float[]) : FittedNoise =
@@ -73,7 +76,8 @@ let private initial
     : Propagation =
     let guess (f: float) (runs: float) (g: float) : PseudoObservation =
         { Value = f
-          Variance = min (1e4 * variance) (1.0 / (runs * law.Information (Noise.boundedExp g) f)) }
+          Variance =
+            min (1e4 * variance) (1.0 / (runs * law.Information (problem.Fitting.Floor + Noise.boundedExp g) f)) }
 
     { Law = law
       Kernel = kernel
@@ -102,7 +106,7 @@ let private finish (problem: Problem) (reason: string) (rough: Propagation) : Fi
           Kernel = state.Kernel
           Variance = state.Variance
           Mean = fitting.Model.Mean
-          Noise = state.Dispersion.Regression.Surface state.Dispersion.Coefficients 0.0 }
+          Noise = state.Dispersion.Regression.Surface state.Dispersion.Coefficients fitting.Floor }
 
     let standIn (site: Site) (seen: PseudoObservation) = { site with Mean = seen.Value; Squares = 0.0 }
     let observed = Runs.withSites (Array.map2 standIn (Runs.siteArray problem.Runs) state.Seen) problem.Runs
@@ -115,7 +119,7 @@ let private finish (problem: Problem) (reason: string) (rough: Propagation) : Fi
           NoiseProcess = None
           Shrinkage = 0.0 }
       HeldOut =
-        (state.Cavities, Propagation.dispersions state)
+        (state.Cavities, Propagation.dispersions fitting state)
         ||> Array.map2 (fun cavity level ->
             { Mean = cavity.Centre; MeanVariance = cavity.Variance; NoiseVariance = level })
       Candidates = []

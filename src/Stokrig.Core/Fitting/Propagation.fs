@@ -28,16 +28,18 @@ module internal Propagation =
     let private overSites (count: int) (body: int -> 'T) : 'T[] =
         Array.init count id |> Array.chunkBySize 64 |> Threads.map (Array.map body) |> Array.concat
 
-    let dispersions (state: Propagation) : float[] = Estimate.logNoise state.Dispersion |> Array.map Noise.boundedExp
+    let dispersions (fitting: FitProblem) (state: Propagation) : float[] =
+        Estimate.logNoise state.Dispersion |> Array.map (fun g -> fitting.Floor + Noise.boundedExp g)
 
     /// One Newton step in the dispersion's coefficients with the cavities held, and the log posterior that it promises.
+    /// `logMass` takes a site and its log dispersion.
     let private stepDispersion (logMass: int -> float -> float) (state: Propagation) : Propagation * float =
         let (regression, current, h) = (state.Dispersion.Regression, state.Dispersion.Coefficients, 0.2)
         let levels = Estimate.logNoise state.Dispersion
 
         let (values, slopes, weights) =
             overSites levels.Length (fun i ->
-                let at (g: float) = logMass i (Noise.boundedExp g)
+                let at (g: float) = logMass i g
                 let (below, here, above) = (at (levels[i] - h), at levels[i], at (levels[i] + h))
                 let slope = (above - below) / (2.0 * h)
                 here, slope, max ((2.0 * here - above - below) / (h * h)) (0.25 * abs slope))
@@ -97,7 +99,7 @@ module internal Propagation =
                         data.Means
                         mode.LeftOut }
 
-        let (cavities, levels) = (climbed.Cavities, dispersions climbed)
+        let (cavities, levels) = (climbed.Cavities, dispersions fitting climbed)
 
         let (tilted, nearby) =
             overSites samples.Length (fun i -> MomentMatching.tiltNearby state.Law levels[i] samples[i] cavities[i])
@@ -107,7 +109,9 @@ module internal Propagation =
             if state.Law.LogDispersion.IsNone || not fitting.Model.Parameters.LogNoise.IsEmpty then
                 climbed
             else
-                let logMass (law: RunLaw) (i: int) (level: float) =
+                let logMass (law: RunLaw) (i: int) (g: float) =
+                    let level = fitting.Floor + Noise.boundedExp g
+
                     if level = levels[i] && law.Numbers = state.Law.Numbers then
                         tilted[i].LogMass
                     else

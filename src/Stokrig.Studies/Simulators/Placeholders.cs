@@ -50,10 +50,12 @@ internal sealed class Placeholders
             : match.Groups["literal"].Value);
     }
 
-    // The shortest digits that read back exactly, with no exponent, which bc and many parsers misread.
+    // The shortest digits that read back exactly, with no exponent, which bc and many parsers misread. A whole
+    // number that fits 64 bits has all its digits, since it may be read as an integer.
     private static string Format(double value)
     {
-        var shortest = Math.Abs(value).ToString("R", CultureInfo.InvariantCulture);
+        var format = double.IsInteger(value) && Math.Abs(value) < 1e19 ? "F0" : "R";
+        var shortest = Math.Abs(value).ToString(format, CultureInfo.InvariantCulture);
         if (shortest.Split('E') is [var mantissa, var power])
         {
             var (digits, before) = (mantissa.Replace(".", ""), int.Parse(power, CultureInfo.InvariantCulture) + 1);

@@ -82,7 +82,8 @@ public sealed class RunStore : IDisposable
         ArgumentException.ThrowIfNullOrWhiteSpace(folder);
         CheckRunnable(Required(study));
         var path = Path.GetFullPath(Path.Combine(folder, DatabaseFile));
-        string[] taken = ["", RunExport.RunsFile, RunExport.FailuresFile, ModelFile, ReportFile, PosteriorFile];
+        string[] draws = study.Goal.Kind == GoalKind.Calibrate ? [PosteriorFile] : [];
+        string[] taken = ["", RunExport.RunsFile, RunExport.FailuresFile, ModelFile, ReportFile, .. draws];
         var file = taken.Select(name => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
         if (file is not null && !File.Exists(path))
         {

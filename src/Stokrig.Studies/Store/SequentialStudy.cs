@@ -52,8 +52,7 @@ public static class SequentialStudy
             emulators,
             History(ledger.Runs, emulators.Max(emulator => emulator.Runs.Sites.Count)),
             ledger.Runs.Where(run => run.Status == RunStatus.Done).Select(run => run.Point),
-            store.Options.Seed,
-            cancellation);
+            store.Options.Seed);
     }
 
     /// <summary>The study's budget. It and the goal are checked before any run is made.</summary>

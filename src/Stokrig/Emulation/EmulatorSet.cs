@@ -136,7 +136,8 @@ public sealed class EmulatorSet : IReadOnlyList<Emulator>
         new(this, goal ?? Goal, cancellation);
 
     /// <summary>Which parts of the box are above the level of a contour. The result is deterministic.</summary>
-    public Crossing Contour(Goal? goal = null) => new(this, goal ?? Goal);
+    public Crossing Contour(Goal? goal = null, CancellationToken cancellation = default) =>
+        new(this, goal ?? Goal, cancellation);
 
     /// <summary>The posterior of the inputs under a goal that calibrates.</summary>
     public InputPosterior Calibrate(
@@ -163,7 +164,7 @@ public sealed class EmulatorSet : IReadOnlyList<Emulator>
     internal IGoalAnswer? Answer(long seed, CancellationToken cancellation) => Goal.Kind switch
     {
         GoalKind.Minimise or GoalKind.Maximise => Best(null, cancellation),
-        GoalKind.Contour => Contour(),
+        GoalKind.Contour => Contour(null, cancellation),
         GoalKind.Calibrate => Calibrate(seed: seed, cancellation: cancellation),
         _ => null,
     };

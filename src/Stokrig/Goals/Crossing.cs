@@ -8,10 +8,12 @@ public sealed class Crossing : IGoalAnswer
 {
     private readonly Core.Crossing value;
 
-    internal Crossing(EmulatorSet emulators, Goal goal) => (Emulators, Goal, value) = (
-        emulators,
-        goal,
-        Core.Contour.find(goal.ToCore(emulators.Inputs, emulators.Responses), emulators.Posteriors.ToCoreList()));
+    internal Crossing(EmulatorSet emulators, Goal goal, CancellationToken cancellation)
+    {
+        var aim = goal.ToCore(emulators.Inputs, emulators.Responses);
+        (Emulators, Goal) = (emulators, goal);
+        value = Core.Contour.findWith(Checkpoint(cancellation), aim, emulators.Posteriors);
+    }
 
     /// <inheritdoc/>
     public Goal Goal { get; }

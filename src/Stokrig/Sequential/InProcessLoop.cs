@@ -61,6 +61,6 @@ internal static class InProcessLoop
         }
 
         var emulators = design.FinishAll(cancellation);
-        return new(emulators, history, made, options.Seed, cancellation) { Failures = Frozen(failures) };
+        return new(emulators, history, made, options.Seed) { Failures = Frozen(failures) };
     }
 }

@@ -10,14 +10,12 @@ public readonly record struct StudyStep(int Runs, int Sites, double Imspe, int H
 /// <summary>A finished sequential study.</summary>
 public sealed class SequentialResult
 {
+    private readonly long seed;
+    private IGoalAnswer? answer;
+
     internal SequentialResult(
-        EmulatorSet emulators,
-        IEnumerable<StudyStep> history,
-        IEnumerable<IReadOnlyList<double>> made,
-        long seed,
-        CancellationToken cancellation) =>
-        (Emulators, History, Made, Answer) =
-            (emulators, Interop.Frozen(history), Interop.Frozen(made), emulators.Answer(seed, cancellation));
+        EmulatorSet emulators, IEnumerable<StudyStep> history, IEnumerable<IReadOnlyList<double>> made, long seed) =>
+        (Emulators, History, Made, this.seed) = (emulators, Interop.Frozen(history), Interop.Frozen(made), seed);
 
     /// <summary>
     /// The emulator chosen and fitted afresh on all the runs; of the first response, if there are several.
@@ -32,9 +30,10 @@ public sealed class SequentialResult
 
     /// <summary>
     /// The answer to the study's goal: a <see cref="BestSettings"/>, a <see cref="Crossing"/> or an
-    /// <see cref="InputPosterior"/>. Null for accuracy, and for a goal of the user's own.
+    /// <see cref="InputPosterior"/>. Null for accuracy, and for a goal of the user's own. It is found when
+    /// first read, so a failure to find it loses neither the runs nor the emulators.
     /// </summary>
-    public IGoalAnswer? Answer { get; }
+    public IGoalAnswer? Answer => FindAnswer(default);
 
     /// <summary>The runs of <see cref="SequentialDesign.Run"/> that failed. A store keeps its own.</summary>
     public IReadOnlyList<FailedRun> Failures { get; internal init; } = Interop.Frozen<FailedRun>([]);
@@ -44,4 +43,6 @@ public sealed class SequentialResult
 
     /// <summary>The points of the successful runs, in order.</summary>
     internal IReadOnlyList<IReadOnlyList<double>> Made { get; }
+
+    internal IGoalAnswer? FindAnswer(CancellationToken cancellation) => answer ??= Emulators.Answer(seed, cancellation);
 }

@@ -45,8 +45,7 @@ let tests =
 
                 Expect.equal decision.Choice.IsReplicate replicates "choice")
 
-        property "the continuous search comes close to the best point of a fine grid" 25 seeds (fun seed ->
-            let case = create 2 Correlation.matern52 seed
+        forCases "the search comes close to the best point of a fine grid" 25 2 Correlation.matern52 (fun case ->
             let search = Search.create Region.Anywhere stream case.Posterior
             let gain x = Forecast.gain x (Search.forecast search)
             let best = SobolSequence.points case.Dimension 512 |> Array.map gain |> Array.max
@@ -57,8 +56,8 @@ let tests =
                 "share of the best gain"
                 (gain (Choice.point (Lookahead.decide 0 search).Choice) / best))
 
-        property "a batch assumes its earlier runs, as pending runs are assumed" 10 seeds (fun seed ->
-            let search = Search.create Region.Anywhere stream (create 2 Correlation.matern32 seed).Posterior
+        forCases "a batch assumes its earlier runs, as pending runs are assumed" 10 2 Correlation.matern32 (fun case ->
+            let search = Search.create Region.Anywhere stream case.Posterior
             let batch = Lookahead.batch (Horizon.Fixed 2) 3 stream search
 
             let pending =

@@ -240,6 +240,15 @@ let private estimation =
             within -0.01 0.3 "shortfall" (fst (objective fitted) - best.Value)
         }
 
+        test "exact runs leave Student's dispersion above rounding, however often it is refitted" {
+            let runs = simulate 1 1 30 (fun _ -> 3) wave (fun _ -> 0.0) ||> Runs.create (Space.unitBox 1)
+            let student = Specification.ofModel Model.standard |> Specification.withFamily Family.student
+            let refitted = List.fold (fun own _ -> Emulator.refit own) (Emulator.fitSpecification student runs) [ 1..3 ]
+            let at = Emulator.predict [| 0.4 |] refitted
+            close 1e-2 "the mean" (wave [| 0.4 |]) at.Mean
+            within 1e-14 1e-6 "the noise" at.NoiseVariance
+        }
+
         test "every kernel and mean fits" {
             for correlation, mean in
                 List.zip correlations [ for i in 0..7 -> [ Mean.Zero; Mean.Constant; Mean.Linear ].[i % 3] ] do

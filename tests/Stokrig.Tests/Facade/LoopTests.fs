@@ -82,7 +82,7 @@ let tests =
             Expect.isLessThanOrEqual calls.Value Environment.ProcessorCount "the runs made"
         }
 
-        test "estimates, validation and an ensemble's predictions can be cancelled" {
+        test "estimates, validation, a contour and an ensemble's predictions can be cancelled" {
             let (emulator, token) = (Emulator.Load(sample "model-1-latent.json"), CancellationToken true)
 
             let (ensemble, points) =
@@ -92,7 +92,8 @@ let tests =
                 [ fun () -> box (emulator.EstimateParameters token)
                   fun () -> emulator.Validate token
                   fun () -> emulator.Validate(points, [ 0.0 ], token)
-                  fun () -> ensemble.PredictMany(points, token) ] do
+                  fun () -> ensemble.PredictMany(points, token)
+                  fun () -> EmulatorSet([ emulator ]).Contour(Goal.Contour 0.0, token) ] do
                 failsWith<OperationCanceledException> [] (work >> ignore)
         }
 

@@ -85,8 +85,7 @@ let tests =
 
             close 1e-6 "constant difference" (both 0.0) (both 0.3))
 
-        property "a noise process's surface passes through its values at the sites" 10 seeds (fun seed ->
-            let case = create 3 Correlation.matern52 seed
+        forCases "a noise process passes through its values at the sites" 10 3 Correlation.matern52 (fun case ->
             let data = SiteData.ofRuns Mean.Constant case.Runs
             let regression = NoiseProcess.regression 0.0 data (NoiseProcess.initial case.Dimension)
             let coefficients = Array.init regression.Design.Rows (float >> cos)

@@ -3,6 +3,7 @@ module Stokrig.Tests.AcquisitionTests
 
 open System
 open Expecto
+open FsCheck.FSharp
 open Stokrig.Core
 open Stokrig.Tests.Cases
 
@@ -22,11 +23,11 @@ let private searchOf region goal posteriors =
     GoalSearch.create region stream (GoalSearch.turns stream goal latents).[0].Value latents
 
 /// A case whose noise is constant, so that the search takes it as it is.
-let private plain seed =
-    let case = create 2 Correlation.matern52 seed
-
+let private plain (case: Case) =
     { case with
         Process = { case.Process with Noise = Noise.ofBasis case.Dimension Basis.constant [ -2.0 ] } }
+
+let private forPlainCases name count body = forCases name count 2 Correlation.matern52 (plain >> body)
 
 let private assumeAll points (search: GoalSearch) =
     List.fold (fun before x -> GoalSearch.assume 1 x before) search points
@@ -41,8 +42,7 @@ let private afterRun (x: float[]) (posterior: Posterior) (figure: Posterior -> f
 
 /// Compares a criterion on a few nodes with the expected change in a figure of the predictions there.
 let private againstMonteCarlo name goal (make: float[][] -> Latents -> Acquisition) (figure: Prediction[] -> float) =
-    property name 4 seeds (fun seed ->
-        let case = plain seed
+    forPlainCases name 4 (fun case ->
         let (posterior, x) = (case.Posterior, case.Others[0])
         let nodes = Array.append [| x |] (SobolSequence.shifted case.Dimension 24 stream)
         let latents = Latents.ofAll goal [| posterior |]
@@ -67,16 +67,16 @@ let private naiveGain (acquisition: Acquisition) (posterior: Posterior) (assumed
         shifts
     |]
 
+/// Heights and slopes.
+let private lines =
+    let line = Gen.zip (between -2.5 2.5) (between -2.5 2.5)
+    listsOf (Gen.choose (1, 29) |> Gen.bind (fun count -> Gen.arrayOfLength count line))
+
 [<Tests>]
 let tests =
     testList "Acquisition" [
-        property "the envelope of lines matches quadrature, and its gradient differences" 40 seeds (fun seed ->
-            let random = Random seed
-            let count = random.Next(1, 30)
-
-            let (heights, slopes) =
-                (Array.init count (fun _ -> normal random), Array.init count (fun _ -> normal random))
-
+        shrinking "the envelope of lines matches quadrature, and its gradient differences" 40 lines (fun lines ->
+            let (heights, slopes) = Array.unzip lines
             let top = Array.IndexOf(heights, Array.max heights)
 
             let expected =
@@ -117,9 +117,8 @@ let tests =
                 let p = Special.normalCdf ((own.Mean - 0.3) / sqrt own.MeanVariance)
                 -p * (1.0 - p)))
 
-        property "a calibration's gain is the expected rise of the observation's log density" 4 seeds (fun seed ->
-            let case = plain seed
-            let (posterior, x, random) = (case.Posterior, case.Others[0], Random seed)
+        forPlainCases "a calibration's gain is the expected rise of the observation's log density" 4 (fun case ->
+            let (posterior, x, random) = (case.Posterior, case.Others[0], Random 1)
             let node = x |> Array.map (fun u -> 0.95 * u)
             let now = Posterior.predict node posterior
             let loss = Matching.nodeLoss 0 1.0 (now.MeanVariance / now.NoiseVariance) [| 1.0 |]
@@ -139,7 +138,7 @@ let tests =
             close 0.008 "information" expected (fst (GoalSearch.gainAt search x)))
 
         test "a custom loss that is the variance gives the gain in IMSPE" {
-            let case = plain 3
+            let case = plain (create 2 Correlation.matern52 3)
 
             let search =
                 searchOf Region.Anywhere (StudyGoal.ofLoss 0 (fun _ _ variance -> variance)) [| case.Posterior |]
@@ -155,7 +154,7 @@ let tests =
 
             allClose
                 5e-3
-                "gradient"
+                $"the gradient of a gain of {gain}"
                 (relative (differences 1e-6 (GoalSearch.gainAt search >> fst) x))
                 (relative gradient)
 
@@ -173,8 +172,7 @@ let tests =
                 checkGradient (assumeAll [ [| 0.4; 0.7 |] ] search) [| 0.55; 0.85 |])
 
         for name, goal in goals do
-            property $"{name}: the lookahead matches naive enumeration" 3 seeds (fun seed ->
-                let case = plain seed
+            forPlainCases $"{name}: the lookahead matches naive enumeration" 3 (fun case ->
                 let sites = case.Points |> Array.distinct |> Array.truncate (case.Dimension + 2)
                 let runs = Runs.create case.Process.Space sites (Array.take sites.Length case.Responses)
                 let posterior = Posterior.condition case.Process runs

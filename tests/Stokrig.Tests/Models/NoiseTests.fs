@@ -16,8 +16,7 @@ let private density g =
 [<Tests>]
 let tests =
     testList "Noise" [
-        property "gradients match finite differences, for every basis" 40 seeds (fun seed ->
-            let case = create 3 Correlation.gaussian seed
+        forCases "gradients match finite differences, for every basis" 40 3 Correlation.gaussian (fun case ->
             let noise = case.Process.Noise
 
             allClose

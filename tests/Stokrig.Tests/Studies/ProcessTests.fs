@@ -44,15 +44,21 @@ let tests =
             Expect.equal ((from "sim").Code, ProgramTests.responses folder) (0, [ 222.0 ]) "the response"
         }
 
-        property "values arrive as plain decimals that read back exactly" 200 Cases.seeds (fun seed ->
-            let random = Random seed
-            let value = Math.Round(Cases.normal random, random.Next 16) * 10.0 ** float (random.Next(-30, 30))
-            let places = Stokrig.Studies.Placeholders(Stokrig.InputSpace.UnitBox 1)
+        let filled value =
+            Stokrig.Studies
+                .Placeholders(Stokrig.InputSpace.UnitBox 1)
+                .Fill("{x1}", Stokrig.Studies.StoredRun([ value ], Seed = Nullable 1L), "", Func<_, _> id)
 
-            let text = places.Fill("{x1}", Stokrig.Studies.StoredRun([ value ], Seed = Nullable 1L), "", Func<_, _> id)
+        let decimals = FsCheck.FSharp.ArbMap.defaults.ArbFor<FsCheck.NormalFloat * sbyte>()
 
-            Expect.isMatch text "^-?[0-9]+(\\.[0-9]*[1-9])?$" "plain"
-            Expect.equal (Double.Parse(text, Globalization.CultureInfo.InvariantCulture)) value "exact")
+        shrinking "values arrive as plain decimals that read back exactly" 200 decimals (fun (digits, power) ->
+            let value = digits.Get * 10.0 ** float (power / 4y)
+            Expect.isMatch (filled value) "^-?[0-9]+(\\.[0-9]*[1-9])?$" "plain"
+            Expect.equal (Double.Parse(filled value, Globalization.CultureInfo.InvariantCulture)) value "exact")
+
+        test "a large whole number arrives with all its digits" {
+            Expect.equal (filled (2.0 ** 62.0)) "4611686018427387904" "2^62"
+        }
 
         test "a pipeline ends when its reader does" {
             use folder = new Folder()

@@ -131,6 +131,13 @@ let tests =
         test "never overwrites a runs.csv that is not its own" {
             use folder = new Folder()
             folder.Write("runs.csv", "x,y\n1,2\n") |> ignore
+
+            using (new Folder()) (fun other ->
+                other.Write("posterior.csv", "mine") |> ignore
+                let calibration = Study(Simulator = noisy.Simulator, Goal = Goal.Calibrate [ Observation("y", 1.0) ])
+                refuses [ "posterior.csv" ] (fun () -> RunStore.Open(other.Root, calibration) |> ignore)
+                using (RunStore.Open(other.Root, noisy)) (fun store -> Expect.isEmpty store.Runs "any other goal"))
+
             refuses [ "overwrite"; "runs.csv" ] (fun () -> RunStore.Open(folder.Root, noisy) |> ignore)
         }
 

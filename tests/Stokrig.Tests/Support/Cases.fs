@@ -81,6 +81,7 @@ let create mostInputs (correlation: Correlation) (seed: int) =
       Responses = points |> Array.map (fun x -> sin (4.0 * x[0]) + 0.4 * normal random)
       Others = Array.init 3 (fun _ -> point random dimension) }
 
+/// For the draws of a Monte Carlo check, which have no simpler form.
 let seeds = Gen.choose (0, 1_000_000)
 
 /// All that makes a case, as data that FsCheck can print and shrink.
@@ -122,8 +123,7 @@ let cook correlation (recipe: Recipe) =
       Responses = Array.map snd runs
       Others = [| for x in recipe.Further -> Array.ofList x |] }
 
-let private between least greatest =
-    Gen.choose (1, 999_999) |> Gen.map (fun k -> least + (greatest - least) * float k / 1e6)
+let between least greatest = Gen.choose (1, 999_999) |> Gen.map (fun k -> least + (greatest - least) * float k / 1e6)
 
 let private recipesOf mostInputs (sites: int -> FsCheck.Gen<int>) (lengthscale: FsCheck.Gen<float>) =
     gen {
@@ -195,14 +195,15 @@ let simpler (recipe: Recipe) =
       yield! List.init count (fun i -> { recipe with Sites = List.removeAt i recipe.Sites }) ]
     |> Seq.filter (fun other -> other <> recipe && other.Sites.Length >= recipe.Further.Head.Length + 3)
 
-let private forEachKernel name count (generator: FsCheck.Gen<Recipe>) (body: Case -> unit) =
+let private overRecipes name count (generator: FsCheck.Gen<Recipe>) correlation (body: Case -> unit) =
+    shrinking name count (Arb.fromGenShrink (generator, simpler)) (cook correlation >> body)
+
+/// A property of one kernel, over cases with up to so many inputs.
+let forCases name count mostInputs = overRecipes name count (recipes mostInputs)
+
+let private forEachKernel name count generator body =
     Expecto.Tests.testList name [
-        for correlation in correlations ->
-            shrinking
-                (Correlation.name correlation)
-                count
-                (Arb.fromGenShrink (generator, simpler))
-                (cook correlation >> body)
+        for correlation in correlations -> overRecipes (Correlation.name correlation) count generator correlation body
     ]
 
 /// One property for each kernel, over cases with up to so many inputs.

@@ -48,6 +48,13 @@ let shrinking name cases (arbitrary: FsCheck.Arbitrary<'T>) (body: 'T -> unit) =
 /// The same for values that cannot be shrunk.
 let property name cases generator (body: 'T -> unit) = shrinking name cases (Arb.fromGen generator) body
 
+/// Arrays that shrink by losing an item.
+let listsOf (generator: FsCheck.Gen<'T[]>) =
+    Arb.fromGenShrink (
+        generator,
+        fun all -> Seq.init (if all.Length > 1 then all.Length else 0) (fun i -> Array.removeAt i all)
+    )
+
 /// Central differences.
 let differences step (f: float[] -> float) (x: float[]) =
     x

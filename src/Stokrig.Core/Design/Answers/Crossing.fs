@@ -24,18 +24,24 @@ module Contour =
     [<Literal>]
     let private MostDrawn = 768
 
-    /// The contour of a goal, given the posterior of each response. The result is deterministic.
-    let find (goal: StudyGoal) (posteriors: Posterior list) : Crossing =
+    /// `find`, calling `checkpoint` often.
+    let internal findWith (checkpoint: unit -> unit) (goal: StudyGoal) (posteriors: Posterior[]) : Crossing =
         let (statistic, level) =
             match goal.Aim with
             | Aim.Contour(statistic, level) -> statistic, level
             | _ -> Guard.refuse "A contour needs a goal with a level."
 
-        let (latents, stream) = (Latents.ofAll goal (Array.ofList posteriors), RandomStream.ofSeed 1L)
+        let (latents, stream) = (Latents.ofAll goal posteriors, RandomStream.ofSeed 1L)
         let marginsAt = Latents.map latents (Contouring.margin statistic level latents)
         let chance = Linear.score >> Special.normalCdf
         let points = Quadrature.spread (Space.count latents.Box) Points |> Array.map (Space.ofShares latents.Box)
-        let margins = marginsAt points
+
+        let margins =
+            Array.chunkBySize 2048 points
+            |> Array.collect (fun batch ->
+                checkpoint ()
+                marginsAt batch)
+
         let chances = Array.map chance margins
         let share = Array.average chances
 
@@ -72,3 +78,6 @@ module Contour =
             chances |> Array.averageBy (fun p -> min p (1.0 - p)),
             marginsAt >> Array.map chance
         )
+
+    /// The contour of a goal, given the posterior of each response. The result is deterministic.
+    let find (goal: StudyGoal) (posteriors: Posterior list) : Crossing = findWith ignore goal (Array.ofList posteriors)

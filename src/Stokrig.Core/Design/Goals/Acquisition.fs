@@ -88,10 +88,9 @@ module internal Acquisition =
 
                 result
 
-            let first = lazy (rates before)
-
             { Exact = after >> Array.map3 (fun loss -> loss.Fall) losses before >> Array.sum
-              Rough = Array.fold2 (fun sum rate shift -> sum + Dense.dot (Dense.times rate shift) shift) 0.0 first.Value
+              Rough =
+                Array.fold2 (fun sum rate shift -> sum + Dense.dot (Dense.times rate shift) shift) 0.0 (rates before)
               Slopes =
                 fun shifts ->
                     (rates (after shifts), shifts) ||> Array.map2 (fun rate -> Dense.times rate >> Dense.scaled 2.0) }

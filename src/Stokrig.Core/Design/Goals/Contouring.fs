@@ -29,9 +29,9 @@ let nodeLoss (node: int) (weight: float) (linear: Linear) : NodeLoss =
       Rate = fun q -> height q / sqrt (1.0 - q * q) }
 
 /// An emulator can be wrongly sure of a place that it has few runs near, and would then never return to it. Runs are
-/// therefore chosen as if it were this many times less sure.
+/// therefore chosen as if it were this many times less sure. More doubt wastes runs where the noise is low.
 [<Literal>]
-let private Doubt = 2.5
+let private Doubt = 1.5
 
 /// The nodes are drawn about the contour, from a density with wider tails than the rate has.
 let acquisition (statistic: Statistic) (level: float) (stream: RandomStream) (latents: Latents) : Acquisition =

@@ -79,13 +79,6 @@ let above (posterior: Posterior) (probability: float option) (level: float) : Re
     | None -> meanAbove posterior level
     | Some p -> fun known -> Special.normalQuantile p - scoreBelow level known
 
-/// The chance that one run keeps within bounds.
-let chanceWithin (bounds: Bounds) (distribution: Predictive) : float =
-    let cdf = Predictive.cdf distribution
-
-    (bounds.AtMost |> Option.fold (fun _ -> cdf) 1.0)
-    - (bounds.AtLeast |> Option.fold (fun _ -> Math.BitDecrement >> cdf) 0.0)
-
 /// One reading for each bound, positive where it is kept. With two, each side must also leave room for the other's
 /// tail.
 let margins (posterior: Posterior) (bounds: Bounds) : Reading list =

@@ -133,8 +133,8 @@ module internal GoalSearch =
         |> Array.sortByDescending snd
         |> Array.tryHead
 
-    /// The best run away from the sites: its pool point, its place and its gain.
-    let private bestNew (gain: RunGain) (search: GoalSearch) : (int * float list * float) option =
+    /// The best run away from the sites: its place and its gain.
+    let private bestNew (gain: RunGain) (search: GoalSearch) : (float list * float) option =
         let refine (i: int, pooled: float) =
             let point = Picking.climb search.Searched 0.1 pooled (explore gain search) search.Openings[i].UnitPlace
             let x = Space.toUnit search.Searched point
@@ -142,13 +142,13 @@ module internal GoalSearch =
             let shifts =
                 search.Tables |> Array.map (fun table -> CovarianceTable.shifts (CovarianceTable.rowAt table x))
 
-            if Picking.isOpen search.Shunned x then [ i, List.ofArray point, gain.Exact shifts ] else []
+            if Picking.isOpen search.Shunned x then [ List.ofArray point, gain.Exact shifts ] else []
 
         bestOpening false gain search
         |> Option.map (fun (i, pooled) ->
-            (i, search.Openings[i].Place, pooled)
+            (search.Openings[i].Place, pooled)
             :: (if search.IsAnywhere && pooled > 0.0 then refine (i, pooled) else [])
-            |> List.maxBy (fun (_, _, own) -> own))
+            |> List.maxBy snd)
 
     /// The opening where a run most lowers the variance at its own point.
     let private leastKnown (search: GoalSearch) : int option =
@@ -171,7 +171,7 @@ module internal GoalSearch =
               Origin = None
               After = fun () -> prospectOf (assume 1 point search) }
 
-        let explored = lazy (bestNew gain.Value search |> Option.map (fun (_, place, own) -> move place own))
+        let explored = lazy (bestNew gain.Value search |> Option.map (fun (place, own) -> move place own))
 
         let replicated =
             lazy (bestOpening true gain.Value search |> Option.map (fun (i, own) -> move search.Openings[i].Place own))
