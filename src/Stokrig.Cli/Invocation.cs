@@ -1,6 +1,4 @@
 using System.CommandLine;
-using System.Text.Encodings.Web;
-using System.Text.Json;
 using System.Text.Json.Nodes;
 
 namespace Stokrig.Cli;
@@ -57,7 +55,7 @@ internal sealed class Invocation(
     /// Writes the result to a file, or to standard output if there is no path: as JSON if asked, else as text.
     /// </summary>
     public void Print(string? path, Func<JsonObject> json, Action<TextWriter> text) =>
-        Write(path, WantsJson ? writer => writer.WriteLine(Format(json())) : text);
+        Write(path, WantsJson ? writer => writer.WriteLine(Json.Format(json())) : text);
 
     /// <summary>Writes to a file, or to standard output if there is no path.</summary>
     public void Write(string? path, Action<TextWriter> write)
@@ -89,11 +87,4 @@ internal sealed class Invocation(
         using var log = new ProgressLog(Note, TimeProvider.System);
         return work(log);
     }
-
-    private static string Format(JsonObject json) => json.ToJsonString(new JsonSerializerOptions
-    {
-        WriteIndented = true,
-        NewLine = "\n",
-        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
-    });
 }

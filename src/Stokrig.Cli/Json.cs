@@ -1,3 +1,5 @@
+using System.Text.Encodings.Web;
+using System.Text.Json;
 using System.Text.Json.Nodes;
 
 namespace Stokrig.Cli;
@@ -5,6 +7,28 @@ namespace Stokrig.Cli;
 /// <summary>Pieces of JSON results.</summary>
 internal static class Json
 {
+    private static readonly JsonSerializerOptions Layout = new()
+    {
+        WriteIndented = true,
+        NewLine = "\n",
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+    };
+
+    public static string Format(JsonObject json) => json.ToJsonString(Layout);
+
+    /// <summary>Writes what <see cref="Format"/> would, for an object whose last array is too long to hold.</summary>
+    public static void WriteLong(TextWriter writer, JsonObject head, string key, Action<Action<JsonObject>> produce)
+    {
+        writer.Write($"{Format(head)[..^2]},\n  \"{key}\": [");
+        var isEmpty = true;
+        produce(item =>
+        {
+            writer.Write($"{(isEmpty ? "" : ",")}\n{Format(item)}".Replace("\n", "\n    ", StringComparison.Ordinal));
+            isEmpty = false;
+        });
+        writer.WriteLine(isEmpty ? "]\n}" : "\n  ]\n}");
+    }
+
     /// <summary>JSON has no infinity or NaN, so they become null.</summary>
     public static JsonNode? Number(double? value) => value is { } number && double.IsFinite(number) ? number : null;
 

@@ -76,4 +76,22 @@ internal abstract class Algebra
     /// The gradient of Σ wᵢⱼ f(zᵢ, zⱼ) over i &lt; j, in every coordinate (row) of every point (column).
     /// </summary>
     public abstract Matrix Contract(Profile f, PointSet points, Matrix weights);
+
+    /// <summary>
+    /// For each set of sites, VᵀK⁻¹V, where V holds the correlations with its target and then the data columns.
+    /// </summary>
+    public abstract Matrix[] Project(SiteLayout layout, double[][] sites, int[][] sets, double[][] targets);
+
+    /// <summary>
+    /// A column for each set: the standardised error of its last site given the others, in each data column, and then
+    /// the reciprocal of that error's standard deviation.
+    /// </summary>
+    public abstract Matrix Innovations(SiteLayout layout, double[][] sites, int[][] sets);
+
+    /// <summary>
+    /// With Q the precision that those errors define, V the data columns and W such that the gradient of
+    /// tr(VᵀQV) - log det Q is tr(W ∂K), a column for each site: what <see cref="Contract"/> gives for W, the diagonal
+    /// of W, the diagonal of Q, and then QV.
+    /// </summary>
+    public abstract Matrix Differentiate(SiteLayout layout, double[][] sites, int[][] sets);
 }

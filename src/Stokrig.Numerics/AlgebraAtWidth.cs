@@ -88,6 +88,15 @@ internal sealed unsafe class Algebra<TV, TS>(int threads) : Algebra
     public override Matrix Contract(Profile f, PointSet points, Matrix weights) =>
         Pairs<TV, TS>.Contract(f, points, weights, threads);
 
+    public override Matrix[] Project(SiteLayout layout, double[][] sites, int[][] sets, double[][] targets) =>
+        SmallSystems<TV, TS>.Project(layout, sites, sets, targets);
+
+    public override Matrix Innovations(SiteLayout layout, double[][] sites, int[][] sets) =>
+        SmallSystems<TV, TS>.Innovations(layout, sites, sets, threads);
+
+    public override Matrix Differentiate(SiteLayout layout, double[][] sites, int[][] sets) =>
+        SmallSystems<TV, TS>.Differentiate(layout, sites, sets, threads);
+
     private static Matrix Square(Matrix a)
     {
         Matrix.Require(a.Rows == a.Columns && a.HasContiguousRows);

@@ -17,9 +17,13 @@ internal static unsafe class PairRows<TV, TS>
     /// Fills <paramref name="values"/> with f and, unless null, <paramref name="factors"/> with the part of ∂f/∂x that
     /// the coordinates share: f for a product, f'(r)/r for a Euclidean profile.
     /// </summary>
-    public static void Evaluate(Profile f, double* x, double* z, PointSet set, int n, double* values, double* factors)
+    public static void Evaluate(Profile f, double* x, double* z, PointSet set, int n, double* values, double* factors) =>
+        Evaluate(f, x, z, set.Dimension, set.Coordinates.RowStride, n, values, factors);
+
+    /// <summary>The same for d rows of coordinates that are a stride apart.</summary>
+    public static void Evaluate(
+        Profile f, double* x, double* z, int d, int stride, int n, double* values, double* factors)
     {
-        var (d, stride) = (set.Dimension, set.Coordinates.RowStride);
         if (f.Kind == ProfileKind.Custom)
         {
             Custom(f, x, z, d, stride, n, values, factors);
@@ -78,19 +82,20 @@ internal static unsafe class PairRows<TV, TS>
     private static void Product(
         Profile f, double* x, double* z, int d, nint stride, int n, double* values, double* factors)
     {
-        TV one = TS.Splat(1), rate = TS.Splat(f.Rate), p1 = TS.Splat(f.Linear), p2 = TS.Splat(f.Quadratic);
-        var limit = TS.Splat(LargestExponent);
+        TV one = TS.Splat(1), rate = TS.Splat(f.Rate), limit = TS.Splat(LargestExponent);
+        TV p1 = TS.Splat(f.Linear * f.Rate), p2 = TS.Splat(f.Quadratic * f.Rate * f.Rate);
         for (nint i = 0; i < n; i += TS.Count)
         {
             TV total = default, polynomial = one;
             for (var j = 0; j < d; j++)
             {
-                var s = TS.Multiply(rate, TS.Abs(TS.Subtract(TS.Splat(x[j]), TS.Load(z + (j * stride) + i))));
+                var s = TS.Abs(TS.Subtract(TS.Splat(x[j]), TS.Load(z + (j * stride) + i)));
                 total = TS.Add(total, s);
                 polynomial = TS.Multiply(polynomial, TS.MultiplyAdd(s, TS.MultiplyAdd(s, p2, p1), one));
             }
 
             // The polynomial is at most exp(total), so it is finite wherever it is kept.
+            total = TS.Multiply(rate, total);
             var value = TS.Multiply(TS.KeepIfLess(polynomial, total, limit), Decay(total));
             value = TS.Max(value, TS.Splat(Smallest));
             TS.Store(values + i, value);
@@ -139,8 +144,35 @@ internal static unsafe class PairRows<TV, TS>
         }
     }
 
+    /// <summary>
+    /// exp(-s) = 2ⁿ exp(r) with |r| at most (log 2)/2, where 13 terms of the series reach rounding. The runtime's own
+    /// takes three times as long, for special cases that cannot arise here.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static TV Decay(TV s) => TS.Exp(TS.Subtract(default, TS.Min(s, TS.Splat(LargestExponent))));
+    private static TV Decay(TV s)
+    {
+        // Adding 1.5 × 2⁵² rounds to a whole number in the lowest bits, and 1023 is the bias of an exponent.
+        TV shift = TS.Splat(6755399441055744.0 + 1023), x = TS.Subtract(default, TS.Min(s, TS.Splat(LargestExponent)));
+        var rounded = TS.MultiplyAdd(x, TS.Splat(1.4426950408889634), shift);
+        var n = TS.Subtract(rounded, shift);
+
+        // log 2 is in two parts, so that the first product is exact.
+        var r = TS.MultiplyAdd(n, TS.Splat(-6.93147180369123816490e-01), x);
+        r = TS.MultiplyAdd(n, TS.Splat(-1.90821492927058770002e-10), r);
+        TV square = TS.Multiply(r, r), even = TS.Splat(1.0 / 479001600), odd = TS.Splat(1.0 / 39916800);
+        even = TS.MultiplyAdd(even, square, TS.Splat(1.0 / 3628800));
+        odd = TS.MultiplyAdd(odd, square, TS.Splat(1.0 / 362880));
+        even = TS.MultiplyAdd(even, square, TS.Splat(1.0 / 40320));
+        odd = TS.MultiplyAdd(odd, square, TS.Splat(1.0 / 5040));
+        even = TS.MultiplyAdd(even, square, TS.Splat(1.0 / 720));
+        odd = TS.MultiplyAdd(odd, square, TS.Splat(1.0 / 120));
+        even = TS.MultiplyAdd(even, square, TS.Splat(1.0 / 24));
+        odd = TS.MultiplyAdd(odd, square, TS.Splat(1.0 / 6));
+        even = TS.MultiplyAdd(even, square, TS.Splat(0.5));
+        var rest = TS.MultiplyAdd(TS.MultiplyAdd(odd, r, even), square, r);
+        var power = TS.ToExponent(rounded);
+        return TS.MultiplyAdd(rest, power, power);
+    }
 
     private static void Custom(
         Profile f, double* x, double* z, int d, nint stride, int n, double* values, double* factors)

@@ -33,7 +33,8 @@ internal unsafe interface ISimd<TVector>
 
     static abstract TVector Sqrt(TVector x);
 
-    static abstract TVector Exp(TVector x);
+    /// <summary>The number whose exponent field holds the lowest bits of x.</summary>
+    static abstract TVector ToExponent(TVector x);
 
     /// <summary>x where left &lt; right, and zero elsewhere.</summary>
     static abstract TVector KeepIfLess(TVector x, TVector left, TVector right);
@@ -70,7 +71,7 @@ internal readonly unsafe struct Simd512 : ISimd<Vector512<double>>
 
     public static Vector512<double> Sqrt(Vector512<double> x) => Vector512.Sqrt(x);
 
-    public static Vector512<double> Exp(Vector512<double> x) => Vector512.Exp(x);
+    public static Vector512<double> ToExponent(Vector512<double> x) => (x.AsInt64() << 52).AsDouble();
 
     public static Vector512<double> KeepIfLess(Vector512<double> x, Vector512<double> left, Vector512<double> right) =>
         x & Vector512.LessThan(left, right);
@@ -107,7 +108,7 @@ internal readonly unsafe struct Simd256 : ISimd<Vector256<double>>
 
     public static Vector256<double> Sqrt(Vector256<double> x) => Vector256.Sqrt(x);
 
-    public static Vector256<double> Exp(Vector256<double> x) => Vector256.Exp(x);
+    public static Vector256<double> ToExponent(Vector256<double> x) => (x.AsInt64() << 52).AsDouble();
 
     public static Vector256<double> KeepIfLess(Vector256<double> x, Vector256<double> left, Vector256<double> right) =>
         x & Vector256.LessThan(left, right);
@@ -144,7 +145,7 @@ internal readonly unsafe struct Simd128 : ISimd<Vector128<double>>
 
     public static Vector128<double> Sqrt(Vector128<double> x) => Vector128.Sqrt(x);
 
-    public static Vector128<double> Exp(Vector128<double> x) => Vector128.Exp(x);
+    public static Vector128<double> ToExponent(Vector128<double> x) => (x.AsInt64() << 52).AsDouble();
 
     public static Vector128<double> KeepIfLess(Vector128<double> x, Vector128<double> left, Vector128<double> right) =>
         x & Vector128.LessThan(left, right);

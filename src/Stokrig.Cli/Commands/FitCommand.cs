@@ -8,7 +8,7 @@ namespace Stokrig.Cli;
 internal sealed class FitCommand : StokrigCommand
 {
     private readonly Argument<string> runs;
-    private readonly Option<string?> output, study, family, noise, kernel;
+    private readonly Option<string?> output, study, family, noise, kernel, solver;
     private readonly TableArguments columns;
     private readonly ReportArgument report;
 
@@ -29,6 +29,8 @@ internal sealed class FitCommand : StokrigCommand
             "--kernel",
             "gaussian, matern12, matern32, matern52, matern(ORDER), rational-quadratic(ALPHA) or "
             + "power-exponential(POWER).");
+        solver = AddOption<string?>(
+            "--solver", "auto (the default), exact, neighbours or neighbours(COUNT).");
         report = new(this);
     }
 
@@ -42,6 +44,7 @@ internal sealed class FitCommand : StokrigCommand
         {
             Noise = call.Get(noise) is { } noiseName ? NoiseModel.Parse(noiseName) : given.Model.Noise,
             Kernel = call.Get(kernel) is { } kernelName ? Kernel.Parse(kernelName) : given.Model.Kernel,
+            Solver = call.Get(solver) is { } solverName ? Solver.Parse(solverName) : given.Model.Solver,
         };
         var named = call.Get(family) is { } familyName ? Family.Parse(familyName) : null;
         var table = columns.Read(call, path, given);
@@ -85,11 +88,12 @@ internal sealed class FitCommand : StokrigCommand
     private static JsonObject Describe(Emulator emulator) => new()
     {
         ["runs"] = emulator.Runs.Count,
-        ["sites"] = emulator.Runs.Sites.Count,
+        ["sites"] = emulator.Runs.SiteCount,
         ["inputs"] = Json.Array(emulator.Inputs.Varying.Select(input => input.Name)),
         ["response"] = emulator.Response,
         ["family"] = emulator.Summary.Family.Name,
         ["noise"] = emulator.Summary.Noise.Name,
+        ["solver"] = emulator.Summary.Solver.Name,
         ["reason"] = emulator.Summary.Reason,
         ["candidates"] = Json.Array(emulator.Summary.Candidates, candidate => new JsonObject
         {

@@ -6,6 +6,10 @@ namespace Stokrig.Cli;
 
 internal sealed class PredictCommand : StokrigCommand
 {
+    // The points that are held at once. A joint draw fits in one batch.
+    private const int Batch = 20_000;
+    private const int MostJoint = 10_000;
+
     private static readonly string[] Columns = ["mean", "mean_variance", "noise_variance", "lower", "upper"];
 
     private readonly Argument<string> model;
@@ -40,19 +44,22 @@ internal sealed class PredictCommand : StokrigCommand
 
         var emulators = ModelArgument.All(call.Require(model), call.Get(response));
         var (inputs, isSeveral) = (emulators.Inputs, emulators.Count > 1);
-        var rows = points.Read(call, inputs);
-        if (rows.Count(row => !inputs.Encloses(row)) is > 0 and var outside)
+        var forEachPoint = points.Open(call, inputs);
+
+        // A first reading finds any bad row before a result is written.
+        var (count, outside) = (0, 0);
+        forEachPoint(point => (count, outside) = (count + 1, outside + (inputs.Encloses(point) ? 0 : 1)));
+        if (outside > 0)
         {
             call.Warn(
-                $"{outside} of the {rows.Count} points lie outside the input ranges, where predictions are less "
-                + "reliable.");
+                $"{outside} of the {count} points lie outside the input ranges, where predictions are less reliable.");
         }
 
-        IEnumerable<(string Response, IReadOnlyList<double> Point, double[] Cells)> Predict(Emulator emulator, int k)
+        var drawCount = DrawCount(call, count);
+        var ensembles = emulators.Select(emulator => sampling.Sample(call, emulator)).ToList();
+        IEnumerable<double[]> Predict(int k, List<double[]> rows)
         {
-            var draws = Draw(call, emulator, rows, call.Seed + k);
-            var predictions = sampling.Sample(call, emulator)?.PredictMany(rows, call.Cancellation)
-                ?? emulator.PredictMany(rows);
+            var draws = drawCount == 0 ? [] : emulators[k].DrawRuns(rows, drawCount, call.Seed + k);
             double[] Cells(Prediction p, int row) =>
             [
                 p.Mean, p.MeanVariance, p.NoiseVariance, p.Lower, p.Upper,
@@ -60,45 +67,70 @@ internal sealed class PredictCommand : StokrigCommand
                 .. level.Select(p.Exceeds),
                 .. draws.Select(draw => draw[row]),
             ];
-            return predictions.Index().Chunk(4096).SelectMany(chunk => chunk
-                .AsParallel().AsOrdered().WithCancellation(call.Cancellation)
-                .Select(each => (emulator.Response, rows[each.Index], Cells(each.Item, each.Index))));
+            var predictions = ensembles[k]?.PredictMany(rows, call.Cancellation) ?? emulators[k].PredictMany(rows);
+            return predictions.AsParallel().AsOrdered().WithCancellation(call.Cancellation).Select(Cells);
         }
 
-        var results = emulators.Select(Predict).ToList().SelectMany(own => own);
+        void ForEachResult(Action<string, double[], double[]> write)
+        {
+            foreach (var (k, emulator) in emulators.Index())
+            {
+                List<double[]> batch = [];
+                void Flush()
+                {
+                    foreach (var (point, cells) in batch.Zip(Predict(k, batch)))
+                    {
+                        write(emulator.Response, point, cells);
+                    }
+
+                    batch.Clear();
+                }
+
+                forEachPoint(point =>
+                {
+                    batch.Add(point);
+                    if (batch.Count == Batch)
+                    {
+                        Flush();
+                    }
+                });
+                Flush();
+            }
+        }
+
         string[] columns =
         [
             .. Columns,
             .. probabilities.Select(probability => $"q{probability.Text}"),
             .. level.Select(_ => "exceeds"),
-            .. Enumerable.Range(1, call.Get(simulate) ?? 0).Select(k => $"draw{k}"),
+            .. Enumerable.Range(1, drawCount).Select(k => $"draw{k}"),
         ];
-        call.Print(
-            call.Get(output),
-            () => new()
+        void WriteJson(TextWriter writer) => Json.WriteLong(
+            writer,
+            new() { ["inputs"] = Json.Array(inputs.Names) },
+            "predictions",
+            add => ForEachResult((name, point, cells) =>
             {
-                ["inputs"] = Json.Array(inputs.Names),
-                ["predictions"] = Json.Array(results, result =>
+                var json = Json.Record("point", Json.Point(inputs, point), columns, cells);
+                if (isSeveral)
                 {
-                    var json = Json.Record("point", Json.Point(inputs, result.Point), columns, result.Cells);
-                    if (isSeveral)
-                    {
-                        json.Insert(0, "response", result.Response);
-                    }
-
-                    return json;
-                }),
-            },
-            writer =>
-            {
-                var csv = new CsvWriter(
-                    writer, [.. inputs.Names, .. isSeveral ? ["response"] : Array.Empty<string>(), .. columns]);
-                foreach (var (name, point, cells) in results)
-                {
-                    csv.AddPoint(inputs, point);
-                    (isSeveral ? csv.AddLevel(name) : csv).WriteRow(cells);
+                    json.Insert(0, "response", name);
                 }
+
+                add(json);
+            }));
+        void WriteCsv(TextWriter writer)
+        {
+            var csv = new CsvWriter(
+                writer, [.. inputs.Names, .. isSeveral ? ["response"] : Array.Empty<string>(), .. columns]);
+            ForEachResult((name, point, cells) =>
+            {
+                csv.AddPoint(inputs, point);
+                (isSeveral ? csv.AddLevel(name) : csv).WriteRow(cells);
             });
+        }
+
+        call.Write(call.Get(output), call.WantsJson ? WriteJson : WriteCsv);
     }
 
     private static double Number(string text) =>
@@ -119,16 +151,15 @@ internal sealed class PredictCommand : StokrigCommand
         : double.IsFinite(Number(text)) ? [Number(text)]
         : throw new ArgumentException($"--exceeds takes one finite number, but '{text}' is not one.");
 
-    private IReadOnlyList<IReadOnlyList<double>> Draw(
-        Invocation call, Emulator emulator, List<IReadOnlyList<double>> rows, long seed) => call.Get(simulate) switch
-        {
-            null => [],
-            _ when sampling.IsWanted(call) =>
-                throw new ArgumentException("--simulate draws with the fitted parameters, so it cannot take --sample."),
-            { } count when count < 1 || (long)count * Math.Max(1, rows.Count) > 10_000_000 =>
-                throw new ArgumentException(
-                    "--simulate takes at least 1 draw, and at most 10,000,000 over all the points, but was given "
-                    + $"{count}."),
-            { } count => emulator.DrawRuns(rows, count, seed),
-        };
+    private int DrawCount(Invocation call, int rows) => call.Get(simulate) switch
+    {
+        null => 0,
+        _ when sampling.IsWanted(call) =>
+            throw new ArgumentException("--simulate draws with the fitted parameters, so it cannot take --sample."),
+        _ when rows > MostJoint => throw new ArgumentException(
+            $"--simulate draws jointly, at no more than {MostJoint} points, but there are {rows}."),
+        { } count when count < 1 || (long)count * Math.Max(1, rows) > 10_000_000 => throw new ArgumentException(
+            $"--simulate takes at least 1 draw, and at most 10,000,000 over all the points, but was given {count}."),
+        { } count => count,
+    };
 }

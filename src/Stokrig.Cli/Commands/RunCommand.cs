@@ -30,6 +30,7 @@ internal sealed class RunCommand : StokrigCommand
 
     public override void Execute(Invocation call)
     {
+        WarmUp.Start();
         var study = Study.Load(call.Require(studyPath));
         study = study with { Run = study.Run with { Budget = call.Get(budget) ?? study.Run.Budget } };
         SequentialStudy.Budget(study);
@@ -80,11 +81,12 @@ internal sealed class RunCommand : StokrigCommand
         JsonObject Describe(Emulator emulator) => new()
         {
             ["runs"] = emulator.Runs.Count,
-            ["sites"] = emulator.Runs.Sites.Count,
+            ["sites"] = emulator.Runs.SiteCount,
             ["failed"] = failed,
             ["response"] = emulator.Response,
             ["family"] = emulator.Summary.Family.Name,
             ["noise"] = emulator.Summary.Noise.Name,
+            ["solver"] = emulator.Summary.Solver.Name,
             ["reason"] = emulator.Summary.Reason,
             ["imspe"] = Json.Number(answer is null && result.History is [.., var last] ? last.Imspe : null),
             ["model"] = model,

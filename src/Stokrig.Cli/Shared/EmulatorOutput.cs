@@ -54,7 +54,7 @@ internal sealed class EmulatorOutput(EmulatorSet emulators, IReadOnlyList<Diagno
     public void Write(TextWriter writer, string model, string addRuns)
     {
         foreach (var same in emulators.GroupBy(
-            each => (each.Runs.Count, Sites: each.Runs.Sites.Count), each => each.Response))
+            each => (each.Runs.Count, Sites: each.Runs.SiteCount), each => each.Response))
         {
             writer.WriteLine($"Fitted {string.Join(", ", same)} to {same.Key.Count} runs at {same.Key.Sites} sites.");
         }
@@ -90,6 +90,7 @@ internal sealed class EmulatorOutput(EmulatorSet emulators, IReadOnlyList<Diagno
                 ? $"Noise is {summary.Noise}."
                 : "",
             summary.Reason,
+            summary.SolverWords,
         ];
         return string.Join(" ", sentences.Where(sentence => sentence != ""));
     }

@@ -17,19 +17,19 @@ internal sealed class PointArguments(StokrigCommand command)
 
     public string? Path(Invocation call) => call.Get(table);
 
-    public List<IReadOnlyList<double>> Read(Invocation call, InputSpace inputs) =>
+    /// <summary>What hands each point in turn to an action. It holds none of them, and can be called again.</summary>
+    public Action<Action<double[]>> Open(Invocation call, InputSpace inputs) =>
         (Path(call), call.Get(at) ?? []) switch
         {
-            ({ } path, []) => Read(Table.OpenPoints(path, inputs), inputs),
-            (null, [_, ..] points) => [.. points.Select(point => Parse(point, inputs))],
+            ({ } path, []) when Table.OpenPoints(path, inputs) is var opened => take => Read(opened, inputs, take),
+            (null, [_, ..] points) => take => Array.ForEach(points, point => take(Parse(point, inputs))),
             _ => throw new ArgumentException("Give either a table of points or --at, such as --at rate=1.5,policy=ring."),
         };
 
-    private static List<IReadOnlyList<double>> Read(Table table, InputSpace inputs)
+    private static void Read(Table table, InputSpace inputs, Action<double[]> take)
     {
         int[] given = [.. Enumerable.Range(0, inputs.Count)
             .Where(j => inputs[j].Min < inputs[j].Max || table.Find(inputs[j].Name) is not null)];
-        List<IReadOnlyList<double>> rows = [];
         void Add(ReadOnlySpan<double> values)
         {
             double[] row = [.. inputs.Select(input => input.Min)];
@@ -38,11 +38,10 @@ internal sealed class PointArguments(StokrigCommand command)
                 row[given[k]] = values[k];
             }
 
-            rows.Add(row);
+            take(row);
         }
 
         table.Read([.. given.Select(j => inputs[j].Name)], Add, new Reading { Inputs = inputs });
-        return rows;
     }
 
     // Names and levels may hold commas and equals signs, so the text is cut only where an input's name follows.

@@ -26,11 +26,18 @@ type internal Solution =
         Quadratic: float
     }
 
+/// The mean at a point, and its variance in units of the process variance.
+[<Struct>]
+type internal Kriged = { Value: float; Unexplained: float }
+
 [<RequireQualifiedAccess>]
 module internal Kriging =
+    /// What is added to the diagonal of a covariance, in turn, until it can be factored.
+    let jitters: float list = [ 1e-10; 1e-8; 1e-6 ]
+
     /// Fills `target` with the factor of C + diag(nuggets) + jitter I, and gives the least jitter that served.
     let tryFactorInto (target: Matrix) (kernel: Kernel) (points: PointSet) (nuggets: float[]) : float option =
-        [ 1e-10; 1e-8; 1e-6 ]
+        jitters
         |> List.tryFind (fun jitter ->
             Dense.algebra.FillPairs(Kernel.profile kernel, points, target)
 
@@ -39,18 +46,19 @@ module internal Kriging =
 
             Dense.algebra.Factor target)
 
-    /// None if the sites cannot tell the trend's terms apart.
+    /// The factor of HᵀK⁻¹H. None if the sites cannot tell the trend's terms apart.
+    let tryFactorTrend (gram: Matrix) : Matrix option =
+        Dense.tryFactor gram
+        |> Option.filter (fun r ->
+            Array.forall2 (fun pivot entry -> pivot * pivot > 1e-13 * entry) (Dense.diagonal r) (Dense.diagonal gram))
+
     let tryCreate (mean: Mean) (dimension: int) (xs: float[][]) (factor: Matrix) : Kriging option =
         let trend = Dense.ofColumns (Mean.size dimension mean) (Array.map (Mean.terms mean) xs)
 
         for k in 0 .. trend.Rows - 1 do
             Dense.algebra.Forward(factor, trend.Row k)
 
-        let gram = Dense.multiply trend trend.Transposed
-
-        Dense.tryFactor gram
-        |> Option.filter (fun r ->
-            Array.forall2 (fun pivot entry -> pivot * pivot > 1e-13 * entry) (Dense.diagonal r) (Dense.diagonal gram))
+        tryFactorTrend (Dense.multiply trend trend.Transposed)
         |> Option.map (fun r -> { Factor = factor; Trend = trend; TrendFactor = r })
 
     /// Solves [K H; Hᵀ 0] [λ; μ] = [k; h] in place, on the first n + p entries of the vector.

@@ -5,10 +5,7 @@ open MathNet.Numerics.Distributions
 open Stokrig.Numerics
 
 /// A process conditioned on normal observations, in unique-n form (Binois et al. §2.1): its cost depends on the sites
-/// alone. With site means ȳ, K = νC + diag(rᵢ/aᵢ), and β the generalised least-squares estimate of the trend:
-///
-///     mean(x)     = h(x)ᵀβ + k(x)ᵀK⁻¹(ȳ - Hβ)
-///     variance(x) = ν - k(x)ᵀK⁻¹k(x) + uᵀ(HᵀK⁻¹H)⁻¹u,  where u = h(x) - HᵀK⁻¹k(x)
+/// alone. A site of aᵢ runs, each of variance rᵢ, is one observation whose nugget is rᵢ/(aᵢν).
 [<NoComparison; NoEquality>]
 type internal LatentPosterior =
     {
@@ -17,15 +14,17 @@ type internal LatentPosterior =
         Observed: Runs
         /// Whether variances stated with the sites replace the noise surface there.
         TrustsStated: bool
-        Points: PointSet
         /// rᵢ, the variance that one run at each site is weighted by.
         SiteNoise: float[]
-        Jitter: float
-        System: Kriging
-        /// Taken off the means before solving, so that a large offset costs no digits.
-        Centre: float
-        Solution: Solution
+        /// The neighbour solver, if that is in use. It is built when it is first needed.
+        Nearest: (Neighbourhood * Lazy<NeighbourSolver>) option
+        /// The exact solver. Beside the other, it is made only for what has no local form.
+        Factored: Lazy<ExactSolver>
     }
+
+    member posterior.Exact: ExactSolver = posterior.Factored.Value
+
+    member posterior.Jitter: float = if posterior.Nearest.IsSome then Kriging.jitters.Head else posterior.Exact.Jitter
 
 [<RequireQualifiedAccess>]
 module internal LatentPosterior =
@@ -35,145 +34,164 @@ module internal LatentPosterior =
         | Some stated when trustsStated -> max stated gp.Noise.Floor
         | _ -> Noise.variance gp.Noise x
 
+    /// The same at every site.
+    let siteNoise (trustsStated: bool) (gp: GaussianProcess) (runs: Runs) : float[] =
+        let (sites, xs) = (Runs.siteArray runs, Runs.units runs)
+        Threads.initMany xs.Length (fun i -> noiseAt gp trustsStated sites[i] xs[i])
+
     let private nugget (gp: GaussianProcess) (site: Site) (noise: float) : float =
         min 1e100 (noise / (float site.Count * gp.Variance))
 
-    let private solve (gp: GaussianProcess) (runs: Runs) (factor: Matrix) : Kriging * float * Solution =
-        let sites = Runs.siteArray runs
+    let private nuggetsOf (gp: GaussianProcess) (runs: Runs) (noise: float[]) : float[] =
+        Array.map2 (nugget gp) (Runs.siteArray runs) noise
 
-        match Kriging.tryCreate gp.Mean (Space.dimension gp.Space) (Runs.units runs) factor with
-        | None ->
-            Guard.refuse
-                $"The sites ({sites.Length}) cannot identify the mean's coefficients. Vary every input, or use a simpler mean."
-        | Some system ->
-            let centre = if gp.Mean = Mean.Zero then 0.0 else sites[0].Mean
-            system, centre, Kriging.solve system (sites |> Array.map (fun site -> site.Mean - centre))
-
-    /// Conditions on sites with these variances of one run, in O(n³).
-    let withNoise (trustsStated: bool) (gp: GaussianProcess) (runs: Runs) (noise: float[]) : LatentPosterior =
+    let private unsolved (trustsStated: bool) (gp: GaussianProcess) (runs: Runs) (noise: float[]) : LatentPosterior =
         GaussianProcess.check gp
-        let (sites, xs) = (Runs.siteArray runs, Runs.units runs)
-        let points = Kernel.embedAll gp.Kernel (Space.dimension gp.Space) xs
-        let factor = Matrix(xs.Length, xs.Length)
 
-        match Kriging.tryFactorInto factor gp.Kernel points (Array.map2 (nugget gp) sites noise) with
+        { Process = gp
+          Observed = runs
+          TrustsStated = trustsStated
+          SiteNoise = noise
+          Nearest = None
+          Factored = lazy (ExactSolver.create gp runs (nuggetsOf gp runs noise)) }
+
+    /// Conditions by neighbours, as many as are given or else as make a difference.
+    let byNeighbours
+        (count: int option)
+        (trustsStated: bool)
+        (gp: GaussianProcess)
+        (runs: Runs)
+        (noise: float[])
+        : LatentPosterior =
+        let posterior = unsolved trustsStated gp runs noise
+        let solver = NeighbourChoice.solver count gp runs (nuggetsOf gp runs noise)
+        { posterior with Nearest = Some(solver.Reach, Lazy<_>.CreateFromValue solver) }
+
+    /// Conditions on sites with these variances of one run: within a neighbourhood if one is given, and else exactly,
+    /// unless the sites are too many for that.
+    let within
+        (reach: Neighbourhood option)
+        (trustsStated: bool)
+        (gp: GaussianProcess)
+        (runs: Runs)
+        (noise: float[])
+        : LatentPosterior =
+        let posterior = unsolved trustsStated gp runs noise
+
+        match reach with
+        | Some own ->
+            Guard.between "The number of neighbours" 1 Solver.MostNeighbours own.Neighbours
+            let unpooled () = NeighbourSolver.unpooled (own.Radius > 0.0) own.Neighbours gp runs (nuggetsOf gp runs noise)
+            { posterior with Nearest = Some(own, lazy { NeighbourSolver.pooled own.Radius (unpooled ()) with Reach = own }) }
+        | None when noise.Length > Limits.MostDense -> byNeighbours None trustsStated gp runs noise
         | None ->
-            Guard.refuse
-                $"Kernel '{Correlation.name (Kernel.correlation gp.Kernel)}' is not positive definite at these sites."
-        | Some jitter ->
-            let (system, centre, solution) = solve gp runs factor
+            ignore posterior.Exact
+            posterior
 
-            { Process = gp
-              Observed = runs
-              TrustsStated = trustsStated
-              Points = points
-              SiteNoise = noise
-              Jitter = jitter
-              System = system
-              Centre = centre
-              Solution = solution }
+    let withNoise (trustsStated: bool) (gp: GaussianProcess) (runs: Runs) (noise: float[]) : LatentPosterior =
+        within None trustsStated gp runs noise
 
     /// Conditions on sites with the process's own noise.
     let create (trustsStated: bool) (gp: GaussianProcess) (runs: Runs) : LatentPosterior =
         if Runs.space runs <> gp.Space then
             Guard.refuse "The runs and the process have different input spaces."
 
-        Array.map2 (noiseAt gp trustsStated) (Runs.siteArray runs) (Runs.units runs) |> withNoise trustsStated gp runs
+        withNoise trustsStated gp runs (siteNoise trustsStated gp runs)
+
+    let reach (posterior: LatentPosterior) : Neighbourhood option = Option.map fst posterior.Nearest
+
+    /// Another process or other sites, conditioned as a posterior is.
+    let alike (gp: GaussianProcess) (runs: Runs) (noise: float[]) (posterior: LatentPosterior) : LatentPosterior =
+        within (reach posterior) posterior.TrustsStated gp runs noise
+
+    /// The same observations by neighbours.
+    let approximate (count: int option) (posterior: LatentPosterior) : LatentPosterior =
+        byNeighbours count posterior.TrustsStated posterior.Process posterior.Observed posterior.SiteNoise
+
+    /// The same observations by the exact solver.
+    let exactly (posterior: LatentPosterior) : LatentPosterior = { posterior with Nearest = None }
+
+    /// The posterior of the sites with these indices alone.
+    let subset (indices: int[]) (posterior: LatentPosterior) : LatentPosterior =
+        posterior
+        |> alike posterior.Process (Runs.subset indices posterior.Observed) (Array.map (Array.get posterior.SiteNoise) indices)
 
     /// The variance of each site's mean about the process, in units of the process variance.
     let nuggets (posterior: LatentPosterior) : float[] =
-        (Runs.siteArray posterior.Observed, posterior.SiteNoise)
-        ||> Array.map2 (fun site noise -> nugget posterior.Process site noise + posterior.Jitter)
+        nuggetsOf posterior.Process posterior.Observed posterior.SiteNoise |> Array.map ((+) posterior.Jitter)
 
-    /// The posterior of runs that differ from its own only in site i, which is new or has changed, in O(n²).
+    /// The posterior of runs that differ from its own only in site i, which is new or has changed, in O(n²) or less.
     let update (runs: Runs) (i: int) (noise: float) (posterior: LatentPosterior) : LatentPosterior =
-        let gp = posterior.Process
-        let (pooled, x) = ((Runs.siteArray runs)[i], (Runs.units runs)[i])
-        let own = nugget gp pooled noise + posterior.Jitter
-        let isNew = i = posterior.SiteNoise.Length
+        let (gp, old) = (posterior.Process, posterior.SiteNoise)
+        let before = Array.tryItem i old |> Option.map (fun own -> nugget gp (Runs.siteArray posterior.Observed).[i] own)
+        let all = if before.IsNone then Array.append old [| noise |] else Array.updateAt i noise old
 
         let updated =
-            if isNew then
-                FactorUpdate.tryAppend
-                    (own / 2.0)
-                    (Kernel.row gp.Kernel posterior.Points x)
-                    (1.0 + own)
-                    posterior.System.Factor
+            if posterior.Nearest.IsSome || all.Length > Limits.MostDense then
+                None
             else
-                FactorUpdate.tryShift i (own - (nuggets posterior)[i]) posterior.System.Factor
-
-        let siteNoise =
-            if isNew then
-                Array.append posterior.SiteNoise [| noise |]
-            else
-                Array.updateAt i noise posterior.SiteNoise
+                ExactSolver.tryUpdate gp runs i before (nugget gp (Runs.siteArray runs).[i] noise) posterior.Exact
 
         match updated with
-        | None -> withNoise posterior.TrustsStated gp runs siteNoise
-        | Some factor ->
-            let (system, centre, solution) = solve gp runs factor
+        | None -> alike gp runs all posterior
+        | Some solver -> { posterior with Observed = runs; SiteNoise = all; Factored = Lazy<_>.CreateFromValue solver }
 
-            { posterior with
-                Observed = runs
-                Points = if isNew then Kernel.embedAll gp.Kernel x.Length (Runs.units runs) else posterior.Points
-                SiteNoise = siteNoise
-                System = system
-                Centre = centre
-                Solution = solution }
+    let private krige (xs: float[][]) (posterior: LatentPosterior) : Kriged[] =
+        match posterior.Nearest with
+        | Some(_, solver) -> NeighbourSolver.predict xs solver.Value
+        | None -> ExactSolver.predict posterior.Process xs posterior.Exact
 
-    /// Runs `body` on the means at unit points, their embedding, their correlations with the sites and their trend terms.
-    let private project
-        (posterior: LatentPosterior)
-        (xs: float[][])
-        (body: float[] -> PointSet -> Matrix -> Matrix -> 'T)
-        : 'T =
-        let gp = posterior.Process
-        let points = Kernel.embedAll gp.Kernel (Space.dimension gp.Space) xs
-        use scratch = new Scratch(posterior.Points.Count, xs.Length)
-        Dense.algebra.FillPairs(Kernel.profile gp.Kernel, posterior.Points, points, scratch.Matrix)
-
-        let terms = Dense.ofColumns posterior.System.Trend.Rows (Array.map (Mean.terms gp.Mean) xs)
-
-        let means = Dense.apply scratch.Matrix.Transposed posterior.Solution.Weights
-        Dense.accumulate 1.0 (Dense.apply terms.Transposed posterior.Solution.Coefficients) means
-        body (Array.map ((+) posterior.Centre) means) points scratch.Matrix terms
-
-    let private inBatches (body: float[][] -> 'T[]) (xs: float[][]) : 'T[] =
-        Array.chunkBySize 384 xs |> Threads.map body |> Array.concat
-
-    /// The mean alone at unit points, in O(n) each.
+    /// The mean alone at unit points, which is quicker for the exact solver.
     let meansAtUnits (xs: float[][]) (posterior: LatentPosterior) : float[] =
-        xs |> inBatches (fun batch -> project posterior batch (fun means _ _ _ -> means))
+        match posterior.Nearest with
+        | Some _ -> krige xs posterior |> Array.map _.Value
+        | None -> ExactSolver.means posterior.Process xs posterior.Exact
 
-    let private noiseAtUnit (posterior: LatentPosterior) (x: float[]) : float =
-        match (if posterior.TrustsStated then Runs.find x posterior.Observed else None) with
-        | Some i -> posterior.SiteNoise[i]
-        | None -> Noise.variance posterior.Process.Noise x
+    let private toPrediction (posterior: LatentPosterior) (kriged: Kriged) (noise: float) : Prediction =
+        { Mean = kriged.Value
+          MeanVariance = posterior.Process.Variance * kriged.Unexplained
+          NoiseVariance = noise }
 
     let predictUnits (xs: float[][]) (posterior: LatentPosterior) : Prediction[] =
-        xs
-        |> inBatches (fun batch ->
-            project posterior batch (fun means _ cross terms ->
-                let trend = Kriging.whiten posterior.System cross terms
+        let sites = if posterior.TrustsStated then Runs.findAll xs posterior.Observed else Array.zeroCreate xs.Length
+        let kriged = krige xs posterior
 
-                let (explained, added) = (Dense.columnDots cross cross, Dense.columnDots trend trend)
+        Threads.initMany xs.Length (fun k ->
+            match sites[k] with
+            | Some i -> posterior.SiteNoise[i]
+            | None -> Noise.variance posterior.Process.Noise xs[k]
+            |> toPrediction posterior kriged[k])
 
-                Array.init batch.Length (fun i ->
-                    { Mean = means[i]
-                      MeanVariance = posterior.Process.Variance * max 0.0 (1.0 - explained[i] + added[i])
-                      NoiseVariance = noiseAtUnit posterior batch[i] })))
+    /// An exact posterior that stands in for this one about some unit points. Under the neighbour solver it has only the
+    /// cells nearest to them, so its correlations serve and its variances may be too large.
+    let around (xs: float[][]) (posterior: LatentPosterior) : LatentPosterior =
+        match posterior.Nearest with
+        | None -> posterior
+        | Some(_, solver) ->
+            let (gp, cells) = (posterior.Process, NeighbourSolver.gather 768 xs solver.Value)
+            let (runs, noise) = NeighbourSolver.toRuns posterior.Observed cells solver.Value
+
+            // A few cells may not fix every slope.
+            let isPartial = gp.Mean = Mean.Linear && cells.Length < solver.Value.CellRows.Length
+            withNoise false (if isPartial then { gp with Mean = Mean.Constant } else gp) runs noise
 
     /// The means at unit points and their covariance, without noise.
     let jointUnits (xs: float[][]) (posterior: LatentPosterior) : float[] * Matrix =
-        Guard.between "The number of points in a joint prediction" 0 Tally.MostSites xs.Length
+        Guard.between "The number of points in a joint prediction" 0 Limits.MostDense xs.Length
+        let (variance, count) = (posterior.Process.Variance, xs.Length)
 
-        project posterior xs (fun means points cross terms ->
-            let trend = Kriging.whiten posterior.System cross terms
-            let covariance = Kernel.matrix posterior.Process.Kernel points points
-            Dense.algebra.UpdateSymmetric(-1.0, cross, covariance)
-            Dense.algebra.UpdateSymmetric(1.0, trend, covariance)
-            covariance.MirrorUpper()
-            means, Matrix(Dense.scaled posterior.Process.Variance covariance.Data, xs.Length, xs.Length))
+        if count = 0 then
+            [||], Matrix(0, 0)
+        else
+            let local = around xs posterior
+            let (means, covariance) = ExactSolver.joint local.Process xs local.Exact
+
+            if posterior.Nearest.IsNone then
+                means, Matrix(Dense.scaled variance covariance.Data, count, count)
+            else
+                let own = krige xs posterior
+                let scales = own |> Array.mapi (fun i at -> sqrt (variance * at.Unexplained / max 1e-14 covariance[i, i]))
+                own |> Array.map _.Value, Dense.init count count (fun i j -> covariance[i, j] * scales[i] * scales[j])
 
     /// Joint draws at unit points, one array a draw, with the covariance multiplied by `factor`.
     let sample
@@ -202,45 +220,77 @@ module internal LatentPosterior =
 
             draw)
 
-    /// The prediction at site i from all the others, given its diagonal entry of the inverse (Dubrule 1983).
-    let private leaveOutWith (posterior: LatentPosterior) (i: int) (diagonal: float) : Prediction =
+    let private atSite (posterior: LatentPosterior) (i: int) (kriged: Kriged) : Prediction =
         let (site, x) = ((Runs.siteArray posterior.Observed)[i], (Runs.units posterior.Observed)[i])
-        let own = nugget posterior.Process site posterior.SiteNoise[i] + posterior.Jitter
-        // A site that alone fixes a trend coefficient has no precision from the others.
-        let precision = max diagonal (1e-12 / (1.0 + own))
 
-        { Mean = site.Mean - posterior.Solution.Weights[i] / precision
-          MeanVariance = posterior.Process.Variance * max posterior.Jitter (1.0 / precision - own)
-          NoiseVariance = noiseAt posterior.Process posterior.TrustsStated site x }
+        noiseAt posterior.Process posterior.TrustsStated site x
+        |> toPrediction posterior { kriged with Unexplained = max posterior.Jitter kriged.Unexplained }
 
-    /// The prediction at site i from all the others, in O(n²).
-    let leaveOut (i: int) (posterior: LatentPosterior) : Prediction =
-        let column = Array.zeroCreate (posterior.SiteNoise.Length + posterior.System.Trend.Rows)
-        column[i] <- 1.0
-        Kriging.solveInPlace posterior.System column
-        leaveOutWith posterior i column[i]
+    let private leaveOutWith (posterior: LatentPosterior) (i: int) (diagonal: float) : Prediction =
+        let site = (Runs.siteArray posterior.Observed)[i]
 
+        ExactSolver.leaveOut site (nugget posterior.Process site posterior.SiteNoise[i]) i diagonal posterior.Exact
+        |> atSite posterior i
+
+    /// For each site, the prediction from all the others, given the inverse of the exact solver's system.
     let leaveOneOutWith (inverse: Matrix) (posterior: LatentPosterior) : Prediction[] =
         Array.init posterior.SiteNoise.Length (fun i -> leaveOutWith posterior i inverse[i, i])
 
-    /// For each site, the prediction from all the others, in O(n³).
+    /// For each of some sites, the prediction from all the others.
+    let leaveOut (indices: int[]) (posterior: LatentPosterior) : Prediction[] =
+        match posterior.Nearest with
+        | Some(_, solver) -> NeighbourSolver.leaveOut indices solver.Value |> Array.map2 (atSite posterior) indices
+        | None when indices.Length <= 1 ->
+            indices |> Array.map (fun i -> leaveOutWith posterior i (ExactSolver.precision i posterior.Exact))
+        | None ->
+            let inverse = Kriging.inverse posterior.Exact.System
+            indices |> Array.map (fun i -> leaveOutWith posterior i inverse[i, i])
+
+    /// The same from at most 96 neighbours, which serve where only the noise is in question.
+    let leaveOutQuickly (indices: int[]) (posterior: LatentPosterior) : Prediction[] =
+        let narrow (reach: Neighbourhood, solver: Lazy<NeighbourSolver>) =
+            reach, lazy (NeighbourSolver.withNeighbours (min 96 reach.Neighbours) solver.Value)
+
+        leaveOut indices { posterior with Nearest = Option.map narrow posterior.Nearest }
+
     let leaveOneOut (posterior: LatentPosterior) : Prediction[] =
-        leaveOneOutWith (Kriging.inverse posterior.System) posterior
+        leaveOut (Array.init posterior.SiteNoise.Length id) posterior
 
-    /// The log density of the site means, with the trend at its estimate.
+    /// The same, but quicker and rougher under the neighbour solver.
+    let cavities (posterior: LatentPosterior) : Prediction[] =
+        match posterior.Nearest with
+        | Some(_, solver) ->
+            let kriged = NeighbourSolver.leaveCellsOut solver.Value
+            Threads.initMany kriged.Length (fun i -> atSite posterior i kriged[i])
+        | None -> leaveOneOut posterior
+
+    /// The log density of the site means, with the trend at its estimate. By neighbours it is Vecchia's approximation.
     let logDensityOfMeans (posterior: LatentPosterior) : float =
-        let variance = posterior.Process.Variance
+        let (gp, xs, sites) = (posterior.Process, Runs.units posterior.Observed, Runs.siteArray posterior.Observed)
 
-        -(float posterior.SiteNoise.Length * log (2.0 * Math.PI * variance)
-          + Dense.logDeterminant posterior.System.Factor
-          + posterior.Solution.Quadratic / variance)
-        / 2.0
+        let (determinant, quadratic) =
+            match posterior.Nearest with
+            | None -> Dense.logDeterminant posterior.Exact.System.Factor, posterior.Exact.Solution.Quadratic
+            | Some(own, solver) ->
+                let found =
+                    Vecchia.trySolve
+                        gp.Kernel
+                        (Vecchia.sets (if xs.Length <= own.Neighbours then xs.Length else Vecchia.Neighbours) gp.Kernel xs)
+                        (Threads.mapMany (Kernel.embed gp.Kernel) xs)
+                        (nuggetsOf gp posterior.Observed posterior.SiteNoise)
+                        (Array.map (Mean.terms gp.Mean) xs)
+                        (sites |> Array.map (fun site -> site.Mean - solver.Value.Offset))
+                    |> Option.defaultWith (fun () -> Kernel.refuseIndefinite gp.Kernel)
+
+                found.LogDeterminant, found.Misfit
+
+        -(float xs.Length * log (2.0 * Math.PI * gp.Variance) + determinant + quadratic / gp.Variance) / 2.0
 
     /// The log density of all N normal runs: that of the means, and of the runs about them.
     let logLikelihood (posterior: LatentPosterior) : float =
-        let within (site: Site) (noise: float) =
+        let aboutMean (site: Site) (noise: float) =
             let a = float site.Count
             log a + (a - 1.0) * log (2.0 * Math.PI * noise) + site.Squares / noise
 
         logDensityOfMeans posterior
-        - Array.sum (Array.map2 within (Runs.siteArray posterior.Observed) posterior.SiteNoise) / 2.0
+        - Array.sum (Array.map2 aboutMean (Runs.siteArray posterior.Observed) posterior.SiteNoise) / 2.0

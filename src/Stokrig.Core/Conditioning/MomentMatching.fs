@@ -21,6 +21,9 @@ type internal Node = { At: float; LogWeight: float; Height: float }
 /// that of the sites.
 [<RequireQualifiedAccess>]
 module internal MomentMatching =
+    /// The cavity of a latent prediction that has not seen the site.
+    let cavity (without: Prediction) : Cavity = { Centre = without.Mean; Variance = max 1e-200 without.MeanVariance }
+
     /// Nodes and weights for integrals against the cavity, placed where the tilted distribution has its mass.
     let private rule
         (law: RunLaw)

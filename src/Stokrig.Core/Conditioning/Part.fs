@@ -64,7 +64,7 @@ module internal Part =
         else
             Noise.shrink
                 part.Shrinkage
-                (Runs.units part.Latent.Observed |> Array.averageBy (Noise.variance noise))
+                (Runs.units part.Latent.Observed |> Indices.thin Limits.MostDense |> Array.averageBy (Noise.variance noise))
                 noise
 
     /// Adds normal observations on the latent scale. A site that is there already keeps the variance of its runs.
@@ -89,7 +89,7 @@ module internal Part =
         let now = (LatentPosterior.predictUnits [| (Runs.units runs)[i] |] latent)[0]
         let least = latent.Jitter * latent.Process.Variance
 
-        let without = if i < latent.SiteNoise.Length then LatentPosterior.leaveOut i latent else now
+        let without = if i < latent.SiteNoise.Length then (LatentPosterior.leaveOut [| i |] latent)[0] else now
         let cavity: Cavity = { Centre = without.Mean; Variance = max least without.MeanVariance }
 
         let seen =
@@ -108,7 +108,7 @@ module internal Part =
         | Observation.Law law -> addUnderLaw law point all part
         | Observation.Constant _ -> part
 
-    /// The log density of the part's runs. Under a law it is expectation propagation's estimate, and takes O(n³).
+    /// The log density of the part's runs. Under a law it is expectation propagation's estimate, and takes O(n³) when exact.
     let logLikelihood (runs: Runs) (part: Part) : float =
         let (latent, samples) = (part.Latent, Array.choose id (Runs.samples runs))
 
@@ -121,15 +121,17 @@ module internal Part =
             LatentPosterior.logLikelihood latent
             + (samples |> Array.sumBy (Sample.sumBy (PowerTransform.logSlope transform least)))
         | Observation.Law law ->
-            let (sites, xs) = (Runs.siteArray latent.Observed, Runs.units latent.Observed)
+            let (sites, found) = (Runs.siteArray latent.Observed, Runs.findAll (Runs.units latent.Observed) runs)
+            let cavities = LatentPosterior.cavities latent
 
-            let correct (i: int) (without: Prediction) =
-                let cavity: Cavity = { Centre = without.Mean; Variance = without.MeanVariance }
+            let correct (i: int) =
+                let without = cavities[i]
+                let cavity = MomentMatching.cavity without
 
                 let seen: PseudoObservation =
                     { Value = sites[i].Mean; Variance = latent.SiteNoise[i] / float sites[i].Count }
 
-                match Runs.find xs[i] runs with
+                match found[i] with
                 | Some k ->
                     MomentMatching.correction
                         cavity
@@ -137,5 +139,4 @@ module internal Part =
                         seen
                 | None -> 0.0
 
-            LatentPosterior.logDensityOfMeans latent
-            + (LatentPosterior.leaveOneOut latent |> Array.mapi correct |> Array.sum)
+            LatentPosterior.logDensityOfMeans latent + Array.sum (Threads.initMany sites.Length correct)

@@ -14,8 +14,8 @@ module Posterior =
           Range = ResponseRange.any
           Widening = Widening.none }
 
-    /// Conditions a process on runs with normal noise, in O(n³) for n sites. With site means ȳ, K = νC + diag(rᵢ/aᵢ),
-    /// and β the generalised least-squares estimate of the trend:
+    /// Conditions a process on runs with normal noise, in O(n³) for n sites, or by neighbours above 10,000. With
+    /// site means ȳ, K = νC + diag(rᵢ/aᵢ), and β the generalised least-squares estimate of the trend:
     ///
     ///     mean(x)     = h(x)ᵀβ + k(x)ᵀK⁻¹(ȳ - Hβ)
     ///     variance(x) = ν - k(x)ᵀK⁻¹k(x) + uᵀ(HᵀK⁻¹H)⁻¹u,  where u = h(x) - HᵀK⁻¹k(x)
@@ -27,6 +27,15 @@ module Posterior =
     let internal space (posterior: Posterior) : Space = Runs.space posterior.Runs
 
     let internal parts (posterior: Posterior) : Part[] = Parts.toArray posterior.Parts
+
+    /// Whether it is solved by neighbours.
+    let internal isLocal (posterior: Posterior) : bool = parts posterior |> Array.exists _.Latent.Nearest.IsSome
+
+    let internal solver (posterior: Posterior) : Solver =
+        match parts posterior |> Array.choose (_.Latent >> LatentPosterior.reach) with
+        | [||] -> Solver.exact
+        | reaches when Array.exists _.TakesAll reaches -> Solver.neighbours
+        | reaches -> { Method = SolverKind.Neighbours(Some(reaches |> Array.map _.Neighbours |> Array.max)) }
 
     /// Its one part, if the runs are normal on their own scale.
     let internal tryNormal (posterior: Posterior) : Part option =
@@ -82,6 +91,10 @@ module Posterior =
     /// Predicts at many points.
     let predictMany (points: float[][]) (posterior: Posterior) : Prediction[] =
         predictUnits (toUnits posterior points) posterior
+
+    /// `distributions` for a sequence of any length, which is read a few thousand points at a time.
+    let distributionsSeq (points: float[] seq) (posterior: Posterior) : Predictive seq =
+        Seq.chunkBySize 8192 points |> Seq.collect (fun batch -> distributions batch posterior)
 
     /// Predicts at one point.
     let predict (point: float[]) (posterior: Posterior) : Prediction = (predictMany [| point |] posterior)[0]
@@ -216,27 +229,39 @@ module Posterior =
             let random = stream |> RandomStream.child -3 |> RandomStream.child draw |> RandomStream.generator
             fun latent distribution -> Predictive.draw random (Predictive.given latent distribution))
 
-    /// For each site, what each part predicts there without it. `own` gives that at the sites which a part has seen.
-    let internal withoutEachSite (own: int -> Part -> Prediction[]) (posterior: Posterior) : Predictive[] =
-        let xs = Runs.units posterior.Runs
+    /// For each of some sites, what each part predicts there without it. `own` gives that for a part, its index and
+    /// some of the sites that it has seen.
+    let internal withoutSites
+        (own: int -> Part -> int[] -> Prediction[])
+        (indices: int[])
+        (posterior: Posterior)
+        : Predictive[] =
+        let xs = indices |> Array.map (Array.get (Runs.units posterior.Runs))
 
         let ofPart (index: int) (part: Part) =
             match posterior.Parts with
-            | Parts.Single _ -> own index part
+            | Parts.Single _ -> own index part indices
             | Parts.Two _ ->
-                let seen = if part.Observation.IsConstant then [||] else own index part
+                let predictions = LatentPosterior.predictUnits xs part.Latent
 
-                LatentPosterior.predictUnits xs part.Latent
-                |> Array.mapi (fun i unseen ->
-                    Runs.find xs[i] part.Latent.Observed
-                    |> Option.bind (fun k -> Array.tryItem k seen)
-                    |> Option.defaultValue unseen)
+                if not part.Observation.IsConstant then
+                    let found = Runs.findAll xs part.Latent.Observed
+                    let seen = Array.init xs.Length id |> Array.filter (fun i -> found[i].IsSome)
+                    own index part (Array.choose id found) |> Array.iter2 (Array.set predictions) seen
+
+                predictions
 
         parts posterior |> Array.mapi ofPart |> combine posterior
 
+    /// The sites that are left out in turn to judge it: all, or under the neighbour solver a sample.
+    let internal judged (posterior: Posterior) : int[] =
+        Runs.spread (if isLocal posterior then 2000 else Limits.MostSites) posterior.Runs
+
     /// For each site, the prediction from all the others, in closed form (Dubrule 1983).
     let leaveOneOut (posterior: Posterior) : Prediction[] =
-        withoutEachSite (fun _ part -> LatentPosterior.leaveOneOut part.Latent) posterior |> momentsOf
+        posterior
+        |> withoutSites (fun _ part own -> LatentPosterior.leaveOut own part.Latent) (Runs.spread Limits.MostSites posterior.Runs)
+        |> momentsOf
 
     /// The log density of all N runs, with the trend at its estimate. For whole numbers under `count` or `binary` it is
     /// a log probability.

@@ -4,11 +4,15 @@ module internal Stokrig.Core.Audit
 open System
 
 let private responses (runs: Runs) : float[] =
-    Runs.siteArray runs
-    |> Array.map2
-        (fun sample (site: Site) -> sample |> Option.fold (fun _ (own: Sample) -> own.Values) [| site.Mean |])
-        (Runs.samples runs)
-    |> Array.concat
+    let all = ResizeArray<float>()
+
+    (Runs.siteArray runs, Runs.samples runs)
+    ||> Array.iter2 (fun site sample ->
+        match sample with
+        | Some own -> all.AddRange own.Values
+        | None -> all.Add site.Mean)
+
+    all.ToArray()
 
 /// The values that programs write for "missing": runs of nines, the ends of integer types, and 1e20 or more.
 let private isSentinel (value: float) : bool =
@@ -23,27 +27,30 @@ let private isSentinel (value: float) : bool =
 /// others to have a range.
 let private extremes (values: float[]) : (float * float) list =
     let (least, greatest) = (Array.min values, Array.max values)
-    let inner = values |> Array.filter (fun value -> value > least && value < greatest)
+    let mutable inner = 0
+    let mutable atLeast = 0
+    let mutable low = infinity
+    let mutable high = -infinity
 
-    let apart (value: float) (others: float[]) =
-        let (low, high) = (Array.min others, Array.max others)
-
-        if others.Length >= 8 && low < high then
-            Some(value, max (low - value) (value - high) / (high - low))
-        else
-            None
+    for value in values do
+        if value = least then
+            atLeast <- atLeast + 1
+        elif value < greatest then
+            inner <- inner + 1
+            low <- Math.Min(low, value)
+            high <- Math.Max(high, value)
 
     // A sentinel at the other end is no part of the range.
-    let others (opposite: float) =
-        if isSentinel opposite && inner.Length > 0 then
-            inner
-        else
-            Array.append inner (Array.filter ((=) opposite) values)
+    let apart (count: int, first: float, last: float) (value: float) (opposite: float) (atOpposite: int) =
+        let (others, from, upTo) =
+            if isSentinel opposite && count > 0 then count, first, last else count + atOpposite, min first opposite, max last opposite
+
+        if others >= 8 && from < upTo then [ value, max (from - value) (value - upTo) / (upTo - from) ] else []
 
     if least = greatest then
         []
     else
-        List.choose id [ apart least (others greatest); apart greatest (others least) ]
+        apart (inner, low, high) least greatest (values.Length - inner - atLeast) @ apart (inner, low, high) greatest least atLeast
 
 /// A large sentinel is in doubt only far out, as counts and amounts with a long tail do reach 99 or 999.
 let private placeholdersIn (values: float[]) : float list =
@@ -55,10 +62,8 @@ let private placeholdersIn (values: float[]) : float list =
 
 /// Values that stand for "missing", each with the index of its input. The response comes after the inputs.
 let placeholders (runs: Runs) : (int * float) list =
-    let columns = Runs.siteArray runs |> Array.map (_.Point >> Array.ofList) |> Array.transpose
-
-    [ if columns.Length > 0 then
-          for j, values in Array.indexed (Array.append columns [| responses runs |]) do
+    [ if (Runs.units runs).Length > 0 then
+          for j, values in Array.indexed (Array.append (Runs.columns runs) [| responses runs |]) do
               for value in placeholdersIn values -> j, value ]
 
 /// A response that one or two runs gave, a hundred times as far from the others as they are from one another.
@@ -124,7 +129,7 @@ let copies (runs: Runs) : float[] =
                    then
                        sorted[k] |]
 
-    match Array.collect repeated samples with
+    match samples |> Array.filter (fun sample -> sample.Values.Length > 1) |> Array.collect repeated with
     | [||] -> [||]
     | found ->
         let sitesWith = samples |> Array.collect (_.Values >> Array.distinct) |> Array.countBy id |> dict
@@ -171,6 +176,6 @@ let warnings (runs: Runs) : string list =
           $"The same {few} seeds serve at every site, so the runs share their noise and the limits for the mean may be too narrow. Give each run its own seed."
       | None -> ()
 
-      for j, input in List.indexed inputs do
-          if not input.IsLog && Input.spansDecades (Runs.siteArray runs |> Array.map (fun site -> site.Point[j])) then
+      for input, values in Seq.zip inputs (Runs.columns runs) do
+          if not input.IsLog && Input.spansDecades values then
               $"Input '{input.Name}' spans many decades, and on its plain scale the small values cannot be told apart. Give it log = true, over a positive range." ]

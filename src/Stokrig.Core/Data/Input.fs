@@ -47,12 +47,13 @@ module Input =
     /// Whether some values are spread by ratios so widely that a plain scale crowds the small ones into a point: three or
     /// more, and a tenth of all, are below 1e-4 of the greatest, and they span a decade themselves.
     let internal spansDecades (values: float[]) : bool =
-        let distinct = Array.distinct values
-        let top = Array.fold max 0.0 distinct
-        let small = distinct |> Array.filter (fun value -> value > 0.0 && value <= 1e-4 * top)
+        let top = Array.fold (fun (most: float) value -> Math.Max(most, value)) 0.0 values
+        let small = values |> Array.filter (fun value -> value > 0.0 && value <= 1e-4 * top) |> Array.distinct
 
-        small.Length >= max 3 (distinct.Length / 10)
-        && Array.min distinct >= 0.0
+        // The distinct values are counted only as far as they matter.
+        small.Length >= 3
+        && (Seq.distinct values |> Seq.truncate (10 * small.Length + 10) |> Seq.length) / 10 <= small.Length
+        && Array.min values >= 0.0
         && Array.max small >= 10.0 * Array.min small
 
     let internal toUnit (input: Input) (value: float) : float =

@@ -30,38 +30,57 @@ module Runs =
 
     /// The projection of a unit point on a direction that no grid lines up with.
     let internal along (x: float[]) : float =
-        x |> Array.mapi (fun j value -> value / sqrt (float j + 1.618)) |> Array.sum
+        let mutable sum = 0.0
 
-    /// Pools neighbours. Only sites whose projections on a generic direction are close need comparing.
-    let private merge (located: ((Site * Sample option) * float[])[]) : ((Site * Sample option) * float[])[] =
-        let kept = ResizeArray<(Site * Sample option) * float[] * float>()
+        for j in 0 .. x.Length - 1 do
+            sum <- sum + x[j] / sqrt (float j + 1.618)
 
-        for site, x, along in
-            located
-            |> Array.map (fun (site, x) -> site, x, along x)
-            |> Array.sortBy (fun ((s, _), _, along) -> along, s.Point) do
-            let rec place (i: int) =
-                match (if i < 0 then None else Some kept[i]) with
-                | Some(other, y, at) when along - at <= Tolerance * float x.Length ->
-                    if samePlace x y then kept[i] <- (pool other site, y, at) else place (i - 1)
-                | _ -> kept.Add((site, x, along))
+        sum
 
-            place (kept.Count - 1)
+    /// The indices of unit points in the order of their projections, and those projections. Only points whose
+    /// projections are close can be one site.
+    let private project (xs: float[][]) : int[] * float[] =
+        let (order, places) = (Array.init xs.Length id, Array.map along xs)
+        Array.Sort(places, order)
+        order, places
 
-        [| for site, x, _ in kept -> site, x |]
+    /// Pools neighbours.
+    let private merge (sites: (Site * Sample option)[]) (xs: float[][]) : (Site * Sample option)[] * float[][] =
+        let (order, places) = project xs
+        let (kept, firsts) = (ResizeArray<Site * Sample option> xs.Length, ResizeArray<int> xs.Length)
+        let mutable start = 0
 
-    let private checkSize (sites: int) : unit =
-        if sites > Tally.MostSites then
-            Guard.refuse $"The runs are at {sites} sites; the limit is {Tally.MostSites}."
+        for k in 1 .. xs.Length do
+            if k = xs.Length || places[k] > places[start] then
+                if k - start > 1 then
+                    (order[start .. k - 1] |> Array.sortBy (fun i -> (fst sites[i]).Point, i)).CopyTo(order, start)
+
+                start <- k
+
+        let rec place (k: int) (i: int) =
+            if i < 0 || places[k] - places[firsts[i]] > Tolerance * float xs[0].Length then
+                kept.Add sites[order[k]]
+                firsts.Add k
+            elif samePlace xs[order[k]] xs[order[firsts[i]]] then
+                kept[i] <- pool kept[i] sites[order[k]]
+            else
+                place k (i - 1)
+
+        for k in 0 .. xs.Length - 1 do
+            place k (kept.Count - 1)
+
+        kept.ToArray(), firsts.ToArray() |> Array.map (fun k -> xs[order[k]])
+
+    let private checkSize (space: Space) (sites: int) : unit = Limits.checkSites (Space.inputs space).Length sites
 
     /// `ofSites`, with the responses at each.
     let internal ofSamples (space: Space) (sites: (Site * Sample option)[]) : Runs =
-        let locate (site: Site, sample: Sample option) =
+        let locate (site: Site, _: Sample option) =
             Site.check site
-            (site, sample), Space.toUnit space (Array.ofList site.Point)
+            Space.toUnit space (Array.ofList site.Point)
 
-        let (merged, units) = sites |> Array.map locate |> merge |> Array.unzip
-        checkSize merged.Length
+        let (merged, units) = merge sites (Threads.mapMany locate sites)
+        checkSize space merged.Length
 
         { Space = space; Sites = Array.map fst merged; Units = units; Samples = Array.map snd merged }
 
@@ -89,20 +108,27 @@ module Runs =
             None)
         |> ofSamples several[0].Space
 
+    let private columnsOf (inputs: int) (sites: Site[]) : float[][] =
+        let columns = Array.init inputs (fun _ -> Array.zeroCreate<float> sites.Length)
+
+        let fill (i: int) = sites[i].Point |> List.iteri (fun j value -> columns[j][i] <- value)
+        Threads.initMany sites.Length fill |> ignore
+        columns
+
+    /// The values of each input over the sites, in the user's units.
+    let internal columns (runs: Runs) : float[][] = columnsOf (Space.inputs runs.Space).Length runs.Sites
+
     /// The smallest space that holds the sites. An input seen only at whole numbers is taken to be an integer, one
     /// that varies only by rounding to be constant, and one over many decades to act by ratios.
     let internal enclose (names: string[]) (sites: (Site * Sample option)[]) : Space =
         if sites.Length = 0 then
             Guard.refuse "There are no runs."
 
-        let points = sites |> Array.map (fun (site, _) -> Array.ofList site.Point)
-
-        if points |> Array.exists (fun point -> point.Length <> names.Length) then
+        if sites |> Array.exists (fun (site, _) -> site.Point.Length <> names.Length) then
             Guard.refuse $"Every run needs {names.Length} input values."
 
-        names
-        |> Array.mapi (fun j name ->
-            let values = points |> Array.map (fun point -> point[j])
+        (names, columnsOf names.Length (Array.map fst sites))
+        ||> Array.map2 (fun name values ->
             let (least, greatest) = (Array.min values, Array.max values)
 
             let top = if greatest - least <= 1e-15 * abs least then least else greatest
@@ -162,6 +188,25 @@ module Runs =
     /// The index of the site at a unit point.
     let internal find (x: float[]) (runs: Runs) : int option = Array.tryFindIndex (samePlace x) runs.Units
 
+    /// `find` for many points, in O(log n) each.
+    let internal findAll (xs: float[][]) (runs: Runs) : int option[] =
+        if xs.Length <= 16 then
+            xs |> Array.map (fun x -> find x runs)
+        else
+            let (order, places) = project runs.Units
+
+            xs
+            |> Threads.mapMany (fun x ->
+                let (at, reach) = (along x, Tolerance * float x.Length)
+
+                let rec from (k: int) =
+                    if k = places.Length || places[k] > at + reach then None
+                    elif samePlace x runs.Units[order[k]] then Some order[k]
+                    else from (k + 1)
+
+                let found = Array.BinarySearch(places, at - reach)
+                from (if found < 0 then ~~~found else found))
+
     /// The responses at each site, where they are known.
     let internal samples (runs: Runs) : Sample option[] = runs.Samples
 
@@ -194,7 +239,7 @@ module Runs =
                 Samples = Array.updateAt i all runs.Samples },
             i
         | None ->
-            checkSize (runs.Sites.Length + 1)
+            checkSize runs.Space (runs.Sites.Length + 1)
 
             { runs with
                 Sites = Array.append runs.Sites [| site |]
@@ -204,7 +249,7 @@ module Runs =
 
     /// Sites that are known to be distinct, kept in the order given.
     let internal inOrder (space: Space) (sites: (Site * Sample option)[]) : Runs =
-        checkSize sites.Length
+        checkSize space sites.Length
 
         for site, sample in sites do
             Site.check site
@@ -212,17 +257,28 @@ module Runs =
 
         { Space = space
           Sites = Array.map fst sites
-          Units = sites |> Array.map (fun (site, _) -> Space.toUnit space (Array.ofList site.Point))
+          Units = sites |> Threads.mapMany (fun (site, _) -> Space.toUnit space (Array.ofList site.Point))
           Samples = Array.map snd sites }
 
     /// The same sites, with at most `Sample.MostValues` distinct responses at each, in rising order.
     let internal condensed (runs: Runs) : Runs =
-        { runs with Samples = Threads.map (Option.map Sample.condense) runs.Samples }
+        { runs with Samples = Threads.mapMany (Option.map Sample.condense) runs.Samples }
 
     /// The sites with these indices.
     let internal subset (indices: int[]) (runs: Runs) : Runs =
         let pick (items: 'T[]) = Array.map (Array.get items) indices
         { runs with Sites = pick runs.Sites; Units = pick runs.Units; Samples = pick runs.Samples }
+
+    /// The indices of at most so many sites, evenly taken. Sites lie in a generic order, so these span the box.
+    let internal spread (most: int) (runs: Runs) : int[] = Indices.evenly most runs.Sites.Length
+
+    /// At most so many sites, evenly taken.
+    let internal thin (most: int) (runs: Runs) : Runs =
+        if runs.Sites.Length <= most then runs else subset (spread most runs) runs
+
+    /// Summaries at unit points that need not be points of the space.
+    let internal atUnits (space: Space) (sites: Site[]) (xs: float[][]) : Runs =
+        { Space = space; Sites = sites; Units = xs; Samples = Array.create sites.Length None }
 
     /// Other summaries at the same places.
     let internal withSites (sites: Site[]) (runs: Runs) : Runs =

@@ -31,14 +31,7 @@ type internal Tally(dimension: int) =
 
     let summaries = ResizeArray<Site>()
 
-    // Points that differ only by rounding merge later, so a margin is allowed here.
-    let checkRoom () =
-        if groups.Count + summaries.Count >= 5 * Tally.MostSites then
-            Guard.refuse
-                $"The runs are at over {5 * Tally.MostSites} distinct points; the limit is {Tally.MostSites} sites."
-
-    /// The most sites that an emulator takes.
-    static member MostSites: int = 10_000
+    let checkRoom () = Limits.checkSites dimension (groups.Count + summaries.Count + 1)
 
     /// `seed` is `Sample.NoSeed` where it is not known.
     member _.Add(point: ReadOnlySpan<float>, response: float, seed: int64) : unit =

@@ -8,6 +8,8 @@ type Emulator =
             Model: Model
             /// The family that was asked for, which may be `auto`.
             Asked: Family
+            /// The solver that was asked for, which may be `auto`.
+            Solver: Solver
             Posterior: Posterior
             Summary: FitSummary
             /// The sites that have gained runs since the parameters were estimated.
@@ -53,16 +55,37 @@ module Emulator =
         | _, None -> Guard.refuse $"Family '{family.Name}' needs the response of each run, not a summary of them."
 
     /// The fit keeps condensed samples, and the emulator every run.
-    let private assemble (model: Model) (asked: Family) (runs: Runs) (choice: FamilyChoice) : Emulator =
+    let private assemble (specification: Specification) (runs: Runs) (choice: FamilyChoice) : Emulator =
+        let (model, asked) = (Specification.model specification, Specification.family specification)
+
         { Model = model
           Asked = asked
+          Solver = Specification.solver specification
           Posterior = { FittedResponse.posterior choice.Fitted with Runs = runs }
           Summary = FitSummary.create model asked runs choice
           Changed = Set.empty
           HeldOut = None }
 
+    /// What was asked for.
+    let specification (emulator: Emulator) : Specification =
+        Specification.ofModel emulator.Model |> Specification.withFamily emulator.Asked |> Specification.withSolver emulator.Solver
+
+    /// Whether so many sites are fitted by `LargeFit`.
+    let private isLarge (solver: Solver) (runs: Runs) : bool =
+        (Runs.units runs).Length > LargeFit.Fewest && Solver.isLocal (Runs.units runs).Length solver
+
+    /// An ordinary fit, by neighbours if they were asked for.
+    let private solvedBy (solver: Solver) (fitted: FittedResponse) : FittedResponse =
+        let approximate (fit: FittedPart) =
+            { fit with Part = { fit.Part with Latent = LatentPosterior.approximate (Solver.count solver) fit.Part.Latent } }
+
+        if solver.Method.IsNeighbours then { fitted with Fits = Parts.map approximate fitted.Fits } else fitted
+
     /// Fits runs whose samples are condensed.
-    let private estimate (checkpoint: unit -> unit) (model: Model) (family: Family) (runs: Runs) : FamilyChoice =
+    let private estimate (checkpoint: unit -> unit) (specification: Specification) (runs: Runs) : FamilyChoice =
+        let (model, family, solver) =
+            (Specification.model specification, Specification.family specification, Specification.solver specification)
+
         let unestimated (range: ResponseRange) (part: Part) (warnings: string list) =
             { Fitted = SinglePartFit.ofPart range runs (NormalFit.unestimated part warnings); Reason = "" }
 
@@ -71,7 +94,9 @@ module Emulator =
             && model.Warping <> Warping.On
             && (family = Family.auto || family = Family.normal)
         then
-            unestimated ResponseRange.any (NormalFit.assumed (GaussianProcess.assume (Runs.space runs) model) runs) []
+            // With nothing to estimate, the exact solver is quick enough for as many sites as it takes.
+            let own = if solver = Solver.auto then Solver.exact else solver
+            unestimated ResponseRange.any (NormalFit.assumed own (GaussianProcess.assume (Runs.space runs) model) runs) []
         elif NormalFit.isConstant runs then
             let level = (Runs.siteArray runs).[0].Mean
             let count = Runs.count runs
@@ -88,8 +113,11 @@ module Emulator =
             unestimated { ResponseRange.any with Least = level; Greatest = level } (NormalFit.constant model runs) [
                 warning
             ]
+        elif isLarge solver runs then
+            LargeFit.fit checkpoint model family solver runs
         else
-            ResponseFit.fit checkpoint model family runs
+            let choice = ResponseFit.fit checkpoint model family runs
+            { choice with Fitted = solvedBy solver choice.Fitted }
 
     let private widened (widening: Widening) (emulator: Emulator) : Emulator =
         { emulator with Posterior = { emulator.Posterior with Widening = widening } }
@@ -114,10 +142,17 @@ module Emulator =
                 (Runs.units runs).Length > MostSitesToRechoose && not (Parameters.isComplete model.Parameters)
 
             (if keepsFamily then ResponseFit.trySameFamily checkpoint model others emulator.Posterior else None)
-            |> Option.defaultWith (fun () -> (estimate checkpoint model emulator.Asked others).Fitted)
+            |> Option.map (solvedBy emulator.Solver)
+            |> Option.defaultWith (fun () -> (estimate checkpoint (specification emulator) others).Fitted)
             |> FittedResponse.posterior
 
-        let held = CrossFit.predict report (sitesNeeded model (Runs.space runs)) fit runs
+        let held =
+            if isLarge emulator.Solver runs then
+                report 0 1
+                Withheld.predict emulator.Posterior
+            else
+                CrossFit.predict report (sitesNeeded model (Runs.space runs)) fit runs
+
         if isCalibrated emulator then CrossFit.calibrate runs held else Widening.none, held
 
     /// A fit without its cross-validation, for work in progress.
@@ -125,8 +160,12 @@ module Emulator =
         let (model, family) = (Specification.model specification, Specification.family specification)
         check model runs
         Specification.check specification
+
+        if Specification.solver specification = Solver.exact then
+            ExactSolver.checkSize (Runs.units runs).Length
+
         Array.iter2 (checkRuns family) (Runs.siteArray runs) (Runs.samples runs)
-        let emulator = estimate checkpoint model family (Runs.condensed runs) |> assemble model family runs
+        let emulator = estimate checkpoint specification (Runs.condensed runs) |> assemble specification runs
         if isCalibrated emulator then widened (CrossFit.unchecked runs) emulator else emulator
 
     /// `fitSpecificationWith`, which also reports the folds of its cross-validation.
@@ -161,9 +200,9 @@ module Emulator =
     /// deterministic.
     let fit (model: Model) (runs: Runs) : Emulator = fitWith ignore model runs
 
-    /// What was asked for.
-    let specification (emulator: Emulator) : Specification =
-        Specification.ofModel emulator.Model |> Specification.withFamily emulator.Asked
+    /// The solver in use; never `auto`. It has the number of neighbours, unless close sites are pooled into so few
+    /// cells that every prediction uses them all.
+    let solver (emulator: Emulator) : Solver = Posterior.solver emulator.Posterior
 
     /// The family in use; never `auto`.
     let family (emulator: Emulator) : Family = FitSummary.family emulator.Asked emulator.Posterior.Parts
@@ -172,11 +211,21 @@ module Emulator =
     let refitWith (checkpoint: unit -> unit) (emulator: Emulator) : Emulator =
         let (model, runs) = (emulator.Model, emulator.Posterior.Runs)
 
-        match ResponseFit.tryRefit checkpoint model emulator.Changed (Runs.condensed runs) emulator.Posterior with
+        let condensed = Runs.condensed runs
+
+        let refitted =
+            if not (isLarge emulator.Solver runs) then
+                ResponseFit.tryRefit checkpoint model emulator.Changed condensed emulator.Posterior |> Option.map (solvedBy emulator.Solver)
+            elif not (Parameters.isComplete model.Parameters) then
+                LargeFit.tryRefit checkpoint model emulator.Solver condensed emulator.Posterior
+            else
+                None
+
+        match refitted with
         | None -> fitSpecificationWith checkpoint (specification emulator) runs
         | Some fitted ->
             let next =
-                assemble model emulator.Asked runs { Fitted = fitted; Reason = "" }
+                assemble (specification emulator) runs { Fitted = fitted; Reason = "" }
                 |> widened emulator.Posterior.Widening
 
             { next with

@@ -123,10 +123,13 @@ module Ensemble =
         // Where the noise was held, its surface is the fitted one itself.
         ensemble.Processes
         |> Seq.map (fun gp ->
-            if obj.ReferenceEquals(gp.Noise, latent.Process.Noise) then
-                LatentPosterior.withNoise latent.TrustsStated gp latent.Observed latent.SiteNoise
-            else
-                LatentPosterior.create latent.TrustsStated gp latent.Observed)
+            let noise =
+                if obj.ReferenceEquals(gp.Noise, latent.Process.Noise) then
+                    latent.SiteNoise
+                else
+                    LatentPosterior.siteNoise latent.TrustsStated gp latent.Observed
+
+            LatentPosterior.alike gp latent.Observed noise latent)
 
     /// The posteriors that the mixture is made of, each conditioned when it is reached.
     let members (ensemble: Ensemble) : Posterior seq =

@@ -45,14 +45,15 @@ module internal FitSummary =
 
     /// What only the response's own units show of a family other than the normal.
     let private ofErrors (asked: Family) (fitted: FittedResponse) : string list =
-        let predictions = Posterior.momentsOf (FittedResponse.heldOut fitted)
+        let (judged, distributions) = FittedResponse.heldOut fitted
+        let predictions = Posterior.momentsOf distributions
 
         let (errors, deviations) =
-            (FittedResponse.errors fitted predictions, predictions |> Array.map (fun p -> sqrt p.MeanVariance))
+            (FittedResponse.errors judged predictions, predictions |> Array.map (fun p -> sqrt p.MeanVariance))
 
         let (name, bias) = ((family asked (fitted.Fits |> Parts.map _.Part)).Name, Bias.score errors)
 
-        [ yield! FitWarnings.ofErrors (Runs.siteArray fitted.Runs |> Array.map _.Mean) errors
+        [ yield! FitWarnings.ofErrors (Runs.siteArray judged |> Array.map _.Mean) errors
 
           let (side, size) = ((if bias > 0.0 then "higher" else "lower"), abs (Array.average errors))
 
@@ -67,7 +68,7 @@ module internal FitSummary =
             "The runs are not normal about their mean, so limits, quantiles and chances are rough. Leave the family and \
              the noise to auto if you have not, or name a family that suits the response."
             :: only.Warnings
-        | Parts.Single only when only.Part.Observation.IsNormal || only.HeldOut.Length = 0 -> only.Warnings
+        | Parts.Single only when only.Part.Observation.IsNormal -> only.Warnings
         | Parts.Single only -> ofErrors asked fitted @ only.Warnings |> List.distinct
         // A mode that hardly varies is no fault, so its own warnings are left out.
         | Parts.Two(_, chance, _, _) -> ofErrors asked fitted @ chance.Warnings

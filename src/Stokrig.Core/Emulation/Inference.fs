@@ -33,6 +33,10 @@ type internal FreeParameters =
 /// priors that is the likelihood.
 [<RequireQualifiedAccess>]
 module Inference =
+    /// Under the neighbour solver, the objective is Vecchia's likelihood of at most so many cells, with the noise held.
+    [<Literal>]
+    let private MostCells = 4096
+
     let internal freeParameters (checkpoint: unit -> unit) (emulator: Emulator) : FreeParameters =
         let posterior = emulator.Posterior
 
@@ -42,11 +46,12 @@ module Inference =
         let index = Posterior.leadingIndex posterior
         let part = (Posterior.parts posterior)[index]
         let latent = part.Latent
-        let fitting = FitProblem.create checkpoint emulator.Model latent.Observed
-        let exact = { fitting with Blocks = SiteData.whole fitting.Data }
+        let exact = FitProblem.whole checkpoint emulator.Model latent.Observed
 
         let (objective, setting) =
-            if part.NoiseProcess.IsNone && part.Shrinkage = 0.0 && not part.Observation.IsLaw then
+            if latent.Nearest.IsSome then
+                KernelStep.sample MostCells latent ||> KernelStep.problem checkpoint emulator.Model part
+            elif part.NoiseProcess.IsNone && part.Shrinkage = 0.0 && not part.Observation.IsLaw then
                 Estimate.problem exact (NormalFit.toEstimate exact part)
             else
                 let scale = if part.Observation.IsLaw then latent.Process.Variance else exact.Scale

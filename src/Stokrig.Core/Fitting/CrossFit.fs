@@ -73,12 +73,7 @@ module internal CrossFit =
             | Observation.Law law ->
                 seen
                 |> Option.map (fun own latent ->
-                    (MomentMatching.tilt
-                        law
-                        latent.NoiseVariance
-                        own
-                        { Centre = latent.Mean; Variance = max 1e-200 latent.MeanVariance })
-                        .LogMass)
+                    (MomentMatching.tilt law latent.NoiseVariance own (MomentMatching.cavity latent)).LogMass)
 
         let parts = Parts.toArray distribution.Marginals
         let terms = Array.mapi ofPart parts

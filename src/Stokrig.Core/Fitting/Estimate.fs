@@ -36,7 +36,8 @@ type internal Estimate = { Kernel: Kernel; Variance: float; Noise: FittedNoise; 
 
 [<RequireQualifiedAccess>]
 module internal FitProblem =
-    let create (checkpoint: unit -> unit) (model: Model) (runs: Runs) : FitProblem =
+    /// The problem with all its sites in one block.
+    let whole (checkpoint: unit -> unit) (model: Model) (runs: Runs) : FitProblem =
         let data = SiteData.ofRuns model.Mean runs
 
         { Model = model
@@ -51,8 +52,12 @@ module internal FitProblem =
             else
                 [||]
           Shrinkage = 0.0
-          Blocks = SiteData.neighbourhoods data
+          Blocks = SiteData.whole data
           Checkpoint = checkpoint }
+
+    let create (checkpoint: unit -> unit) (model: Model) (runs: Runs) : FitProblem =
+        let fitting = whole checkpoint model runs
+        { fitting with Blocks = SiteData.neighbourhoods fitting.Data }
 
     /// The log noise variance expected before the data are seen.
     let level (fitting: FitProblem) : float = log fitting.Scale - 2.0
@@ -77,7 +82,7 @@ module internal FitProblem =
         (regression: NoiseRegression option)
         : Objective =
         { Data = fitting.Data
-          Blocks = fitting.Blocks
+          Factorisation = Factorisation.Blocks fitting.Blocks
           Mean = fitting.Model.Mean
           Priors =
             { BoundedPrior.ofModelWith fitting.WeakLengthscale fitting.Model fitting.Data.Dimension fitting.Scale warped with

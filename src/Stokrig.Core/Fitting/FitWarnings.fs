@@ -21,19 +21,17 @@ let ofInputs (runs: Runs) : string list =
           $"These {several.Length} inputs are the same in every run, so they are set aside: {listed}."
 
       for span in Space.spans space do
-          let seen = xs |> Array.distinctBy (fun x -> Array.sub x span.First span.Width)
+          let varies (j: int) = xs |> Array.exists (fun x -> x[j] <> xs[0][j])
 
-          if xs.Length > 1 && seen.Length = 1 then
+          if xs.Length > 1 && not (Seq.exists varies (seq { span.First .. span.First + span.Width - 1 })) then
               $"Input '{span.Input.Name}' has one value in every run, so its effect is unknown. Add runs that vary it."
           elif span.Width > 1 then
               for k, level in List.indexed (Space.levels span.Input.Name space) do
-                  if seen |> Array.forall (fun x -> x[span.First + k] = 0.0) then
+                  if xs |> Array.forall (fun x -> x[span.First + k] = 0.0) then
                       $"No run has '{span.Input.Name}' at '{level}', so predictions there are a guess from the other levels."
 
-      match
-          Runs.sites runs |> List.filter (fun site -> not (Space.contains (Runs.space runs) (Array.ofList site.Point)))
-      with
-      | [] -> ()
+      match Runs.siteArray runs |> Threads.mapMany (fun site -> Space.contains space (Array.ofList site.Point)) |> Array.filter not with
+      | [||] -> ()
       | outside -> $"{outside.Length} of the {xs.Length} sites lie outside the input ranges." ]
 
 /// From each site's mean and the error of its prediction from the others.

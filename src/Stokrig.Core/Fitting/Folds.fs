@@ -37,14 +37,18 @@ let private canonical (runs: Runs) : float[][] =
 
     xs
 
-/// The group of each site, numbered from 0 along a generic direction. A site that is predicted from a close neighbour
-/// says nothing of the rest of the box. So sites are grouped in balls whose radius is a share of the usual distance
-/// from a point of the box to its nearest site. In an evenly spread design, nearly every site is a group of its own.
+/// A site that is predicted from a close neighbour says nothing of the rest of the box. So sites are grouped in balls
+/// whose radius is a share of the usual distance from a point of the box to its nearest site. This is its square, given
+/// the squared distance at any point.
+let squaredReach (space: Space) (nearest: float[] -> float) : float =
+    0.16 * (Space.spread space 63 |> Array.map (Space.snap space >> nearest) |> Array.sort)[31]
+
+/// The group of each site, numbered from 0 along a generic direction. In an evenly spread design, nearly every site is
+/// a group of its own.
 let groups (runs: Runs) : int[] =
-    let (space, xs) = (Runs.space runs, canonical runs)
+    let xs = canonical runs
     let nearest (x: float[]) = xs |> Array.fold (fun least y -> min least (Dense.squaredDistance x y)) infinity
-    let gaps = Space.spread space 63 |> Array.map (Space.snap space >> nearest) |> Array.sort
-    let (reach, leaders, group) = (0.16 * gaps[31], ResizeArray<float[]>(), Array.zeroCreate xs.Length)
+    let (reach, leaders, group) = (squaredReach (Runs.space runs) nearest, ResizeArray<float[]>(), Array.zeroCreate xs.Length)
 
     for i in Array.init xs.Length id |> Array.sortBy (fun i -> float32 (Runs.along xs[i]), xs[i]) do
         match leaders.FindLastIndex(fun leader -> Dense.squaredDistance leader xs[i] < reach) with

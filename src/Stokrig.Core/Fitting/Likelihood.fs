@@ -19,21 +19,44 @@ type internal Likelihood =
         ErrorVariances: float[]
     }
 
+/// Which likelihood of the sites is used.
+[<NoComparison; NoEquality; RequireQualifiedAccess>]
+type internal Factorisation =
+    /// Blocks of sites are taken to be independent. One block is exact.
+    | Blocks of blocks: int[][]
+    /// See `Vecchia.sets`.
+    | Conditionals of sets: int[][]
+
+/// What the likelihood needs of a solver. Q is the inverse of K corrected for the trend, α = Qy and W = Q - ααᵀ/ν, so
+/// that ∂ℓ = -½ tr(W ∂K).
+[<NoComparison; NoEquality>]
+type private Solved =
+    {
+        /// log det K + log det HᵀK⁻¹H.
+        Determinants: float
+        /// yᵀQy.
+        Residual: float
+        Terms: int
+        Added: float
+        Alpha: float[]
+        DiagonalOfQ: float[]
+        DiagonalOfW: float[]
+        /// The gradient of Σ Wᵢⱼ Kᵢⱼ over i < j, in the kernel's coordinates of each site.
+        Contracted: Matrix
+    }
+
 /// The unique-n likelihood (Binois et al. §4.1; Boukouvalas et al. 2014 §2), with the trend integrated out.
 [<RequireQualifiedAccess>]
 module internal Likelihood =
-    /// With Q the inverse corrected for the trend and α = Qy, ∂ℓ = -½ tr((Q - ααᵀ/ν) ∂K). That one matrix is contracted
-    /// with the kernel's derivatives as they are computed, so no matrix is stored for any parameter.
-    let private differentiate
+    /// W is contracted with the kernel's derivatives as they are computed, so no matrix is stored for any parameter.
+    let private solveExactly
         (data: SiteData)
         (kernel: Kernel)
         (points: PointSet)
         (variance: float)
-        (noise: float[])
-        (nuggets: float[])
         (jitter: float)
         (system: Kriging)
-        : Likelihood =
+        : Solved =
         let (n, p) = (data.Xs.Length, system.Trend.Rows)
         let solution = Kriging.solve system data.Means
         let alpha = solution.Weights
@@ -42,37 +65,54 @@ module internal Likelihood =
         let lowRank = Dense.init (p + 1) n (fun k i -> if k < p then trend[k, i] else alpha[i] / sqrt variance)
         let inverse = system.Factor
         Dense.algebra.Invert inverse
-
-        let precisions =
-            Array.map3
-                (fun own t nugget -> max (own - t) (1e-12 / (1.0 + nugget)))
-                (Dense.diagonal inverse)
-                (Dense.columnDots trend trend)
-                nuggets
-
+        let precisions = Dense.plusScaled -1.0 (Dense.columnDots trend trend) (Dense.diagonal inverse)
         Dense.algebra.UpdateSymmetric(-1.0, lowRank, inverse)
-        let coordinates = Dense.algebra.Contract(Kernel.profile kernel, points, inverse)
-        let (scales, warps) = Kernel.chain kernel data.Xs points coordinates
+
+        { Determinants = determinants
+          Residual = solution.Quadratic
+          Terms = p
+          Added = jitter
+          Alpha = alpha
+          DiagonalOfQ = precisions
+          DiagonalOfW = Dense.diagonal inverse
+          Contracted = Dense.algebra.Contract(Kernel.profile kernel, points, inverse) }
+
+    let private differentiate
+        (data: SiteData)
+        (kernel: Kernel)
+        (points: PointSet)
+        (variance: float)
+        (noise: float[])
+        (nuggets: float[])
+        (solved: Solved)
+        : Likelihood =
+        let (n, p) = (data.Xs.Length, solved.Terms)
+        let precisions = Array.map2 (fun own nugget -> max own (1e-12 / (1.0 + nugget))) solved.DiagonalOfQ nuggets
+        let (scales, warps) = Kernel.chain kernel data.Xs points solved.Contracted
         let slopes = Array.zeroCreate n
         let mutable within = 0.0
         let mutable throughNuggets = 0.0
 
         for i in 0 .. n - 1 do
-            let throughMean = -inverse[i, i] * nuggets[i] / 2.0
+            let throughMean = -solved.DiagonalOfW[i] * nuggets[i] / 2.0
             let (freedom, misfit) = (data.Counts[i] - 1.0, data.Squares[i] / noise[i])
             within <- within + freedom * log noise[i] + misfit
             throughNuggets <- throughNuggets + throughMean
             slopes[i] <- throughMean + (misfit - freedom) / 2.0
 
-        { Value = -(float (n - p) * log variance + determinants + solution.Quadratic / variance + within) / 2.0
+        { Value = -(float (n - p) * log variance + solved.Determinants + solved.Residual / variance + within) / 2.0
           LogLengthscales = Dense.scaled -1.0 scales
           Warps = Dense.scaled -1.0 warps
-          Places = Dense.scaled -1.0 (Kernel.chainPlaces kernel data.Xs coordinates)
-          LogVariance = (solution.Quadratic / variance - float (n - p)) / 2.0 - throughNuggets
+          Places = Dense.scaled -1.0 (Kernel.chainPlaces kernel data.Xs solved.Contracted)
+          LogVariance = (solved.Residual / variance - float (n - p)) / 2.0 - throughNuggets
           LogNoise = slopes
-          Errors = Array.map2 (/) alpha precisions
+          Errors = Array.map2 (/) solved.Alpha precisions
           ErrorVariances =
-            Array.map2 (fun precision nugget -> variance * max jitter (1.0 / precision - nugget)) precisions nuggets }
+            (precisions, nuggets)
+            ||> Array.map2 (fun precision nugget -> variance * max solved.Added (1.0 / precision - nugget)) }
+
+    let private nuggetsOf (variance: float) (data: SiteData) (noise: float[]) : float[] =
+        Array.map2 (fun r a -> r / (a * variance)) noise data.Counts
 
     /// None where the covariance or the trend is singular.
     let tryEvaluate
@@ -84,15 +124,53 @@ module internal Likelihood =
         : Likelihood option =
         use scratch = new Scratch(data.Xs.Length, data.Xs.Length)
         let points = Kernel.embedAll kernel data.Dimension data.Xs
-        let nuggets = Array.map2 (fun r a -> r / (a * variance)) noise data.Counts
+        let nuggets = nuggetsOf variance data noise
 
         Kriging.tryFactorInto scratch.Matrix kernel points nuggets
         |> Option.bind (fun jitter ->
             Kriging.tryCreate mean data.Dimension data.Xs scratch.Matrix
-            |> Option.map (differentiate data kernel points variance noise nuggets jitter))
+            |> Option.map (solveExactly data kernel points variance jitter))
+        |> Option.map (differentiate data kernel points variance noise nuggets)
+
+    /// Vecchia's approximation. A first pass finds the trend. The second differentiates, with the residuals and HR⁻¹ as
+    /// its data columns, since ∂ log det HᵀK⁻¹H = tr(R⁻ᵀHᵀ ∂K⁻¹ HR⁻¹).
+    let private tryEvaluateConditionals
+        (mean: Mean)
+        (kernel: Kernel)
+        (variance: float)
+        (data: SiteData)
+        (sets: int[][])
+        (noise: float[])
+        : Likelihood option =
+        let (zs, terms) = (Threads.mapMany (Kernel.embed kernel) data.Xs, Array.map (Mean.terms mean) data.Xs)
+        let (n, d, p, nuggets) = (zs.Length, zs[0].Length, terms[0].Length, nuggetsOf variance data noise)
+
+        Vecchia.trySolve kernel sets zs nuggets terms data.Means
+        |> Option.map (fun found ->
+            let trend = Dense.forwardColumns found.TrendFactor (Dense.ofColumns p terms)
+
+            let columns (i: int) =
+                Array.init (p + 1) (fun k ->
+                    if k < p then
+                        trend[k, i]
+                    else
+                        (data.Means[i] - Dense.dot terms[i] found.TrendCoefficients) / sqrt variance)
+
+            let sums = Dense.algebra.Differentiate(found.Layout, Vecchia.rows zs nuggets columns, sets)
+            let weighted = sums.Block(d + 2, 0, p, n)
+
+            { Determinants = found.LogDeterminant + Dense.logDeterminant found.TrendFactor
+              Residual = found.Misfit
+              Terms = p
+              Added = found.Layout.Jitter
+              Alpha = Dense.scaled (sqrt variance) (Dense.row sums (d + 2 + p))
+              DiagonalOfQ = Dense.plusScaled -1.0 (Dense.columnDots weighted weighted) (Dense.row sums (d + 1))
+              DiagonalOfW = Dense.row sums d
+              Contracted = sums.Block(0, 0, d, n) }
+            |> differentiate data kernel (PointSet(d, System.ReadOnlySpan zs)) variance noise nuggets)
 
     /// The composite likelihood that treats blocks of sites as independent. Its cost is linear in their number.
-    let tryEvaluateBlocks
+    let private tryEvaluateBlocks
         (mean: Mean)
         (kernel: Kernel)
         (variance: float)
@@ -131,3 +209,15 @@ module internal Likelihood =
                       LogNoise = gather _.LogNoise
                       Errors = gather _.Errors
                       ErrorVariances = gather _.ErrorVariances }
+
+    let tryEvaluateBy
+        (factorisation: Factorisation)
+        (mean: Mean)
+        (kernel: Kernel)
+        (variance: float)
+        (data: SiteData)
+        (noise: float[])
+        : Likelihood option =
+        match factorisation with
+        | Factorisation.Blocks blocks -> tryEvaluateBlocks mean kernel variance data blocks noise
+        | Factorisation.Conditionals sets -> tryEvaluateConditionals mean kernel variance data sets noise

@@ -52,13 +52,18 @@ module internal ModelSelection =
           if runs >= 20.0 then
               NoiseModel.Latent ]
 
+    let private screen (fitting: FitProblem) (current: Estimate) : Entry[] =
+        noiseModels fitting.Data
+        |> Array.ofList
+        |> Threads.map (fun model -> enter { current with Noise = FitSteps.propose fitting model current })
+
+    let private simplestBest (entries: Entry[]) : Entry =
+        let best = Array.maxBy total entries
+        entries |> Array.find (fun entry -> not (beats 0.5 best entry))
+
     /// Every noise model is first fitted with the kernel held, which is cheap; only contenders refit the kernel.
     let private chooseNoise (fitting: FitProblem) (current: Estimate) : Entry * Entry list =
-        let screened =
-            noiseModels fitting.Data
-            |> Array.ofList
-            |> Threads.map (fun model -> enter { current with Noise = FitSteps.propose fitting model current })
-
+        let screened = screen fitting current
         let leader = Array.maxBy total screened
 
         let entries =
@@ -71,9 +76,7 @@ module internal ModelSelection =
                 else
                     enter (FitSteps.settle fitting current entry.Estimate.Noise))
 
-        let contenders = entries |> Array.filter (fun entry -> not entry.WasDropped)
-        let best = Array.maxBy total contenders
-        contenders |> Array.find (fun entry -> not (beats 0.5 best entry)), List.ofArray entries
+        simplestBest (entries |> Array.filter (fun entry -> not entry.WasDropped)), List.ofArray entries
 
     let private describe (fitting: FitProblem) (entry: Entry) : Candidate =
         { Noise = NoiseModel.name entry.Estimate.Noise.Model
@@ -93,6 +96,12 @@ module internal ModelSelection =
                 $"Noise is {own.Noise}: {rival.Noise} had a selection score of {rival.Score:G4} against {own.Score:G4}, a tie, and the simpler model wins a tie."
             else
                 $"Noise is {own.Noise}: its selection score was {own.Score:G4}, against {rival.Score:G4} for the next best, {rival.Noise}."
+
+    /// The same choice of noise with the kernel held throughout, with the candidates and the reason.
+    let chooseHeld (fitting: FitProblem) (current: Estimate) : Estimate * Candidate list * string =
+        let entries = screen fitting current
+        let chosen = simplestBest entries
+        chosen.Estimate, [ for entry in entries -> describe fitting entry ], explainNoise fitting chosen (List.ofArray entries)
 
     /// The estimate to finish, the candidates that were weighed, and the reasons in words. `first` is the result of
     /// `FitSteps.start`.

@@ -34,7 +34,7 @@ module internal NoiseProcess =
 
         let objective =
             { Data = data
-              Blocks = SiteData.interleaved data
+              Factorisation = Factorisation.Blocks(SiteData.interleaved data)
               Mean = Mean.Constant
               Priors = BoundedPrior.ofNoise dimension warped
               Floors = variances

@@ -24,8 +24,16 @@ module internal NormalFit =
         { Part = part; HeldOut = [||]; Candidates = []; Reason = ""; Warnings = warnings }
 
     /// A process whose noise is on a basis, conditioned as it stands.
-    let assumed (gp: GaussianProcess) (runs: Runs) : Part =
-        { Part.ofLatent (LatentPosterior.create false gp runs) with
+    let assumed (solver: Solver) (gp: GaussianProcess) (runs: Runs) : Part =
+        let noise = LatentPosterior.siteNoise false gp runs
+
+        let latent =
+            if Solver.isLocal noise.Length solver then
+                LatentPosterior.byNeighbours (Solver.count solver) false gp runs noise
+            else
+                LatentPosterior.withNoise false gp runs noise
+
+        { Part.ofLatent latent with
             NoiseModel = NoiseModel.Basis(fst (Option.get (Noise.tryCoefficients gp.Noise))) }
 
     /// A level with given variances, for runs that have nothing more to teach.
@@ -34,6 +42,7 @@ module internal NormalFit =
         let dimension = Space.dimension space
 
         assumed
+            Solver.auto
             { Space = space
               Kernel = FitSteps.kernelAt model dimension (BoundedPrior.typicalLengthscale dimension / 2.0)
               Variance = variance
@@ -89,7 +98,7 @@ module internal NormalFit =
         : FittedPart =
         condition fitting runs (FitSteps.finish fitting rough, candidates, reason)
 
-    let private varies (fitting: FitProblem) (estimate: Estimate) : bool =
+    let varies (fitting: FitProblem) (estimate: Estimate) : bool =
         estimate.Noise.Model <> NoiseModel.Basis Basis.constant
         && estimate.Noise.Model <> NoiseModel.Known
         && fitting.Model.Parameters.LogNoise.IsEmpty
@@ -114,27 +123,30 @@ module internal NormalFit =
     let private ForSkew = 0.05
 
     /// The least shrinkage that the shape of the runs calls for, and why.
+    let diagnoseShape (shape: ResidualShape) : (float * string) option =
+        if ResidualShape.isTied shape then Some(ForTies, "many runs give the same value")
+        elif ResidualShape.isSkewed shape then Some(ForSkew, "the noise is skewed")
+        else None
+
+    /// The same, and among few runs also for a skew that shows only in the tails.
     let private diagnose (fitting: FitProblem) (runs: Runs) (estimate: Estimate) : (float * string) option =
         let shape = ResidualShape.create runs (Estimate.predictions fitting runs estimate)
 
-        if ResidualShape.isTied shape then
-            Some(ForTies, "many runs give the same value")
-        elif ResidualShape.isSkewed shape then
-            Some(ForSkew, "the noise is skewed")
-        elif
-            ResidualShape.hasHeavyTails 2.0 shape && abs (Bias.score (estimate.LeftOut |> Array.map _.Error)) > 1.0
-        then
+        match diagnoseShape shape with
+        | None when ResidualShape.hasHeavyTails 2.0 shape && abs (Bias.score (estimate.LeftOut |> Array.map _.Error)) > 1.0 ->
             Some(ForSkew, "the far runs lie mostly on one side")
-        else
-            None
+        | found -> found
 
     /// Tied runs would also drive the surface itself to its floor, which is therefore raised.
-    let private shrunk (shrinkage: float) (estimate: Estimate) (fitting: FitProblem) : FitProblem =
+    let shrunk (shrinkage: float) (estimate: Estimate) (fitting: FitProblem) : FitProblem =
         let typical = Estimate.logNoise estimate.Noise |> Array.averageBy Noise.boundedExp
 
         { fitting with
             Shrinkage = shrinkage
             Floor = if shrinkage >= ForTies then max fitting.Floor (0.01 * typical) else fitting.Floor }
+
+    let explainShrinkage (reason: string) (cause: string) : string =
+        $"{reason} Because {cause}, the mean weights the runs more evenly than their noise alone would.".TrimStart()
 
     /// Fits from several starts, choosing whatever the model leaves to `Auto`. The runs' samples are condensed.
     let fit (checkpoint: unit -> unit) (model: Model) (runs: Runs) : FittedPart =
@@ -173,8 +185,7 @@ module internal NormalFit =
             elif shrinkage < 1.0 && (predictsWorse 0.0 estimate first || leans estimate) then
                 guard cause (if shrinkage < ForTies then ForTies else 1.0)
             else
-                let note = $"Because {cause}, the mean weights the runs more evenly than their noise alone would."
-                finish fitting runs (estimate, candidates, $"{reason} {note}".TrimStart())
+                finish fitting runs (estimate, candidates, explainShrinkage reason cause)
 
         match (if varies plain free then diagnose plain runs free else None) with
         // The misfit is then the prior's doing. The prior stands, and a warning names it.

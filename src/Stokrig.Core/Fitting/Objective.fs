@@ -9,7 +9,7 @@ type internal Hyperparameters = { Kernel: Kernel; Variance: float; Coefficients:
 type internal Objective =
     {
         Data: SiteData
-        Blocks: int[][]
+        Factorisation: Factorisation
         Mean: Mean
         Priors: KernelPriors
         Floors: float[]
@@ -87,13 +87,7 @@ module internal Objective =
         let noise = siteNoise objective setting.Coefficients
 
         match
-            Likelihood.tryEvaluateBlocks
-                objective.Mean
-                setting.Kernel
-                setting.Variance
-                objective.Data
-                objective.Blocks
-                noise
+            Likelihood.tryEvaluateBy objective.Factorisation objective.Mean setting.Kernel setting.Variance objective.Data noise
         with
         | None -> infinity, Array.zeroCreate vector.Length, None
         | Some likelihood ->

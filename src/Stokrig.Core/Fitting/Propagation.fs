@@ -33,9 +33,9 @@ module internal Propagation =
 
     /// One Newton step in the dispersion's coefficients with the cavities held, and the log posterior that it promises.
     /// `logMass` takes a site and its log dispersion.
-    let private stepDispersion (logMass: int -> float -> float) (state: Propagation) : Propagation * float =
-        let (regression, current, h) = (state.Dispersion.Regression, state.Dispersion.Coefficients, 0.2)
-        let levels = Estimate.logNoise state.Dispersion
+    let stepDispersion (logMass: int -> float -> float) (dispersion: FittedNoise) : FittedNoise * float =
+        let (regression, current, h) = (dispersion.Regression, dispersion.Coefficients, 0.2)
+        let levels = Estimate.logNoise dispersion
 
         let (values, slopes, weights) =
             overSites levels.Length (fun i ->
@@ -57,10 +57,10 @@ module internal Propagation =
             |> Array.mapi (fun k value ->
                 System.Math.Clamp(value, regression.Prior.Lower[k], regression.Prior.Upper[k]))
 
-        { state with Dispersion = { state.Dispersion with Coefficients = next } },
+        { dispersion with Coefficients = next },
         Array.sum values + prior + length * Dense.dot step gradient / 2.0
 
-    let private damp (old: PseudoObservation) (next: PseudoObservation) : PseudoObservation =
+    let damp (old: PseudoObservation) (next: PseudoObservation) : PseudoObservation =
         let (kept, taken) = ((1.0 - Damping) / old.Variance, Damping / next.Variance)
 
         { Value = (kept * old.Value + taken * next.Value) / (kept + taken)
@@ -118,7 +118,9 @@ module internal Propagation =
                         nearby[i] law level
 
                 laws
-                |> Array.map (fun law -> stepDispersion (logMass law) { climbed with Law = law })
+                |> Array.map (fun law ->
+                    let (dispersion, promised) = stepDispersion (logMass law) climbed.Dispersion
+                    { climbed with Law = law; Dispersion = dispersion }, promised)
                 |> Array.maxBy snd
                 |> fst
 

@@ -78,6 +78,8 @@ module internal ResidualShape =
     let hasHeavyTails (errors: float) (shape: ResidualShape) : bool =
         shape.Kurtosis > 3.0 + max 1.0 (errors * sqrt (24.0 / shape.Size))
 
+    let rejectsNormal (shape: ResidualShape) : bool = isTied shape || isSkewed shape || hasHeavyTails 3.0 shape
+
     /// Flatter than a normal, as two modes are.
     let isFlat (shape: ResidualShape) : bool =
         shape.Size > 0.0 && shape.Kurtosis < 3.0 - max 0.8 (3.0 * sqrt (12.0 / shape.Size))

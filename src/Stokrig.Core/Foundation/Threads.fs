@@ -13,3 +13,16 @@ let init (count: int) (body: int -> 'T) : 'T[] =
         results
 
 let map (body: 'T -> 'U) (items: 'T[]) : 'U[] = init items.Length (fun i -> body items[i])
+
+/// `init` for many light items, which threads take in long stretches.
+let initMany (count: int) (body: int -> 'T) : 'T[] =
+    let (results, stretch) = (Array.zeroCreate count, 1024)
+
+    init (Work.Pieces(count, stretch)) (fun piece ->
+        for i in piece * stretch .. min count ((piece + 1) * stretch) - 1 do
+            results[i] <- body i)
+    |> ignore
+
+    results
+
+let mapMany (body: 'T -> 'U) (items: 'T[]) : 'U[] = initMany items.Length (fun i -> body items[i])

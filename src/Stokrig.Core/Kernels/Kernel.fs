@@ -68,6 +68,9 @@ module Kernel =
             then
                 Guard.refuse "The coordinates of the levels do not suit the inputs."
 
+    let internal refuseIndefinite (kernel: Kernel) : 'T =
+        Guard.refuse $"Kernel '{Correlation.name kernel.Correlation}' is not positive definite at these sites."
+
     let internal lengthscale (kernel: Kernel) (j: int) : float =
         kernel.Lengthscales[if kernel.Lengthscales.Length = 1 then 0 else j]
 
@@ -121,8 +124,11 @@ module Kernel =
                 let sum = Array.allPairs zs zs |> Array.sumBy (fun (a, b) -> Dense.squaredDistance a b)
                 sqrt (float (span.Width * (span.Width - 1)) / sum))
 
+    /// The number of those coordinates.
+    let internal embeddedDimension (kernel: Kernel) (dimension: int) : int = dimension + LevelMap.Rank * kernel.Maps.Length
+
     let internal embedAll (kernel: Kernel) (dimension: int) (xs: float[][]) : PointSet =
-        PointSet(dimension + LevelMap.Rank * kernel.Maps.Length, ReadOnlySpan(Array.map (embed kernel) xs))
+        PointSet(embeddedDimension kernel dimension, ReadOnlySpan(Array.map (embed kernel) xs))
 
     /// The correlation of x with each embedded point.
     let internal row (kernel: Kernel) (points: PointSet) (x: float[]) : float[] =

@@ -1,18 +1,25 @@
 namespace Stokrig.Core
 
-/// Everything that a fit is asked for: a model, and the family of its response.
+/// Everything that a fit is asked for: a model, the family of its response, and the solver.
 [<NoComparison>]
-type Specification = internal { AskedModel: Model; AskedFamily: Family }
+type Specification = internal { AskedModel: Model; AskedFamily: Family; AskedSolver: Solver }
 
 /// Making and reading specifications.
 [<RequireQualifiedAccess>]
 module Specification =
     /// A model whose family is chosen from the runs.
-    let ofModel (model: Model) : Specification = { AskedModel = model; AskedFamily = Family.auto }
+    let ofModel (model: Model) : Specification = { AskedModel = model; AskedFamily = Family.auto; AskedSolver = Solver.auto }
 
     /// Names the family. Under any but `normal`, the model describes the latent process, on the family's own scale.
     let withFamily (family: Family) (specification: Specification) : Specification =
         { specification with AskedFamily = family }
+
+    /// Names the solver.
+    let withSolver (solver: Solver) (specification: Specification) : Specification =
+        { specification with AskedSolver = solver }
+
+    /// Its solver.
+    let solver (specification: Specification) : Solver = specification.AskedSolver
 
     /// Its model.
     let model (specification: Specification) : Model = specification.AskedModel

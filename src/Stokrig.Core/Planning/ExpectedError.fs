@@ -37,8 +37,9 @@ module ExpectedError =
             match Posterior.tryNormal posterior with
             | Some _ -> posterior.Widening.OfMean
             | None ->
-                claimed posterior
-                / max 1e-300 (claimed (Posterior.condition (Posterior.prior posterior) posterior.Runs))
+                let (gp, runs) = (Posterior.prior posterior, posterior.Runs)
+                let normal = LatentPosterior.alike gp runs (LatentPosterior.siteNoise false gp runs) (Posterior.leading posterior).Latent
+                claimed posterior / max 1e-300 (claimed (Posterior.ofLatent runs normal))
 
         let penalty (count: int) = 1.0 + 3.0 * float (dimension + 1) / float count
         fun sites -> margin * sqrt atPilot * max 1.0 (penalty sites / penalty (Runs.siteArray posterior.Runs).Length)

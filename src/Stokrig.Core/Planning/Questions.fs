@@ -147,7 +147,7 @@ let answer
         curve options noise spectrum (least :: runs :: [ for d in Option.toList design -> d.Sites * d.Replicates ])
       Draws = PriorDraws.along 5 (RandomStream.child 1 stream) gp
       Warnings =
-        [ if design |> Option.forall (fun design -> design.Sites > Tally.MostSites) then
-              $"A design for this plan has more than the {Tally.MostSites} sites that a fit can take."
+        [ if design |> Option.forall (fun design -> design.Sites > Limits.MostDense) then
+              $"A design for this plan has more than the {Limits.MostDense} sites that a design can have."
           if scale = Some AxisSpectrum.Shortest then
               $"The budget may learn lengthscales below {AxisSpectrum.Shortest}, the least that a plan tries." ] }

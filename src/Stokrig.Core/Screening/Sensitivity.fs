@@ -22,15 +22,17 @@ module Sensitivity =
 
     /// Joint draws of a latent process's error at unit points, one row a draw. Each is exact at 384 evenly spread
     /// anchors and is the conditional mean elsewhere, so the cost is linear in the number of points.
-    let private errors (posterior: LatentPosterior) (stream: RandomStream) : float[][] -> Matrix =
+    let private errors (whole: LatentPosterior) (stream: RandomStream) : float[][] -> Matrix =
+        let spread = Space.spread whole.Process.Space 384
+        let posterior = LatentPosterior.around spread whole
         let gp = posterior.Process
         let dimension = Space.dimension gp.Space
 
         let whiten (xs: float[][]) =
             let points = Kernel.embedAll gp.Kernel dimension xs
-            let cross = Kernel.matrix gp.Kernel posterior.Points points
+            let cross = Kernel.matrix gp.Kernel posterior.Exact.Points points
             let terms = Dense.ofColumns (Mean.size dimension gp.Mean) (Array.map (Mean.terms gp.Mean) xs)
-            points, cross, Kriging.whiten posterior.System cross terms
+            points, cross, Kriging.whiten posterior.Exact.System cross terms
 
         let covariance (left: PointSet, u: Matrix, g: Matrix) (right: PointSet, v: Matrix, h: Matrix) =
             let result = Kernel.matrix gp.Kernel left right
@@ -38,7 +40,7 @@ module Sensitivity =
             Dense.algebra.Multiply(1.0, g.Transposed, h, result)
             result
 
-        let anchors = whiten (Space.spread gp.Space 384)
+        let anchors = whiten spread
         let own = covariance anchors anchors
         let jitter = 1e-9 + 1e-6 * Array.max (Dense.diagonal own)
         let steadied = Dense.init own.Rows own.Rows (fun i j -> own[i, j] + (if i = j then jitter else 0.0))
@@ -47,8 +49,15 @@ module Sensitivity =
             Dense.tryFactor steadied
             |> Option.defaultWith (fun () -> Guard.refuse "The model's kernel is not positive definite.")
 
+        // A stand-in gives the correlations, and the whole posterior their size.
+        let variance =
+            if whole.Nearest.IsNone then
+                gp.Variance
+            else
+                (LatentPosterior.predictUnits spread whole |> Array.sumBy _.MeanVariance) / Array.sum (Dense.diagonal steadied)
+
         let random = RandomStream.generator stream
-        let weights = Dense.init own.Rows Draws (fun _ _ -> Normal.Sample(random, 0.0, sqrt gp.Variance))
+        let weights = Dense.init own.Rows Draws (fun _ _ -> Normal.Sample(random, 0.0, sqrt variance))
         Dense.algebra.Backward(factor, weights)
         fun xs -> Dense.multiply weights.Transposed (covariance anchors (whiten xs))
 
@@ -144,7 +153,7 @@ module Sensitivity =
         let freedom = float (min parameters (1 + 2 * Space.dimension space))
 
         let statistic =
-            float (Runs.count posterior.Runs) * MathNet.Numerics.Statistics.ArrayStatistics.Variance logs / 2.0
+            float (Runs.count (NoiseStep.sampled posterior)) * MathNet.Numerics.Statistics.ArrayStatistics.Variance logs / 2.0
 
         if freedom = 0.0 then
             ofValues samples stream space logs

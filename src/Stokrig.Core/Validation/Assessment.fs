@@ -46,22 +46,26 @@ module Assessment =
     /// `amend` may change the verdict.
     let private closedForm (amend: Verdict -> Verdict) (posterior: Posterior) : Assessment =
         let count = (Runs.siteArray posterior.Runs).Length
-        let needed = max 2 ((Posterior.parts posterior).[0].Latent.System.Trend.Rows + 1)
+        let needed = max 2 (Mean.size (Space.dimension (Posterior.space posterior)) (Posterior.parts posterior).[0].Latent.Process.Mean + 1)
 
         if count < needed then
             Guard.refuse $"Too few sites to leave one out: there are {count}, and {needed} are needed."
 
         let normal =
-            Posterior.tryNormal posterior |> Option.map (fun part -> part.Latent, Kriging.inverse part.Latent.System)
+            Posterior.tryNormal posterior
+            |> Option.filter _.Latent.Nearest.IsNone
+            |> Option.map (fun part -> part.Latent, Kriging.inverse part.Latent.Exact.System)
 
-        let leaveOut (_: int) (part: Part) =
+        let leaveOut (_: int) (part: Part) (indices: int[]) =
             match normal with
             | Some(latent, inverse) -> LatentPosterior.leaveOneOutWith inverse latent
-            | None -> LatentPosterior.leaveOneOut part.Latent
+            | None -> LatentPosterior.leaveOut indices part.Latent
+
+        let judged = Posterior.judged posterior
 
         let sites =
-            (Folds.groups posterior.Runs, Posterior.withoutEachSite leaveOut posterior)
-            ||> Array.mapi2 (fun i group distribution -> { Index = i; Group = group; Distribution = distribution })
+            (judged, Folds.groups (Runs.subset judged posterior.Runs), Posterior.withoutSites leaveOut judged posterior)
+            |||> Array.map3 (fun i group distribution -> { Index = i; Group = group; Distribution = distribution })
             |> check posterior.Runs
 
         match normal with
@@ -103,7 +107,8 @@ module Assessment =
 
     /// From five folds of sites, each predicted by a fresh fit to the others. Nearby sites share a fold, and no more
     /// folds are fitted once about 200 sites are held out. It costs at most five fits, and nothing straight after a fit
-    /// with the default noise, which has made it already.
+    /// with the default noise, which has made it already. A fit of over 3,000 sites is instead judged on sites that it
+    /// withheld, which needs no refit.
     let crossValidate (emulator: Emulator) : Assessment = crossValidateWith Progress.silent emulator
 
     /// The figures that have no limits, and the residuals.

@@ -3,9 +3,7 @@ module internal Stokrig.Core.JointCheck
 
 open Stokrig.Numerics
 
-let private thin (items: 'T[]) : 'T[] =
-    let count = min items.Length 2000
-    Array.init count (fun i -> items[int (int64 i * int64 items.Length / int64 count)])
+let private thin (items: 'T[]) : 'T[] = Indices.thin 2000 items
 
 let private variance (site: CheckedSite) : float = CheckedSite.meanVariance site.Site site.Moments
 
@@ -52,4 +50,4 @@ let leftOut (latent: LatentPosterior) (inverse: Matrix) (sites: CheckedSite[]) :
     let covariance =
         Dense.init chosen.Length chosen.Length (fun a b -> inverse[chosen[a], chosen[b]] * scales[a] * scales[b])
 
-    pivot (sites.Length - latent.System.Trend.Rows) covariance (SiteData.pick chosen sites)
+    pivot (sites.Length - latent.Exact.System.Trend.Rows) covariance (SiteData.pick chosen sites)

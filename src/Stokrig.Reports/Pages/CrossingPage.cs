@@ -34,7 +34,7 @@ internal static class CrossingPage
         {
             var n = hidden is [] ? 72 : 40;
             double[] shares = [.. Enumerable.Range(0, n).Select(i => i / (n - 1.0))];
-            var sites = emulator.Runs.Sites.Select(site => site.Point)
+            var sites = emulator.Runs.SitesUpTo(SiteCharts.MostSites).Select(site => site.Point)
                 .Where(point => split < 0 || point[split] == level);
             if (shown is not [var across, var up])
             {

@@ -39,7 +39,7 @@ internal static class EmulatorPage
 
     private static string Finding(Emulator emulator) =>
         (Checked(emulator)?.Verdict ?? "There are too few sites to check the emulator.")
-        + $" It rests on {Count(emulator.Runs.Count, "run")} at {Count(emulator.Runs.Sites.Count, "site")}.";
+        + $" It rests on {Count(emulator.Runs.Count, "run")} at {Count(emulator.Runs.SiteCount, "site")}.";
 
     private static Page Describe(Page page, Emulator emulator, IReadOnlyList<StudyStep> history)
     {
@@ -50,11 +50,13 @@ internal static class EmulatorPage
             .ToList();
         var ranked = SiteCharts.Ranked(emulator);
         Surfaces(page.ByLevel(emulator), emulator, ranked)
-            .Section("Where the runs are")
+            .Section(
+                "Where the runs are",
+                runs.SiteCount > SiteCharts.MostSites ? $"These are {Count(SiteCharts.MostSites, "site")}, evenly taken." : "")
             .Figures(
                 SiteCharts.Of(
                     runs.Inputs,
-                    [.. runs.Sites.Select(site => new DesignSite(site.Point, site.Count))],
+                    [.. runs.SitesUpTo(SiteCharts.MostSites).Select(site => new DesignSite(site.Point, site.Count))],
                     [.. ranked.Take(4)]));
         if (found is not null)
         {
@@ -73,7 +75,7 @@ internal static class EmulatorPage
                     + (summary.Family == Family.Binary ? ". " : $", and the noise model is {summary.Noise}. ")
                     + "A lengthscale is a share of its input's range: the shorter, the more that input matters. A "
                     + "positive warp means faster change at the low end.",
-                summary.Reason)
+                $"{summary.Reason} {summary.SolverWords}".TrimStart())
             .Table(
                 ["Input", "Range", "Lengthscale", "Warp"],
                 axes.Select(axis => Describe(runs.Inputs[axis.Index], axis.Scale, axis.Warp)));

@@ -3,6 +3,9 @@ namespace Stokrig.Reports;
 /// <summary>Where the runs are, and how many at each site.</summary>
 internal static class SiteCharts
 {
+    /// <summary>The most sites of an emulator that a plot shows.</summary>
+    public const int MostSites = 1500;
+
     /// <summary>The positions in a point of the inputs that vary.</summary>
     public static int[] Varying(InputSpace inputs) =>
         [.. Enumerable.Range(0, inputs.Count).Where(j => inputs[j].Min < inputs[j].Max)];

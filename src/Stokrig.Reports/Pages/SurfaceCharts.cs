@@ -22,7 +22,7 @@ internal sealed class SurfaceCharts(Emulator emulator, IReadOnlyList<double>? th
         var curve = points
             .Zip(emulator.PredictMany(points), (point, p) => (X: point[j], P: p, OfMean: p.MeanInterval()))
             .ToList();
-        var sites = inputs.Varying.Count == 1 ? emulator.Runs.Sites : [];
+        var sites = inputs.Varying.Count == 1 ? emulator.Runs.SitesUpTo(SiteCharts.MostSites) : [];
         var replicated = sites
             .Where(site => site.Count > 1)
             .Select(site => (X: site.Point[j], site.Mean, Spread: Math.Sqrt(site.Variance ?? 0)))

@@ -50,7 +50,7 @@ public static class SequentialStudy
         var emulators = design.FinishAll(cancellation);
         return new(
             emulators,
-            History(ledger.Runs, emulators.Max(emulator => emulator.Runs.Sites.Count)),
+            History(ledger.Runs, emulators.Max(emulator => emulator.Runs.SiteCount)),
             ledger.Runs.Where(run => run.Status == RunStatus.Done).Select(run => run.Point),
             store.Options.Seed);
     }

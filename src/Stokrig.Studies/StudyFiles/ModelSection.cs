@@ -10,7 +10,7 @@ internal static class ModelSection
     public static ModelOptions Read(Section model)
     {
         model.Allow(
-            "family", "kernel", "form", "shared_lengthscale", "mean", "noise", "warp", "parameters", "priors");
+            "family", "kernel", "form", "shared_lengthscale", "mean", "noise", "warp", "solver", "parameters", "priors");
         var parameters = model.Child("parameters").Allow(ParameterKeys);
         var priors = model.Child("priors").Allow(ParameterKeys);
         var defaults = new ModelOptions();
@@ -23,6 +23,7 @@ internal static class ModelSection
             Mean = model.Choice<MeanForm>("mean"),
             Noise = model.Parsed("noise", NoiseModel.Parse) ?? defaults.Noise,
             Warp = model.Choice<Warping>("warp"),
+            Solver = model.Parsed("solver", Solver.Parse) ?? defaults.Solver,
             Parameters = new()
             {
                 Lengthscales = parameters.Numbers("lengthscales").All(lengthscale => lengthscale > 0)

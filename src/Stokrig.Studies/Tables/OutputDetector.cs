@@ -16,8 +16,7 @@ internal static class OutputDetector
     /// <summary>A warning that names them, or null.</summary>
     public static string? Warning(Runs runs)
     {
-        var stride = 1 + (runs.Sites.Count / MostSites);
-        var points = runs.Sites.Where((_, i) => i % stride == 0).Select(site => site.Point).ToList();
+        var points = runs.SitesUpTo(MostSites).Select(site => site.Point).ToList();
         int[] varying = [.. Enumerable.Range(0, runs.Inputs.Count).Where(j => runs.Inputs[j].Min < runs.Inputs[j].Max)];
         var ranks = Array.ConvertAll(varying, j => ArrayStatistics.RanksInplace([.. points.Select(point => point[j])]));
         string Names(IEnumerable<int> columns) =>

@@ -36,7 +36,7 @@ public sealed class Emulator
     internal Core.Emulator Value { get; }
 
     /// <summary>Whether there are sites enough for one to be left out.</summary>
-    internal bool CanBeValidated => Runs.Sites.Count > (Options.Mean == MeanForm.Linear ? Inputs.Varying.Count + 1 : 1);
+    internal bool CanBeValidated => Runs.SiteCount > (Options.Mean == MeanForm.Linear ? Inputs.Varying.Count + 1 : 1);
 
     /// <summary>Fits runs given as one point and one response each, in the smallest space that holds them.</summary>
     public static Emulator Fit(
@@ -67,6 +67,12 @@ public sealed class Emulator
     /// <summary>Predicts at many points, far faster than one at a time.</summary>
     public IReadOnlyList<Prediction> PredictMany(IEnumerable<IReadOnlyList<double>> points) =>
         Prediction.From(Posteriors.distributions(Rows(points), Value.Posterior));
+
+    /// <summary>
+    /// Predicts along a sequence of any length. It is read a few thousand points at a time, as the result is.
+    /// </summary>
+    public IEnumerable<Prediction> PredictEach(IEnumerable<IReadOnlyList<double>> points) =>
+        Required(points).Select(point => Vector(point)).Chunk(8192).SelectMany(PredictMany);
 
     /// <summary>The joint covariance of the mean at the points, without noise, as a new array.</summary>
     public double[,] Covariance(IEnumerable<IReadOnlyList<double>> points) =>
@@ -127,7 +133,7 @@ public sealed class Emulator
         return Abandonable(() => Validate(rows, values), cancellation);
     }
 
-    /// <summary>The IMSPE now and after further runs. It takes O(n³) to make.</summary>
+    /// <summary>The IMSPE now and after further runs. It takes O(n³) to make, and at most 10,000 sites.</summary>
     public Forecast Forecast() => new(Core.ForecastModule.ofPosterior(Value.Posterior));
 
     /// <summary>Where to run next: a new site or a replicate.</summary>

@@ -19,7 +19,7 @@ public sealed class FitSummary
     internal FitSummary(Core.Emulator emulator)
     {
         var (summary, gp) = (emulator.Summary, Core.PosteriorModule.prior(emulator.Posterior));
-        Family = new(Core.EmulatorModule.family(emulator));
+        (Family, Solver) = (new(Core.EmulatorModule.family(emulator)), new(Core.EmulatorModule.solver(emulator)));
         (Noise, Reason) = (new(summary.Noise), summary.Reason);
         Candidates =
             Frozen(summary.Candidates.Select(c => new CandidateModel(c.Noise, c.IsWarped, c.Score, c.WasDropped)));
@@ -44,6 +44,9 @@ public sealed class FitSummary
     /// <summary>The noise model in use; never <see cref="NoiseModel.Auto"/>.</summary>
     public NoiseModel Noise { get; }
 
+    /// <summary>The solver in use: never <see cref="Solver.Auto"/>.</summary>
+    public Solver Solver { get; }
+
     /// <summary>The reasons for each automatic choice, in words. Empty if there were none to make.</summary>
     public string Reason { get; }
 
@@ -62,11 +65,19 @@ public sealed class FitSummary
     /// </summary>
     public IReadOnlyList<double> Warps { get; }
 
-    /// <summary>The log density of all the runs, with the mean's coefficients at their estimates.</summary>
+    /// <summary>
+    /// The log density of all the runs, with the mean's coefficients at their estimates. By neighbours it is approximate.
+    /// </summary>
     public double LogLikelihood => logLikelihood.Value;
 
     /// <inheritdoc/>
     public override string ToString() => Printed.Of(this, nameof(Family), nameof(Noise), nameof(Parameters));
+
+    /// <summary>The solver, in a sentence.</summary>
+    internal string SolverWords => Core.SolverModule.count(Solver.Value) is { } count
+        ? $"The solver is neighbours: each prediction uses the nearest {count.Value} sites or groups of close sites."
+        : Solver == Solver.Exact ? "The solver is exact."
+        : "The solver is neighbours: close sites are pooled, and each prediction uses all the groups.";
 
     /// <summary>One lengthscale and one warp for each input that varies, however many levels it has.</summary>
     internal IReadOnlyList<(double Lengthscale, double Warp)> ByInput { get; }

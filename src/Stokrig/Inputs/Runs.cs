@@ -3,8 +3,8 @@ using static Stokrig.Interop;
 namespace Stokrig;
 
 /// <summary>
-/// Runs of a simulator, grouped into at most 10,000 sites. Points within 1e-6 of each input's range of one another are
-/// one site.
+/// Runs of a simulator, grouped into at most two million sites. Points within 1e-6 of each input's range of one another
+/// are one site.
 /// </summary>
 public sealed class Runs
 {
@@ -29,6 +29,11 @@ public sealed class Runs
             new Site(site, sample?.Value)));
 
     internal Core.Runs Value { get; }
+
+    internal int SiteCount => Core.RunsModule.siteArray(Value).Length;
+
+    /// <summary>At most so many sites, evenly taken.</summary>
+    internal IReadOnlyList<Site> SitesUpTo(int most) => new Runs(Core.RunsModule.thin(most, Value), Response).Sites;
 
     /// <summary>Runs from one point and one response each.</summary>
     /// <param name="points">The points.</param>
@@ -120,5 +125,5 @@ public sealed class Runs
     }
 
     /// <inheritdoc/>
-    public override string ToString() => $"{Count} runs of {Response} at {Sites.Count} sites in {Inputs}";
+    public override string ToString() => $"{Count} runs of {Response} at {SiteCount} sites in {Inputs}";
 }

@@ -62,6 +62,9 @@ public sealed record ModelOptions
     /// <summary>Input warping.</summary>
     public Warping Warp { get; init; }
 
+    /// <summary>The solver; chosen from the number of sites by default.</summary>
+    public Solver Solver { get; init => field = Required(value); } = Solver.Auto;
+
     /// <summary>The parameters that are given.</summary>
     public ModelParameters Parameters { get; init => field = Required(value); } = new();
 
@@ -69,7 +72,7 @@ public sealed record ModelOptions
     public Priors Priors { get; init => field = Required(value); } = new();
 
     internal static ModelOptions From(Core.Emulator emulator) =>
-        From(emulator.Model) with { Family = new(emulator.Asked) };
+        From(emulator.Model) with { Family = new(emulator.Asked), Solver = new(emulator.Solver) };
 
     internal static ModelOptions From(Core.Model model) => new()
     {
@@ -95,7 +98,7 @@ public sealed record ModelOptions
     };
 
     internal Core.Specification ToSpecification() =>
-        Core.SpecificationModule.withFamily(Family.Value, Core.SpecificationModule.ofModel(ToCore()));
+        new(ToCore(), Family.Value, Solver.Value);
 
     /// <summary>The model, for work that assumes normal noise.</summary>
     internal Core.Model ToNormal() => Family == Family.Auto || Family == Family.Normal

@@ -51,7 +51,8 @@ public sealed class SequentialDesign
             options.InitialReplicates,
             options.Horizon.Value,
             RegionOf(options.Candidates));
-        var started = Loop.start(Required(inputs).Value, strategy, Stream(options.Seed));
+        var started = Loop.withSolver(
+            options.Model.Solver.Value, Loop.start(Required(inputs).Value, strategy, Stream(options.Seed)));
         var families = names.Select(name => (family?.Invoke(name) ?? options.Model.Family).Value);
         return new SequentialDesign(Loop.withFamilies(families.ToCoreList(), started), names, Goal.Accuracy)
             .WithGoal(options.Goal);

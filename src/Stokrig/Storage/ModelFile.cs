@@ -46,7 +46,8 @@ internal sealed record StoredModel(
     Warping Warp,
     StoredParameters Parameters,
     StoredPriors Priors,
-    string Family = "auto");
+    string Family = "auto",
+    string Solver = "auto");
 
 internal sealed record StoredParameters(double[] Lengthscales, double? Variance, double[] LogNoise);
 
@@ -98,7 +99,16 @@ internal sealed record StoredWidening(double Mean, double Noise);
 /// noise of its process.
 /// </summary>
 internal sealed record StoredPart(
-    string Name, double[] Numbers, string Noise, double Shrinkage, StoredProcess? Process, StoredLatentSite[]? Sites);
+    string Name,
+    double[] Numbers,
+    string Noise,
+    double Shrinkage,
+    StoredProcess? Process,
+    StoredLatentSite[]? Sites,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] StoredNeighbourhood? Neighbourhood = null);
+
+/// <summary>Without one, a part is solved exactly. Sites within the radius, in lengthscales, are pooled.</summary>
+internal sealed record StoredNeighbourhood(int Neighbours, double Radius, bool TakesAll);
 
 /// <summary>What the file's site with this index says on the latent scale, and the variance of one run there.</summary>
 internal sealed record StoredLatentSite(int Site, int Count, double Mean, double Squares, double Noise);
@@ -108,6 +118,7 @@ internal sealed record StoredLatentSite(int Site, int Count, double Mean, double
     UseStringEnumConverter = true,
     RespectNullableAnnotations = true,
     RespectRequiredConstructorParameters = true,
-    AllowDuplicateProperties = false)]
+    AllowDuplicateProperties = false,
+    DefaultBufferSize = 1 << 18)]
 [JsonSerializable(typeof(ModelSetFile))]
 internal sealed partial class ModelJson : JsonSerializerContext;

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Json;
 using Microsoft.FSharp.Collections;
 using Microsoft.FSharp.Core;
@@ -8,23 +9,14 @@ namespace Stokrig;
 /// <summary>Reads a model file, turning every fault in it into an <see cref="InvalidDataException"/>.</summary>
 internal sealed class ModelReader(string source, Kernel? ownKernel, NoiseModel? ownNoise, Family? ownFamily)
 {
-    // One response at 10,000 sites in 100 inputs with 128 runs each takes about 80 MB.
+    // The longest file that is parsed whole, to say exactly what is wrong with it.
     private const long LargestBytes = 1L << 30;
 
     public EmulatorSet Read(Stream stream)
     {
-        if (stream.CanSeek && stream.Length > LargestBytes)
-        {
-            throw new InvalidDataException($"{source} is not a Stokrig model file: it is far too large.");
-        }
-
         try
         {
-            using var document = JsonDocument.Parse(stream);
-            CheckVersion(document.RootElement);
-            var all = document.RootElement.TryGetProperty("responses", out _)
-                ? document.Deserialize(ModelJson.Default.ModelSetFile)!
-                : AsSet(document.Deserialize(ModelJson.Default.ModelFile)!);
+            var all = ReadOwn(stream) ?? ReadAny(stream);
             return new EmulatorSet(Each(all.Responses, "responses").Select(Restore))
                 .WithGoal(all.Goal?.ToGoal() ?? Goal.Accuracy);
         }
@@ -50,6 +42,40 @@ internal sealed class ModelReader(string source, Kernel? ownKernel, NoiseModel? 
         : new(input.Name, input.Min, input.Max) { IsInteger = input.Integer, IsLog = input.Log };
 
     private static Prior PriorOf(StoredPrior prior) => Prior.Create(prior.Family, prior.Numbers);
+
+    /// <summary>
+    /// Streams a file that starts as this release writes it, since it may be too large to hold. Null for any other.
+    /// </summary>
+    private static ModelSetFile? ReadOwn(Stream stream)
+    {
+        if (!stream.CanSeek || stream.Length - stream.Position < 1 << 20)
+        {
+            return null;
+        }
+
+        var opening = $$"""{"format":"{{ModelFile.FormatName}}","version":{{ModelFile.CurrentVersion}},"response""";
+        var head = new byte[opening.Length + 1];
+        stream.ReadExactly(head);
+        stream.Position -= head.Length;
+        var text = Encoding.ASCII.GetString(head);
+        return text == $"{opening}s" ? JsonSerializer.Deserialize(stream, ModelJson.Default.ModelSetFile)
+            : text == $"{opening}\"" ? AsSet(JsonSerializer.Deserialize(stream, ModelJson.Default.ModelFile)!)
+            : null;
+    }
+
+    private ModelSetFile ReadAny(Stream stream)
+    {
+        if (stream.CanSeek && stream.Length > LargestBytes)
+        {
+            throw new InvalidDataException($"{source} is not a Stokrig model file: it is far too large.");
+        }
+
+        using var document = JsonDocument.Parse(stream);
+        CheckVersion(document.RootElement);
+        return document.RootElement.TryGetProperty("responses", out _)
+            ? document.Deserialize(ModelJson.Default.ModelSetFile)!
+            : AsSet(document.Deserialize(ModelJson.Default.ModelFile)!);
+    }
 
     private void CheckVersion(JsonElement root)
     {
@@ -89,7 +115,8 @@ internal sealed class ModelReader(string source, Kernel? ownKernel, NoiseModel? 
         var runs = Core.RunsModule.inOrder(space, [.. Each(file.Sites, "sites").Select(SiteOf)]);
         Core.EmulatorModule.check(model, runs);
         var posterior = new PosteriorReader(model, family, runs, NoiseOf).Read(file);
-        return new(new(model, family, posterior, summary, SetModule.OfArray(fit.ChangedSites), null), file.Response);
+        var changed = SetModule.OfArray(fit.ChangedSites);
+        return new(new(model, family, options.Solver.Value, posterior, summary, changed, null), file.Response);
     }
 
     private static Tuple<Core.Site, FSharpOption<Core.Sample>?> SiteOf(StoredSite stored)
@@ -118,6 +145,7 @@ internal sealed class ModelReader(string source, Kernel? ownKernel, NoiseModel? 
             Mean = model.Mean,
             Noise = NoiseOf(model.Noise),
             Warp = model.Warp,
+            Solver = Solver.Parse(model.Solver),
             Parameters = new()
             {
                 Lengthscales = model.Parameters.Lengthscales,

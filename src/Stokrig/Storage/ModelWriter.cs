@@ -1,4 +1,6 @@
 using System.Text.Json;
+using Microsoft.FSharp.Collections;
+using Microsoft.FSharp.Core;
 using static Stokrig.Core.KernelModule;
 
 namespace Stokrig;
@@ -28,6 +30,7 @@ internal static class ModelWriter
     {
         var (posterior, summary) = (emulator.Posterior, emulator.Summary);
         var (runs, parts) = (posterior.Runs, Core.PosteriorModule.parts(posterior));
+        var (sites, samples) = (Core.RunsModule.siteArray(runs), Core.RunsModule.samples(runs));
         return new(
             ModelFile.FormatName,
             ModelFile.CurrentVersion,
@@ -41,7 +44,7 @@ internal static class ModelWriter
                 [.. summary.Candidates.Select(c => new StoredCandidate(c.Noise, c.IsWarped, c.Score, c.WasDropped))],
                 [.. summary.Warnings],
                 [.. emulator.Changed]),
-            [.. Core.RunsModule.sites(runs).Zip(Core.RunsModule.samples(runs), (site, own) => Store(site, own?.Value))],
+            Core.Threads.initMany(sites.Length, FuncConvert.FromFunc((int i) => Store(sites[i], samples[i]?.Value))),
             new(
                 Core.EmulatorModule.family(emulator).Name,
                 Finite(posterior.Range.Least),
@@ -56,11 +59,15 @@ internal static class ModelWriter
 
     private static StoredSite Store(Core.Site site, Core.Sample? sample)
     {
-        var kept = sample is { Values.Length: > Core.SampleModule.MostValues }
-            ? Core.SampleModule.condense(sample)
-            : sample;
+        // A single run without a seed is its site's mean.
+        var kept = sample switch
+        {
+            { Values.Length: > Core.SampleModule.MostValues } => Core.SampleModule.condense(sample),
+            { Seeds: [] } when site is { Count: 1, StatedVariance: null } => null,
+            _ => sample,
+        };
         return new(
-            [.. site.Point],
+            ArrayModule.OfList(site.Point),
             site.Count,
             site.Mean,
             site.Squares,
@@ -76,9 +83,10 @@ internal static class ModelWriter
     {
         var (name, numbers) = Core.ObservationModule.describe(part.Observation);
         var (observed, isSingle) = (part.Latent.Observed, posterior.Parts.IsSingle);
-        var units = Core.RunsModule.units(observed);
-        var sites = Core.RunsModule.sites(observed).Select((site, i) => new StoredLatentSite(
-            isSingle ? i : Core.RunsModule.find(units[i], posterior.Runs).Value,
+        var found = isSingle ? null : Core.RunsModule.findAll(Core.RunsModule.units(observed), posterior.Runs);
+        var reach = Core.LatentPosteriorModule.reach(part.Latent)?.Value;
+        var sites = Core.RunsModule.siteArray(observed).Select((site, i) => new StoredLatentSite(
+            found?[i].Value ?? i,
             site.Count,
             site.Mean,
             site.Squares,
@@ -89,7 +97,8 @@ internal static class ModelWriter
             Core.NoiseModelModule.name(part.NoiseModel),
             part.Shrinkage,
             index == 0 ? null : StoreProcess(part),
-            isSingle && part is { Observation.IsNormal: true, Shrinkage: 0 } ? null : [.. sites]);
+            isSingle && part is { Observation.IsNormal: true, Shrinkage: 0 } ? null : [.. sites],
+            reach is null ? null : new(reach.Neighbours, reach.Radius, reach.TakesAll));
     }
 
     private static StoredProcess StoreProcess(Core.Part part)
@@ -117,7 +126,8 @@ internal static class ModelWriter
                 [.. model.Priors.Lengthscales.Select(Store)],
                 model.Priors.Variance is { } variance ? Store(variance) : null,
                 [.. model.Priors.LogNoise.Select(Store)]),
-            model.Family.Name);
+            model.Family.Name,
+            model.Solver.Name);
 
     private static StoredPrior Store(Prior prior)
     {

@@ -85,15 +85,25 @@ internal sealed class PosteriorReader(
             ModelOptions.ToCore(process.Mean),
             Core.NoiseModule.create(
                 Core.SpaceModule.dimension(space), support, process.Noise.Weights, process.Noise.Floor));
+        var trustsStated = noise.IsKnown && part.Sites is null;
+        var (observed, siteNoise) = part.Sites is { } sites
+            ? Observed(sites)
+            : (runs, Core.LatentPosteriorModule.siteNoise(trustsStated, gp, runs));
+        FSharpOption<Core.Neighbourhood>? reach = part.Neighbourhood switch
+        {
+            null => null,
+            { Radius: >= 0 } stored => new(new(stored.Neighbours, stored.Radius, stored.TakesAll)),
+            _ => throw new ArgumentException("The radius of its cells is negative."),
+        };
         return new(
             Core.ObservationModule.restore(asked, part.Name, part.Numbers),
-            part.Sites is { } sites ? Condition(gp, sites) : Core.LatentPosteriorModule.create(noise.IsKnown, gp, runs),
+            Core.LatentPosteriorModule.within(reach, trustsStated, gp, observed, siteNoise),
             noise,
             noiseProcess is null ? null : new(noiseProcess),
             part.Shrinkage);
     }
 
-    private Core.LatentPosterior Condition(Core.GaussianProcess gp, StoredLatentSite[] stored)
+    private (Core.Runs Observed, double[] Noise) Observed(StoredLatentSite[] stored)
     {
         var all = Core.RunsModule.siteArray(runs);
         Core.Guard.between("The number of sites in a part", 1, all.Length, stored.Length);
@@ -104,7 +114,6 @@ internal sealed class PosteriorReader(
             var latent = new Core.Site(all[site.Site].Point, site.Count, site.Mean, site.Squares, null);
             return Tuple.Create(latent, (FSharpOption<Core.Sample>?)null);
         });
-        var observed = Core.RunsModule.inOrder(space, [.. sites]);
-        return Core.LatentPosteriorModule.withNoise(false, gp, observed, [.. stored.Select(site => site.Noise)]);
+        return (Core.RunsModule.inOrder(space, [.. sites]), [.. stored.Select(site => site.Noise)]);
     }
 }

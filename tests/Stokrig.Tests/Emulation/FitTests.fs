@@ -205,18 +205,22 @@ let private estimation =
             test $"a warm refit of {name} noise agrees with a cold fit" {
                 let (points, responses) = simulate 1 1 100 (fun _ -> 4) wave rising
                 let model = withNoise (NoiseModel.parse name)
-                let early = fit model (points[..309], responses[..309])
-
-                let warm =
-                    Array.fold2 (fun emulator x y -> Emulator.add x y emulator) early points[310..] responses[310..]
-                    |> Emulator.refit
-
+                let early = fit model (points[..79], responses[..79])
+                let stale = Array.fold2 (fun emulator x y -> Emulator.add x y emulator) early points[80..] responses[80..]
                 let at emulator = Posterior.predictMany grid (Emulator.posterior emulator)
+                let cold = at (fit model (points, responses))
 
-                for cold, own in Array.zip (at (fit model (points, responses))) (at warm) do
-                    close 0.5 "the mean, in standard errors" 0.0 ((own.Mean - cold.Mean) / sqrt cold.MeanVariance)
-                    close 0.15 "the standard errors' ratio" 1.0 (sqrt (own.MeanVariance / cold.MeanVariance))
-                    close 0.12 "the noise deviations' ratio" 1.0 (sqrt (own.NoiseVariance / cold.NoiseVariance))
+                let worst emulator =
+                    Array.zip cold (at emulator)
+                    |> Array.collect (fun (cold, own) ->
+                        [| (own.Mean - cold.Mean) / sqrt cold.MeanVariance / 0.5
+                           (sqrt (own.MeanVariance / cold.MeanVariance) - 1.0) / 0.15
+                           (sqrt (own.NoiseVariance / cold.NoiseVariance) - 1.0) / 0.12 |])
+                    |> Array.map abs
+                    |> Array.max
+
+                within 1.0 infinity "the gap in tolerances, before the refit" (worst stale)
+                within 0.0 1.0 "and after it" (worst (Emulator.refit stale))
             }
 
         test "over many sites, the composite search ends at the exact optimum" {

@@ -155,7 +155,7 @@ let tests =
             allClose
                 5e-3
                 $"the gradient of a gain of {gain}"
-                (relative (differences 1e-6 (GoalSearch.gainAt search >> fst) x))
+                (relative (differences 1e-5 (GoalSearch.gainAt search >> fst) x))
                 (relative gradient)
 
         for name, goal in goals do

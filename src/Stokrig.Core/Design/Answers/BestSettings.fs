@@ -139,7 +139,7 @@ module Best =
 
         let errors (source: LatentSource) =
             let table = CovarianceTable.create source.Conditioned source.Conditioned.Process.Noise xs [| xs[0] |]
-            let deviations = Array.map sqrt (LatentPosterior.nuggets source.Conditioned)
+            let deviations = Array.map sqrt (LatentPosterior.nuggets table.Of)
             let weights = table.NodeWeights.Block(0, 0, deviations.Length, xs.Length).Transposed
 
             // Each draw comes with its opposite, so that the result does not depend on the sign of the response.
@@ -164,12 +164,12 @@ module Best =
         let x = Space.toUnit latents.Box chosen.Settings
 
         let misfit (source: LatentSource) =
-            let latent = source.Conditioned
+            let latent = LatentPosterior.around [| x |] source.Conditioned
             let (sites, nuggets) = (Runs.siteArray latent.Observed, LatentPosterior.nuggets latent)
 
             let order =
                 Array.init sites.Length id
-                |> Array.sortBy (Array.get (Kernel.row latent.Process.Kernel latent.Points x) >> (~-))
+                |> Array.sortBy (Array.get (Kernel.row latent.Process.Kernel latent.Exact.Points x) >> (~-))
 
             let enough = max 10L (Runs.count latent.Observed / 10L)
             let before = order |> Array.scan (fun runs i -> runs + int64 sites[i].Count) 0L
@@ -179,7 +179,7 @@ module Best =
                 |> Array.take (before |> Array.filter (fun runs -> runs < enough) |> Array.length |> min order.Length)
             // A site's residual is its nugget times its weight, so these sums give the precision-weighted mean.
             let residual =
-                Array.sumBy (Array.get latent.Solution.Weights) nearest
+                Array.sumBy (Array.get latent.Exact.Solution.Weights) nearest
                 / (nearest |> Array.sumBy (fun i -> 1.0 / nuggets[i]))
 
             residual / max 1e-300 (sqrt (LatentPosterior.predictUnits [| x |] latent).[0].MeanVariance)

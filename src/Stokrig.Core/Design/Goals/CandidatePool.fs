@@ -37,7 +37,7 @@ module internal CandidatePool =
 
         let (k, w, own) = Threads.init points.Length describe |> Array.unzip3
         let (kernels, overlaps) = (Dense.ofColumns frame.W.Rows k, Dense.ofColumns frame.W.Rows w)
-        let weights = Kriging.solveColumns frame.Posterior.System kernels
+        let weights = Kriging.solveColumns frame.Posterior.Exact.System kernels
         let rest = overlaps.Copy()
         Dense.algebra.Multiply(-1.0, frame.W, weights, rest)
 

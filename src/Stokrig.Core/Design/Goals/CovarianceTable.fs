@@ -33,7 +33,9 @@ type internal AssumedRun = { Row: TableRow; KrigingWeights: float[]; Shifts: flo
 [<NoComparison; NoEquality>]
 type internal CovarianceTable =
     {
+        /// See `LatentPosterior.around`.
         Of: LatentPosterior
+        Whole: LatentPosterior
         NoiseOfRuns: Noise
         Nodes: PointSet
         /// 1 / s₀ at each node.
@@ -54,25 +56,34 @@ module internal CovarianceTable =
         Kernel.embedAll posterior.Process.Kernel (Space.dimension posterior.Process.Space) xs
 
     let private cross (posterior: LatentPosterior) (x: float[]) : float[] =
-        Array.append (Kernel.row posterior.Process.Kernel posterior.Points x) (Mean.terms posterior.Process.Mean x)
+        Array.append (Kernel.row posterior.Process.Kernel posterior.Exact.Points x) (Mean.terms posterior.Process.Mean x)
 
-    /// Covariances carry rounding errors of about the jitter, so no run counts as more exact than this.
-    let private noiseAt (posterior: LatentPosterior) (noise: Noise) (x: float[]) : float =
-        Noise.variance noise x / posterior.Process.Variance + 10.0 * posterior.Jitter
+    /// The noise of a run at each of some points, given c(x,x) there. Covariances carry rounding errors of about the
+    /// jitter, so no run counts as more exact than that. Where a stand-in overstates c(x,x), the noise is scaled alike,
+    /// which leaves each ρ as if c had been scaled down.
+    let private noiseAt (whole: LatentPosterior) (noise: Noise) (xs: float[][]) (variances: float[]) : float[] =
+        let own = xs |> Array.map (fun x -> Noise.variance noise x / whole.Process.Variance + 10.0 * whole.Jitter)
+
+        if whole.Nearest.IsNone then
+            own
+        else
+            (own, variances, LatentPosterior.predictUnits xs whole)
+            |||> Array.map3 (fun r local truly -> r * max 1.0 (local / (whole.Jitter + truly.MeanVariance / whole.Process.Variance)))
 
     let private krigingWeights (posterior: LatentPosterior) (own: float[]) : float[] =
         let weights = Array.copy own
-        Kriging.solveInPlace posterior.System weights
+        Kriging.solveInPlace posterior.Exact.System weights
         weights
 
     /// The table of possible runs at some unit points, in O(n²) for each point and node.
-    let create (posterior: LatentPosterior) (noise: Noise) (nodes: float[][]) (rows: float[][]) : CovarianceTable =
-        let (kernel, trend) = (posterior.Process.Kernel, posterior.System.Trend.Rows)
-        let (nodePoints, rowPoints, n) = (embed posterior nodes, embed posterior rows, posterior.Points.Count)
+    let create (whole: LatentPosterior) (noise: Noise) (nodes: float[][]) (rows: float[][]) : CovarianceTable =
+        let posterior = LatentPosterior.around nodes whole
+        let (kernel, trend) = (posterior.Process.Kernel, posterior.Exact.System.Trend.Rows)
+        let (nodePoints, rowPoints, n) = (embed posterior nodes, embed posterior rows, posterior.Exact.Points.Count)
 
         let crossColumns (points: PointSet) (xs: float[][]) =
             let columns = Matrix(n + trend, xs.Length)
-            Dense.algebra.FillPairs(Kernel.profile kernel, posterior.Points, points, columns.Block(0, 0, n, xs.Length))
+            Dense.algebra.FillPairs(Kernel.profile kernel, posterior.Exact.Points, points, columns.Block(0, 0, n, xs.Length))
 
             (Dense.ofColumns trend (Array.map (Mean.terms posterior.Process.Mean) xs))
                 .CopyTo(columns.Block(n, 0, trend, xs.Length))
@@ -80,7 +91,7 @@ module internal CovarianceTable =
             columns
 
         let atNodes = crossColumns nodePoints nodes
-        let nodeWeights = Kriging.solveColumns posterior.System atNodes
+        let nodeWeights = Kriging.solveColumns posterior.Exact.System atNodes
         let nodeVariances = Dense.columnDots atNodes nodeWeights |> Array.map (fun known -> max 0.0 (1.0 - known))
         let precisions = nodeVariances |> Array.map (fun variance -> 1.0 / sqrt (max posterior.Jitter variance))
         let covariances = Kernel.matrix kernel rowPoints nodePoints
@@ -94,7 +105,10 @@ module internal CovarianceTable =
         (others, LatentPosterior.predictUnits others posterior)
         ||> Array.iter2 (fun x own -> known[x] <- own.MeanVariance / posterior.Process.Variance)
 
+        let runNoise = noiseAt whole noise rows (rows |> Array.map (fun x -> known[x]))
+
         { Of = posterior
+          Whole = whole
           NoiseOfRuns = noise
           Nodes = nodePoints
           Precisions = precisions
@@ -107,7 +121,7 @@ module internal CovarianceTable =
                   Earlier = [||]
                   AtNodes = Dense.times precisions (covariances.Row(i).ToArray())
                   Own = known[x]
-                  RunNoise = noiseAt posterior noise x })
+                  RunNoise = runNoise[i] })
           RowPoints = lazy rowPoints
           Assumed = [||]
           AssumedPoints = embed posterior [||]
@@ -137,13 +151,15 @@ module internal CovarianceTable =
         let covariances =
             Dense.plusScaled -1.0 (Dense.apply table.NodeWeights.Transposed own) (Kernel.row kernel table.Nodes x)
 
+        let variance = max 0.0 (1.0 - Dense.dot own weights)
+
         let first =
             { Unit = x
               Cross = lazy own
               Earlier = [||]
               AtNodes = Dense.times table.Precisions covariances
-              Own = max 0.0 (1.0 - Dense.dot own weights)
-              RunNoise = noiseAt table.Of table.NoiseOfRuns x }
+              Own = variance
+              RunNoise = (noiseAt table.Whole table.NoiseOfRuns [| x |] [| variance |])[0] }
 
         (table.Assumed, Kernel.row kernel table.AssumedPoints x)
         ||> Array.fold2 (fun row run between -> downdate run between row) first,
@@ -192,11 +208,11 @@ module internal CovarianceTable =
                 Dense.accumulate -inAssumed[j] run.Row.Earlier inAssumed
                 Dense.accumulate inAssumed[j] run.KrigingWeights inCross
 
-            let n = table.Of.Points.Count
+            let n = table.Of.Exact.Points.Count
             let gradient = Dense.scaled (inVariance / gp.Variance) (Noise.gradient table.NoiseOfRuns x)
             Dense.accumulate 1.0 (Kernel.rowGradient gp.Kernel table.Nodes inCovariance x) gradient
             Dense.accumulate 1.0 (Kernel.rowGradient gp.Kernel table.AssumedPoints inAssumed x) gradient
-            Dense.accumulate -1.0 (Kernel.rowGradient gp.Kernel table.Of.Points inCross[.. n - 1] x) gradient
+            Dense.accumulate -1.0 (Kernel.rowGradient gp.Kernel table.Of.Exact.Points inCross[.. n - 1] x) gradient
             // Only a linear trend has terms after the constant.
             Dense.accumulate -1.0 inCross[n + 1 ..] gradient
             gradient

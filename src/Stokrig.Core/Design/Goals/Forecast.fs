@@ -27,12 +27,15 @@ module Forecast =
           Scale = scale }
 
     let internal create (inside: bool) (isCautious: bool) (posterior: Posterior) : Forecast =
+        ExactSolver.checkSize (Runs.units posterior.Runs).Length
         ofParts inside posterior (Linearisation.create isCautious posterior)
 
     /// For several responses of one simulator: the sum of their IMSPEs, each over the variance of its own runs, so that
     /// no response's units count. A constant response has no say, unless all are constant.
     let internal createJoint (inside: bool) (isCautious: bool) (posteriors: Posterior[]) : Forecast =
         let all = Runs.union (posteriors |> Array.map _.Runs)
+
+        ExactSolver.checkSize (Runs.units all).Length
 
         let relative (posterior: Posterior) =
             let variance = SiteData.scale (SiteData.ofRuns Mean.Constant posterior.Runs)
@@ -44,7 +47,7 @@ module Forecast =
         | [||] -> create inside isCautious posteriors[0]
         | varying -> Threads.map relative varying |> Array.concat |> ofParts inside varying[0]
 
-    /// The forecast from a posterior, in O(n³).
+    /// The forecast from a posterior, in O(n³). It uses the exact solver, whichever the posterior has.
     let ofPosterior (posterior: Posterior) : Forecast = create true false posterior
 
     /// The forecast for several responses of one simulator. Its IMSPE is the sum of theirs, each as a share of the

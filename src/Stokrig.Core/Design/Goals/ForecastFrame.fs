@@ -40,7 +40,7 @@ module internal Anchors =
 
 [<RequireQualifiedAccess>]
 module internal ForecastFrame =
-    let trendSize (frame: ForecastFrame) : int = frame.Posterior.System.Trend.Rows
+    let trendSize (frame: ForecastFrame) : int = frame.Posterior.Exact.System.Trend.Rows
 
     /// ∫hᵢhⱼ for the terms 1, t₁, t₂ and so on.
     let private trendProduct (rule: (float[] * float)[] option) (i: int) (j: int) : float =
@@ -54,7 +54,7 @@ module internal ForecastFrame =
 
     let create (inside: bool) (rule: (float[] * float)[] option) (posterior: LatentPosterior) : ForecastFrame =
         let (gp, xs) = (posterior.Process, Runs.units posterior.Observed)
-        let (n, p) = (xs.Length, posterior.System.Trend.Rows)
+        let (n, p) = (xs.Length, posterior.Exact.System.Trend.Rows)
         let allInside = inside && Array.forall Overlap.isInside xs
 
         let overlap =
@@ -100,6 +100,6 @@ module internal ForecastFrame =
         let quiet = Noise.ofBasis (Space.dimension gp.Space) Basis.constant [ log (1e-7 * gp.Variance) ]
 
         let inverse =
-            Kriging.inverse (LatentPosterior.create false { gp with Noise = quiet } frame.Posterior.Observed).System
+            Kriging.inverse (LatentPosterior.create false { gp with Noise = quiet } frame.Posterior.Observed).Exact.System
 
         Array.take frame.Sites.Xs.Length (Dense.columnDots inverse (Dense.multiply frame.W inverse))

@@ -39,7 +39,7 @@ module internal LatentForecast =
     let create (inside: bool) (part: LinearPart) : LatentForecast =
         let posterior = part.Latent
         let frame = ForecastFrame.create inside part.Rule posterior
-        let inverse = Kriging.inverse posterior.System
+        let inverse = Kriging.inverse posterior.Exact.System
         let weights = Dense.columnDots inverse (Dense.multiply frame.W inverse)
         let nuggets = LatentPosterior.nuggets posterior
 

@@ -15,8 +15,8 @@ type internal Linear = { Level: float; Loadings: float[]; Rest: float }
 
 [<RequireQualifiedAccess>]
 module internal Latents =
-    let create (goal: StudyGoal) (posteriorOf: int -> Posterior) : Latents =
-        let posteriors = [ for response in StudyGoal.responses goal -> response, posteriorOf response ]
+    let ofResponses (responses: int list) (posteriorOf: int -> Posterior) : Latents =
+        let posteriors = [ for response in responses -> response, posteriorOf response ]
         let space = Posterior.space (snd posteriors.Head)
 
         if posteriors |> List.exists (fun (_, posterior) -> Posterior.space posterior <> space) then
@@ -30,11 +30,16 @@ module internal Latents =
                        if not part.Observation.IsConstant then
                            { OfResponse = response; PartIndex = k; Conditioned = part.Latent } |] }
 
+    let create (goal: StudyGoal) (posteriorOf: int -> Posterior) : Latents = ofResponses (StudyGoal.responses goal) posteriorOf
+
     /// The same from the posteriors of all the responses, in order.
     let ofAll (goal: StudyGoal) (posteriors: Posterior[]) : Latents =
         Guard.atLeast "The number of responses" 1 posteriors.Length
         StudyGoal.check (Posterior.space posteriors[0]) posteriors.Length goal
         create goal (Array.get posteriors)
+
+    /// Whether any process is solved by neighbours.
+    let isLocal (latents: Latents) : bool = Seq.exists Posterior.isLocal latents.Posteriors.Values
 
     /// Applies `read` at each point to the distribution of each response there.
     let map (latents: Latents) (read: (int -> Predictive) -> 'T) (points: float[][]) : 'T[] =

@@ -50,7 +50,7 @@ module internal Optimisation =
     let starts (region: Region) (stream: RandomStream) (latents: Latents) : float[][] =
         let sites =
             if region.IsAnywhere then
-                [| for site in Runs.siteArray (Seq.head latents.Posteriors.Values).Runs ->
+                [| for site in Indices.thin 4096 (Runs.siteArray (Seq.head latents.Posteriors.Values).Runs) ->
                        Space.ofShares latents.Box (Space.toShares latents.Box (Array.ofList site.Point)) |]
             else
                 [||]

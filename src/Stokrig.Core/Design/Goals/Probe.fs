@@ -33,7 +33,7 @@ type internal Probe =
 module internal Probe =
     let private solve (state: Bordered) (vector: float[]) : float[] =
         let solved = Array.copy vector
-        Kriging.solveInPlace state.Frame.Posterior.System solved
+        Kriging.solveInPlace state.Frame.Posterior.Exact.System solved
 
         for correction in state.Corrections do
             let own = correction.Weights.Length

@@ -110,7 +110,7 @@ let private noiseError (posterior: Posterior) : float =
         |> Array.max
         |> min (2 + 2 * Space.count (Posterior.space posterior))
 
-    sqrt (2.0 / max 4.0 (float (Runs.count posterior.Runs) / float parameters))
+    sqrt (2.0 / max 4.0 (float (Runs.count (NoiseStep.sampled posterior)) / float parameters))
 
 /// A reading when one unknown is so many standard deviations from its estimate, and the others are at theirs. Unknown k
 /// is part k's latent value, and -1 is the log of the noise.

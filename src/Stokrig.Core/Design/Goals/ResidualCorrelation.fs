@@ -25,11 +25,11 @@ let private pairs (first: Sample) (second: Sample) : (float * float)[] =
 /// runs can be matched.
 let private between (first: Posterior) (second: Posterior) : float option =
     let (xs, samples) = (Runs.units first.Runs, Runs.samples first.Runs)
-    let stride = 1 + xs.Length / MostRuns
+    let indices = [| 0 .. 1 + xs.Length / MostRuns .. xs.Length - 1 |]
 
     let (places, matched) =
-        [| for i in 0..stride .. xs.Length - 1 do
-               match samples[i], Runs.find xs[i] second.Runs |> Option.bind (Array.get (Runs.samples second.Runs)) with
+        [| for i, found in Array.zip indices (Runs.findAll (SiteData.pick indices xs) second.Runs) do
+               match samples[i], found |> Option.bind (Array.get (Runs.samples second.Runs)) with
                | Some own, Some other -> xs[i], pairs own other |> Array.truncate (max 8 (MostRuns / xs.Length))
                | _ -> () |]
         |> Array.unzip

@@ -33,8 +33,8 @@ module Design =
             let x = Space.toUnit space point
 
             match places.FindIndex(fun place -> Runs.samePlace x place) with
-            | -1 when sites.Count = Tally.MostSites ->
-                Guard.refuse $"A design can have at most {Tally.MostSites} sites."
+            | -1 when sites.Count = Limits.MostDense ->
+                Guard.refuse $"A design can have at most {Limits.MostDense} sites."
             | -1 ->
                 sites.Add(Array.copy point)
                 places.Add x

@@ -13,7 +13,7 @@ let combinations (axes: 'T[][]) : 'T[][] =
 /// Equally spaced unit values that include both bounds.
 let levels (count: int) : float[] = Array.init count (fun i -> float i / float (count - 1))
 
-let checkLevels (count: int) : unit = Guard.between "The number of levels" 2 Tally.MostSites count
+let checkLevels (count: int) : unit = Guard.between "The number of levels" 2 Limits.MostDense count
 
 /// Columns, as sets of the first `bits` factors, each chosen to add the fewest short words to the defining relation.
 /// They come with the numbers of words of lengths 2 to 5.

@@ -43,7 +43,7 @@ module LatinHypercube =
                 exchange a b j
 
     let internal maximinUnits (dimension: int) (count: int) (stream: RandomStream) : float[][] =
-        Guard.between "The number of sites" 1 Tally.MostSites count
+        Guard.between "The number of sites" 1 Limits.MostDense count
         let random = RandomStream.generator stream
         let xs = randomUnits dimension count random
 

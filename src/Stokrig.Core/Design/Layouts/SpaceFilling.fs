@@ -11,7 +11,7 @@ module SpaceFilling =
 
     let private inputsOf (space: Space) : int = Design.dimensionOf (Space.coded space)
 
-    let private checkSites (sites: int) : unit = Guard.between "The number of sites" 1 Tally.MostSites sites
+    let private checkSites (sites: int) : unit = Guard.between "The number of sites" 1 Limits.MostDense sites
 
     /// Gives each value that an input can take an equal share of the unit interval, so that even points stay even.
     let private ofShares (space: Space) (levels: int option) (shares: float[][]) : Design =
@@ -100,8 +100,8 @@ module SpaceFilling =
     let factorial (space: Space) (levels: int) : Design =
         let (dimension, size) = (inputsOf space, factorialSize space levels)
 
-        if size > float Tally.MostSites then
-            Guard.refuse $"{levels} levels of {dimension} inputs make {size} sites; the limit is {Tally.MostSites}."
+        if size > float Limits.MostDense then
+            Guard.refuse $"{levels} levels of {dimension} inputs make {size} sites; the limit is {Limits.MostDense}."
 
         Region.axes space (Some levels) |> Factorial.combinations |> ofUnits space
 

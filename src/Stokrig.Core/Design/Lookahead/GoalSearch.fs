@@ -16,7 +16,8 @@ type internal GoalSearch =
         Tables: CovarianceTable[]
         /// Every site, made or assumed.
         Visited: Runs
-        IsAnywhere: bool
+        /// Whether a new site may move from its pool point. The gradient holds only for the exact solver.
+        Climbs: bool
         /// Unit points that are never proposed.
         Shunned: float[] list
     }
@@ -26,7 +27,7 @@ module internal GoalSearch =
     /// The gains come from an emulator that the next runs will change, so a replicate, which keeps the fit small and
     /// shows the noise, is preferred when it is within this share of the gain of exploring.
     [<Literal>]
-    let private Tie = 0.05
+    let Tie = 0.05
 
     /// This many of the runs with the highest rough gain have their exact gain found.
     [<Literal>]
@@ -52,9 +53,14 @@ module internal GoalSearch =
                 Picking.argMax xs.Length (fun i -> -Dense.squaredDistance node xs[i]) (fun _ -> true))
             |> Array.distinct
 
+    /// The sites of all the responses. Where they are many, those of the response with the most serve.
+    let sites (latents: Latents) : Runs =
+        let each = [| for posterior in latents.Posteriors.Values -> posterior.Runs |]
+        if Latents.isLocal latents then Array.maxBy (Runs.units >> Array.length) each else Runs.union each
+
     let create (region: Region) (stream: RandomStream) (acquisition: Acquisition) (latents: Latents) : GoalSearch =
         let space = latents.Box
-        let visited = Runs.union [| for posterior in latents.Posteriors.Values -> posterior.Runs |]
+        let visited = sites latents
         let nodes = Array.map (Space.toUnit space) acquisition.NodePoints
         let spread = Region.startingPoints space region stream
 
@@ -65,10 +71,11 @@ module internal GoalSearch =
                 near 256 nodes (Array.map (Space.toUnit space) spread) |> Array.map (Array.get spread)
 
         let openings =
-            [| for point in Array.distinct pool do
-                   let x = Space.toUnit space point
+            [| let points = Array.distinct pool
+               let xs = Array.map (Space.toUnit space) points
 
-                   if (Runs.find x visited).IsNone then
+               for point, x, found in Array.zip3 points xs (Runs.findAll xs visited) do
+                   if found.IsNone then
                        yield { Place = List.ofArray point; UnitPlace = x; IsSite = false }
                for i in near 96 nodes (Runs.units visited) ->
                    { Place = (Runs.siteArray visited).[i].Point; UnitPlace = (Runs.units visited)[i]; IsSite = true } |]
@@ -82,7 +89,7 @@ module internal GoalSearch =
           Openings = openings
           Tables = Threads.map table latents.Sources
           Visited = visited
-          IsAnywhere = region.IsAnywhere
+          Climbs = region.IsAnywhere && not (Latents.isLocal latents)
           Shunned = [] }
 
     /// Assumes `count` runs at a point.
@@ -147,7 +154,7 @@ module internal GoalSearch =
         bestOpening false gain search
         |> Option.map (fun (i, pooled) ->
             (search.Openings[i].Place, pooled)
-            :: (if search.IsAnywhere && pooled > 0.0 then refine (i, pooled) else [])
+            :: (if search.Climbs && pooled > 0.0 then refine (i, pooled) else [])
             |> List.maxBy snd)
 
     /// The opening where a run most lowers the variance at its own point.

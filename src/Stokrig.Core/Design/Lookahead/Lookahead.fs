@@ -106,7 +106,7 @@ module Lookahead =
         (prospect: Prospect)
         : Decision list =
         Horizon.check horizon
-        Guard.between "The number of runs to propose" 1 Tally.MostSites count
+        Guard.between "The number of runs to propose" 1 Limits.MostDense count
 
         let next (before: Prospect, level: int, last: Decision option) (k: int) =
             checkpoint ()
@@ -139,6 +139,15 @@ module Lookahead =
         let prospect = Search.prospect search
         sequence ignore horizon (firstSteer horizon prospect) count stream prospect
 
+    /// The prospect of accuracy. `inside` promises that no run outside the input ranges will be assumed.
+    let internal forAccuracy (inside: bool) (region: Region) (stream: RandomStream) (emulators: Emulator[]) : Prospect =
+        let posteriors = Array.map Emulator.posterior emulators
+
+        if Array.exists Posterior.isLocal posteriors then
+            VarianceSearch.prospect (VarianceSearch.create region stream posteriors)
+        else
+            Search.prospect (Search.ofEmulators inside region stream emulators)
+
     /// The next runs toward a goal in a region, given those still pending. `checkpoint` is called before each decision.
     let internal proposeWith
         (checkpoint: unit -> unit)
@@ -156,7 +165,7 @@ module Lookahead =
 
         let start =
             match goal.Aim with
-            | Aim.Accuracy -> Search.prospect (Search.ofEmulators inside region own emulators)
+            | Aim.Accuracy -> forAccuracy inside region own emulators
             | _ -> GoalSearch.prospect region own goal (Latents.ofAll goal (Array.map Emulator.posterior emulators))
 
         let prospect = assumeAll pending start

@@ -65,7 +65,7 @@ module Sequential =
         Horizon.check strategy.Horizon
         Guard.between "The number of runs at each initial site" 1 10_000 strategy.InitialReplicates
         let count = initialSites space strategy.Initial
-        Guard.between "The number of initial sites" 1 Tally.MostSites count
+        Guard.between "The number of initial sites" 1 Limits.MostDense count
 
         if strategy.Model.Noise = NoiseModel.Known then
             Guard.refuse "Noise model 'known' needs a variance with each site, which a simulator's runs do not give."
@@ -94,7 +94,7 @@ module Sequential =
         StudyGoal.check (Runs.space study.Made) families.Length study.Goal
 
         let learner (family: Family) =
-            Specification.ofModel study.Strategy.Model
+            study.Learners[0].Specification
             |> Specification.withFamily family
             |> Learner.create (Runs.space study.Made)
 
@@ -102,6 +102,14 @@ module Sequential =
 
     /// Names the family of a study that has no runs yet. Otherwise it is chosen afresh with the rest of the model.
     let withFamily (family: Family) (study: Sequential) : Sequential = withFamilies [ family ] study
+
+    /// Names the solver of a study that has no runs yet.
+    let withSolver (solver: Solver) (study: Sequential) : Sequential =
+        if Runs.count study.Made > 0L then
+            Guard.refuse "A study's solver must be named before its first run."
+
+        { study with
+            Learners = study.Learners |> Array.map (fun own -> { own with Specification = Specification.withSolver solver own.Specification }) }
 
     /// The runs so far, of the first response.
     let runs (study: Sequential) : Runs = study.Learners[0].Runs
@@ -124,7 +132,7 @@ module Sequential =
 
         match study.Goal.Aim, Array.choose id emulators with
         | _, [||] -> None
-        | Aim.Accuracy, fitted -> avoiding (fun () -> Search.prospect (Search.ofEmulators true region stream fitted))
+        | Aim.Accuracy, fitted -> avoiding (fun () -> Lookahead.forAccuracy true region stream fitted)
         | _ when StudyGoal.responses study.Goal |> List.exists (fun k -> emulators[k].IsNone) -> None
         | _ ->
             avoiding (fun () ->
@@ -250,7 +258,7 @@ module Sequential =
 
     /// `ask`, calling `checkpoint` before each decision.
     let askWith (checkpoint: unit -> unit) (count: int) (pending: float[] list) (study: Sequential) : Decision list =
-        Guard.between "The number of runs to propose" 1 Tally.MostSites count
+        Guard.between "The number of runs to propose" 1 Limits.MostDense count
 
         match study.Prospect with
         | None -> opening count pending study
@@ -290,7 +298,7 @@ module Sequential =
                 None
             else
                 let wanted = max batch (study.Planned.Length - made - current.Failed.Length)
-                let decisions = askWith checkpoint (List.min [ wanted; budget - made; Tally.MostSites ]) [] current
+                let decisions = askWith checkpoint (List.min [ wanted; budget - made; Limits.MostDense ]) [] current
                 let next = record checkpoint (make (made + current.Failed.Length) decisions) current
                 Some((decisions, next), next))
 

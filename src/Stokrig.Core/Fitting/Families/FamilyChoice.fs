@@ -19,7 +19,7 @@ type internal FamilyChoice = { Fitted: FittedResponse; Reason: string }
 module internal FamilyChoice =
     /// Families are weighed on at most this many sites, evenly taken, and only the winner is fitted to all.
     [<Literal>]
-    let private MostSites = 400
+    let MostSites = 400
 
     [<NoComparison; NoEquality>]
     type private Entry = { Contender: Contender; Fitted: FittedResponse; Score: FamilyScore }
@@ -42,29 +42,23 @@ module internal FamilyChoice =
 
     /// Runs a contest on a bounded number of sites, and fits its winner to all.
     let private hold
+        (most: int)
         (first: Contender)
         (others: Contender list)
         (runs: Runs)
         (decide: Entry[] -> Entry * string)
         : FamilyChoice =
         let count = (Runs.units runs).Length
+        let (winner, reason) = decide (enter first others (Runs.thin most runs))
 
-        let taken =
-            if count <= MostSites then
-                runs
-            else
-                Runs.subset (Array.init MostSites (fun i -> i * count / MostSites)) runs
-
-        let (winner, reason) = decide (enter first others taken)
-
-        { Fitted = (if count <= MostSites then winner.Fitted else winner.Contender.Fit runs)
+        { Fitted = (if count <= most then winner.Fitted else winner.Contender.Fit runs)
           Reason = reason }
 
     /// The best of the variants of one family.
     let best (variants: Contender list) (runs: Runs) : FittedResponse =
         match variants with
         | [ only ] -> only.Fit runs
-        | _ -> (hold variants.Head variants.Tail runs (fun entries -> Array.minBy total entries, "")).Fitted
+        | _ -> (hold MostSites variants.Head variants.Tail runs (fun entries -> Array.minBy total entries, "")).Fitted
 
     /// A rival must keep the mean right: its errors may neither lean to one side, nor be clearly larger than the
     /// normal's. Student's t finds the centre of the runs, which is their mean only without skew, so it is held tighter.
@@ -88,8 +82,8 @@ module internal FamilyChoice =
 
     /// Keeps the normal family unless a rival is clearly better. Where the residuals have already shown that it is
     /// wrong, a tie goes to the rival. Two parts have the most parameters, and must also lead the other rivals clearly.
-    let against (isRejected: bool) (normal: Contender) (rivals: Contender list) (runs: Runs) : FamilyChoice =
-        hold normal rivals runs (fun entries ->
+    let against (most: int) (isRejected: bool) (normal: Contender) (rivals: Contender list) (runs: Runs) : FamilyChoice =
+        hold most normal rivals runs (fun entries ->
             let incumbent = entries[0]
 
             let gain (entry: Entry) =

@@ -47,8 +47,8 @@ module internal FamilyScore =
 
     /// The scores of some fits of the same runs.
     let compare (fits: FittedResponse[]) : FamilyScore[] =
-        let samples = Option.get (Runs.trySamples fits[0].Runs)
-        let distributions = Array.map FittedResponse.heldOut fits
+        let (judged, distributions) = Array.map FittedResponse.heldOut fits |> Array.unzip
+        let samples = Option.get (Runs.trySamples judged[0])
 
         let (widths, scores) =
             Threads.init samples.Length (fun i ->
@@ -64,8 +64,7 @@ module internal FamilyScore =
         let typical = max least (Array.average widths)
         let scales = widths |> Array.map (fun width -> 0.27 * (2.0 * width + typical) / 3.0)
 
-        fits
-        |> Array.mapi (fun k fitted ->
+        Array.init fits.Length (fun k ->
             let moments = Posterior.momentsOf distributions[k]
 
             { Losses =
@@ -73,5 +72,5 @@ module internal FamilyScore =
                     (fun (each: (float * float)[]) scale -> (fst each[k] / scale + snd each[k]) / 2.0)
                     scores
                     scales
-              Errors = Array.map2 (/) (FittedResponse.errors fitted moments) scales
+              Errors = Array.map2 (/) (FittedResponse.errors judged[k] moments) scales
               Deviations = Array.map2 (fun (p: Prediction) scale -> sqrt p.MeanVariance / scale) moments scales })

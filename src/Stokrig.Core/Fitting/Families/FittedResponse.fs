@@ -12,14 +12,19 @@ module internal FittedResponse =
           Range = fitted.Range
           Widening = Widening.none }
 
-    /// Each site's distribution when it is left out.
-    let heldOut (fitted: FittedResponse) : Predictive[] =
-        let fits = Parts.toArray fitted.Fits
+    /// The sites of `Posterior.judged`, and the distribution of each when it is left out.
+    let heldOut (fitted: FittedResponse) : Runs * Predictive[] =
+        let (fits, whole) = (Parts.toArray fitted.Fits, posterior fitted)
+        let indices = Posterior.judged whole
 
-        posterior fitted
-        |> Posterior.withoutEachSite (fun k part ->
-            if fits[k].HeldOut.Length > 0 then fits[k].HeldOut else LatentPosterior.leaveOneOut part.Latent)
+        let own (k: int) (part: Part) (sites: int[]) =
+            if fits[k].HeldOut.Length > 0 then
+                SiteData.pick sites fits[k].HeldOut
+            else
+                LatentPosterior.leaveOut sites part.Latent
+
+        Runs.subset indices fitted.Runs, Posterior.withoutSites own indices whole
 
     /// Each site's mean less its prediction.
-    let errors (fitted: FittedResponse) (predictions: Prediction[]) : float[] =
-        Array.map2 (fun (site: Site) (p: Prediction) -> site.Mean - p.Mean) (Runs.siteArray fitted.Runs) predictions
+    let errors (runs: Runs) (predictions: Prediction[]) : float[] =
+        Array.map2 (fun (site: Site) (p: Prediction) -> site.Mean - p.Mean) (Runs.siteArray runs) predictions

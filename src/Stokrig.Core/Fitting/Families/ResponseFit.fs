@@ -30,9 +30,7 @@ let private choose
                     own
                     (if obj.ReferenceEquals(own, runs) then fit else NormalFit.fit checkpoint model own) }
 
-    let isRejected =
-        ResidualShape.isTied shape || ResidualShape.isSkewed shape || ResidualShape.hasHeavyTails 3.0 shape
-
+    let isRejected = ResidualShape.rejectsNormal shape
     let isOdd = isRejected || ResidualShape.isFlat shape || fit.Part.Shrinkage > 0.0
 
     let errors =
@@ -50,7 +48,7 @@ let private choose
             SinglePartFit.rivals checkpoint model possible pooled shape leastCount @ further possible pooled isOdd
         with
         | _ :: _ as rivals when Runs.count runs >= FewestRuns && not isExact ->
-            FamilyChoice.against isRejected normal rivals runs
+            FamilyChoice.against FamilyChoice.MostSites isRejected normal rivals runs
         | _ ->
             { Fitted = normal.Fit runs
               Reason = "The family is normal: nothing in the runs calls for another." }

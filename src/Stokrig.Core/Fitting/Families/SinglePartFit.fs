@@ -11,7 +11,7 @@ let ofPart (range: ResponseRange) (runs: Runs) (fit: FittedPart) : FittedRespons
 
 /// Applies a fit of normal runs to the transformed ones.
 let transformed (transform: PowerTransform) (runs: Runs) (fit: Runs -> FittedPart option) : FittedPart option =
-    fit (Runs.choose (Sample.map (PowerTransform.apply transform) >> Some) runs)
+    fit (Observation.onLatentScale (Observation.Power transform) runs)
     |> Option.map (fun fitted -> { fitted with Part = { fitted.Part with Observation = Observation.Power transform } })
 
 /// The ways to model a positive response: under each of some roots and, unless a run gave 0, under the logarithm and as
@@ -37,13 +37,12 @@ let positive
     [ for root in roots @ (if least pooled > 0.0 then [ 0 ] else []) do
           let transform = PowerTransform.create root typical
 
-          variant $"The {PowerTransform.describe transform} of the response is taken to be normal." (fun runs ->
+          variant (Observation.explain (Observation.Power transform)) (fun runs ->
               Option.get (transformed transform runs normal))
 
       if least pooled > 0.0 && not (Specification.presumesNormal model) then
-          variant
-              "The runs are taken to follow a gamma distribution."
-              (LawFit.fit checkpoint model (GammaLaw.law typical)) ]
+          let gamma = GammaLaw.law typical
+          variant (Observation.explain (Observation.Law gamma)) (LawFit.fit checkpoint model gamma) ]
 
 let underLaw
     (checkpoint: unit -> unit)

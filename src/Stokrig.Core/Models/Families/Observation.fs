@@ -37,6 +37,19 @@ module internal Observation =
         | Observation.Law law -> law.Variance noise f
         | Observation.Constant _ -> 0.0
 
+    /// The runs as normal observations of the latent process. Those under a law stay as they are.
+    let onLatentScale (observation: Observation) (runs: Runs) : Runs =
+        match observation with
+        | Observation.Power transform -> Runs.choose (Sample.map (PowerTransform.apply transform) >> Some) runs
+        | _ -> runs
+
+    /// Which variant of the positive family it is, in words. Empty for any other.
+    let explain (observation: Observation) : string =
+        match observation with
+        | Observation.Power transform -> $"The {PowerTransform.describe transform} of the response is taken to be normal."
+        | Observation.Law law when law.Name = GammaLaw.Name -> "The runs are taken to follow a gamma distribution."
+        | _ -> ""
+
     /// The name and the numbers under which a model file holds it.
     let describe (observation: Observation) : string * float[] =
         match observation with
