@@ -50,7 +50,9 @@ let pool (profile: Profile) (dimension: int) (sites: float[][]) (members: int[])
     if members.Length = 1 then
         sites[members[0]]
     else
-        let (cell, total) = (average dimension sites members sites, members |> Array.sumBy (fun i -> weight dimension sites[i]))
+        let (cell, total) =
+            (average dimension sites members sites, members |> Array.sumBy (fun i -> weight dimension sites[i]))
+
         let variances = Array.zeroCreate dimension
 
         for i in members do
@@ -59,7 +61,11 @@ let pool (profile: Profile) (dimension: int) (sites: float[][]) (members: int[])
             for j in 0 .. dimension - 1 do
                 variances[j] <- variances[j] + share * (site[j] - cell[j]) * (site[j] - cell[j])
 
-        let bias = min (biasVariance profile (sqrt (Array.sum variances))) (max 0.0 (alongAxes profile members.Length variances))
+        let bias =
+            min
+                (biasVariance profile (sqrt (Array.sum variances)))
+                (max 0.0 (alongAxes profile members.Length variances))
+
         cell[dimension] <- 1.0 / total + bias
         cell[dimension + 2] <- sqrt bias
         cell

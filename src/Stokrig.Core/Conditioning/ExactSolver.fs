@@ -25,7 +25,13 @@ module internal ExactSolver =
             Guard.refuse
                 $"This needs the exact solver, which takes at most {Limits.MostDense} sites, but the runs are at {sites}."
 
-    let private ofFactor (gp: GaussianProcess) (runs: Runs) (points: PointSet) (jitter: float) (factor: Matrix) : ExactSolver =
+    let private ofFactor
+        (gp: GaussianProcess)
+        (runs: Runs)
+        (points: PointSet)
+        (jitter: float)
+        (factor: Matrix)
+        : ExactSolver =
         let sites = Runs.siteArray runs
 
         match Kriging.tryCreate gp.Mean (Space.dimension gp.Space) (Runs.units runs) factor with
@@ -67,7 +73,11 @@ module internal ExactSolver =
 
         match before with
         | None ->
-            FactorUpdate.tryAppend (own / 2.0) (Kernel.row gp.Kernel solver.Points (Runs.units runs).[i]) (1.0 + own) factor
+            FactorUpdate.tryAppend
+                (own / 2.0)
+                (Kernel.row gp.Kernel solver.Points (Runs.units runs).[i])
+                (1.0 + own)
+                factor
             |> Option.map (ofFactor gp runs (embed gp (Runs.units runs)) solver.Jitter)
         | Some old ->
             FactorUpdate.tryShift i (own - (old + solver.Jitter)) factor
@@ -102,7 +112,9 @@ module internal ExactSolver =
             project gp solver batch (fun own _ cross terms ->
                 let trend = Kriging.whiten solver.System cross terms
                 let (explained, added) = (Dense.columnDots cross cross, Dense.columnDots trend trend)
-                Array.init batch.Length (fun i -> { Value = own[i]; Unexplained = max 0.0 (1.0 - explained[i] + added[i]) })))
+
+                Array.init batch.Length (fun i ->
+                    { Value = own[i]; Unexplained = max 0.0 (1.0 - explained[i] + added[i]) })))
 
     /// The means at unit points and their covariance.
     let joint (gp: GaussianProcess) (xs: float[][]) (solver: ExactSolver) : float[] * Matrix =

@@ -81,8 +81,12 @@ module internal LatentPosterior =
         match reach with
         | Some own ->
             Guard.between "The number of neighbours" 1 Solver.MostNeighbours own.Neighbours
-            let unpooled () = NeighbourSolver.unpooled (own.Radius > 0.0) own.Neighbours gp runs (nuggetsOf gp runs noise)
-            { posterior with Nearest = Some(own, lazy { NeighbourSolver.pooled own.Radius (unpooled ()) with Reach = own }) }
+
+            let unpooled () =
+                NeighbourSolver.unpooled (own.Radius > 0.0) own.Neighbours gp runs (nuggetsOf gp runs noise)
+
+            { posterior with
+                Nearest = Some(own, lazy { NeighbourSolver.pooled own.Radius (unpooled ()) with Reach = own }) }
         | None when noise.Length > Limits.MostDense -> byNeighbours None trustsStated gp runs noise
         | None ->
             ignore posterior.Exact
@@ -114,7 +118,10 @@ module internal LatentPosterior =
     /// The posterior of the sites with these indices alone.
     let subset (indices: int[]) (posterior: LatentPosterior) : LatentPosterior =
         posterior
-        |> alike posterior.Process (Runs.subset indices posterior.Observed) (Array.map (Array.get posterior.SiteNoise) indices)
+        |> alike
+            posterior.Process
+            (Runs.subset indices posterior.Observed)
+            (Array.map (Array.get posterior.SiteNoise) indices)
 
     /// The variance of each site's mean about the process, in units of the process variance.
     let nuggets (posterior: LatentPosterior) : float[] =
@@ -123,7 +130,10 @@ module internal LatentPosterior =
     /// The posterior of runs that differ from its own only in site i, which is new or has changed, in O(n²) or less.
     let update (runs: Runs) (i: int) (noise: float) (posterior: LatentPosterior) : LatentPosterior =
         let (gp, old) = (posterior.Process, posterior.SiteNoise)
-        let before = Array.tryItem i old |> Option.map (fun own -> nugget gp (Runs.siteArray posterior.Observed).[i] own)
+
+        let before =
+            Array.tryItem i old |> Option.map (fun own -> nugget gp (Runs.siteArray posterior.Observed).[i] own)
+
         let all = if before.IsNone then Array.append old [| noise |] else Array.updateAt i noise old
 
         let updated =
@@ -190,7 +200,10 @@ module internal LatentPosterior =
                 means, Matrix(Dense.scaled variance covariance.Data, count, count)
             else
                 let own = krige xs posterior
-                let scales = own |> Array.mapi (fun i at -> sqrt (variance * at.Unexplained / max 1e-14 covariance[i, i]))
+
+                let scales =
+                    own |> Array.mapi (fun i at -> sqrt (variance * at.Unexplained / max 1e-14 covariance[i, i]))
+
                 own |> Array.map _.Value, Dense.init count count (fun i j -> covariance[i, j] * scales[i] * scales[j])
 
     /// Joint draws at unit points, one array a draw, with the covariance multiplied by `factor`.
@@ -275,7 +288,10 @@ module internal LatentPosterior =
                 let found =
                     Vecchia.trySolve
                         gp.Kernel
-                        (Vecchia.sets (if xs.Length <= own.Neighbours then xs.Length else Vecchia.Neighbours) gp.Kernel xs)
+                        (Vecchia.sets
+                            (if xs.Length <= own.Neighbours then xs.Length else Vecchia.Neighbours)
+                            gp.Kernel
+                            xs)
                         (Threads.mapMany (Kernel.embed gp.Kernel) xs)
                         (nuggetsOf gp posterior.Observed posterior.SiteNoise)
                         (Array.map (Mean.terms gp.Mean) xs)

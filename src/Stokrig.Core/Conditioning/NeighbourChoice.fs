@@ -44,7 +44,8 @@ let private tryWhole (variance: float) (unpooled: NeighbourSolver) : NeighbourSo
     let least = unpooled.Tree.RadiusOfPairs()
 
     Seq.append [ 0.0 ] (Seq.initInfinite (fun k -> least * pown 1.1 k))
-    |> Seq.takeWhile (fun radius -> radius < 10.0 && Cells.biasVariance (Kernel.profile unpooled.Of.Kernel) radius < 8.0 * variance)
+    |> Seq.takeWhile (fun radius ->
+        radius < 10.0 && Cells.biasVariance (Kernel.profile unpooled.Of.Kernel) radius < 8.0 * variance)
     |> Seq.tryFind (fun radius -> unpooled.Tree.CountCells radius <= NeighbourSolver.MostShared)
     |> Option.map (fun radius ->
         let pooled = NeighbourSolver.pooled radius unpooled

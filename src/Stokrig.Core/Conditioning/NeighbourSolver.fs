@@ -114,12 +114,9 @@ module internal NeighbourSolver =
 
             Dense.algebra.Project(layout, Array.concat sets, fst (Array.mapFold number 0 sets), targets)
             |> Array.mapi (fun i gram ->
-                if System.Double.IsFinite gram[0, 0] then
-                    krige solver targets[i] gram
-                elif jitters.Tail.IsEmpty then
-                    Kernel.refuseIndefinite gp.Kernel
-                else
-                    (attempt jitters.Tail [| problems[i] |])[0])
+                if System.Double.IsFinite gram[0, 0] then krige solver targets[i] gram
+                elif jitters.Tail.IsEmpty then Kernel.refuseIndefinite gp.Kernel
+                else (attempt jitters.Tail [| problems[i] |])[0])
 
         Array.init count id
         |> Array.chunkBySize 32
@@ -135,7 +132,10 @@ module internal NeighbourSolver =
             let whole = solver.Shared.Value
 
             Array.chunkBySize 192 xs
-            |> Threads.map (Array.map targetAt >> fun targets -> Array.map2 (krige solver) targets (WholeCells.project gp.Kernel targets whole))
+            |> Threads.map (
+                Array.map targetAt
+                >> fun targets -> Array.map2 (krige solver) targets (WholeCells.project gp.Kernel targets whole)
+            )
             |> Array.concat
         else
             solve solver xs.Length (fun i ->
@@ -159,7 +159,8 @@ module internal NeighbourSolver =
                 | [| _ |] -> None
                 | members -> Some(Cells.pool profile d solver.SiteRows (Array.filter ((<>) i) members))
 
-            solver.SiteRows[i], nearest (count + 1) solver.SiteRows[i] solver |> Array.choose without |> Array.truncate count)
+            solver.SiteRows[i],
+            nearest (count + 1) solver.SiteRows[i] solver |> Array.choose without |> Array.truncate count)
 
     /// For every site, a quick prediction that owes nothing to its cell: that at the cell's centroid, with the variance
     /// of the process between there and the site. Many cells get few neighbours each.
@@ -176,7 +177,9 @@ module internal NeighbourSolver =
         for k in 0 .. cells.Length - 1 do
             for i in solver.Members[k] do
                 let apart = sqrt (Dense.squaredDistance cells[k].[.. d - 1] solver.SiteRows[i])
-                result[i] <- { atCells[k] with Unexplained = atCells[k].Unexplained + 2.0 * (1.0 - profile.Value.Invoke apart) }
+
+                result[i] <-
+                    { atCells[k] with Unexplained = atCells[k].Unexplained + 2.0 * (1.0 - profile.Value.Invoke apart) }
 
         result
 
@@ -193,7 +196,8 @@ module internal NeighbourSolver =
         let summaries = Array.map summary cells
 
         Runs.atUnits solver.Of.Space summaries (Array.map centroid cells),
-        (summaries, cells) ||> Array.map2 (fun site k -> float site.Count * solver.Of.Variance * Cells.nugget d solver.CellRows[k])
+        (summaries, cells)
+        ||> Array.map2 (fun site k -> float site.Count * solver.Of.Variance * Cells.nugget d solver.CellRows[k])
 
     /// At most so many cells about some unit points: the nearest to each, then the second nearest, and so on.
     let gather (most: int) (xs: float[][]) (solver: NeighbourSolver) : int[] =

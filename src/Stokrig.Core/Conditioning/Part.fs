@@ -64,7 +64,9 @@ module internal Part =
         else
             Noise.shrink
                 part.Shrinkage
-                (Runs.units part.Latent.Observed |> Indices.thin Limits.MostDense |> Array.averageBy (Noise.variance noise))
+                (Runs.units part.Latent.Observed
+                 |> Indices.thin Limits.MostDense
+                 |> Array.averageBy (Noise.variance noise))
                 noise
 
     /// Adds normal observations on the latent scale. A site that is there already keeps the variance of its runs.

@@ -260,7 +260,9 @@ module Posterior =
     /// For each site, the prediction from all the others, in closed form (Dubrule 1983).
     let leaveOneOut (posterior: Posterior) : Prediction[] =
         posterior
-        |> withoutSites (fun _ part own -> LatentPosterior.leaveOut own part.Latent) (Runs.spread Limits.MostSites posterior.Runs)
+        |> withoutSites
+            (fun _ part own -> LatentPosterior.leaveOut own part.Latent)
+            (Runs.spread Limits.MostSites posterior.Runs)
         |> momentsOf
 
     /// The log density of all N runs, with the trend at its estimate. For whole numbers under `count` or `binary` it is

@@ -38,7 +38,8 @@ module internal Vecchia =
             let tree = PointTree(zs[0].Length, zs[.. last - 1], false)
 
             Threads.initMany (last - first) (fun k ->
-                Array.append (tree.Nearest(zs[first + k], count, first + k)) [| first + k |] |> Array.map (Array.get order))
+                Array.append (tree.Nearest(zs[first + k], count, first + k)) [| first + k |]
+                |> Array.map (Array.get order))
             :: (if last < xs.Length then from last else [])
 
         Array.concat (from 0)

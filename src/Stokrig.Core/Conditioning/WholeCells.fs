@@ -26,7 +26,9 @@ module internal WholeCells =
 
     /// What `Algebra.Project` gives for each target.
     let project (kernel: Kernel) (targets: float[][]) (whole: WholeCells) : Matrix[] =
-        let cross = Kernel.matrix kernel whole.Centroids (PointSet(whole.Centroids.Dimension, System.ReadOnlySpan targets))
+        let cross =
+            Kernel.matrix kernel whole.Centroids (PointSet(whole.Centroids.Dimension, System.ReadOnlySpan targets))
+
         Dense.algebra.Forward(whole.Upper, cross)
         let (data, own) = (whole.Whitened.Transposed, Dense.columnDots cross cross)
         let (among, mixed) = (Dense.multiply data whole.Whitened, Dense.multiply data cross)

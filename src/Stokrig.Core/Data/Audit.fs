@@ -43,14 +43,21 @@ let private extremes (values: float[]) : (float * float) list =
     // A sentinel at the other end is no part of the range.
     let apart (count: int, first: float, last: float) (value: float) (opposite: float) (atOpposite: int) =
         let (others, from, upTo) =
-            if isSentinel opposite && count > 0 then count, first, last else count + atOpposite, min first opposite, max last opposite
+            if isSentinel opposite && count > 0 then
+                count, first, last
+            else
+                count + atOpposite, min first opposite, max last opposite
 
-        if others >= 8 && from < upTo then [ value, max (from - value) (value - upTo) / (upTo - from) ] else []
+        if others >= 8 && from < upTo then
+            [ value, max (from - value) (value - upTo) / (upTo - from) ]
+        else
+            []
 
     if least = greatest then
         []
     else
-        apart (inner, low, high) least greatest (values.Length - inner - atLeast) @ apart (inner, low, high) greatest least atLeast
+        apart (inner, low, high) least greatest (values.Length - inner - atLeast)
+        @ apart (inner, low, high) greatest least atLeast
 
 /// A large sentinel is in doubt only far out, as counts and amounts with a long tail do reach 99 or 999.
 let private placeholdersIn (values: float[]) : float list =

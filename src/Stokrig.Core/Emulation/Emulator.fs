@@ -68,7 +68,9 @@ module Emulator =
 
     /// What was asked for.
     let specification (emulator: Emulator) : Specification =
-        Specification.ofModel emulator.Model |> Specification.withFamily emulator.Asked |> Specification.withSolver emulator.Solver
+        Specification.ofModel emulator.Model
+        |> Specification.withFamily emulator.Asked
+        |> Specification.withSolver emulator.Solver
 
     /// Whether so many sites are fitted by `LargeFit`.
     let private isLarge (solver: Solver) (runs: Runs) : bool =
@@ -77,9 +79,13 @@ module Emulator =
     /// An ordinary fit, by neighbours if they were asked for.
     let private solvedBy (solver: Solver) (fitted: FittedResponse) : FittedResponse =
         let approximate (fit: FittedPart) =
-            { fit with Part = { fit.Part with Latent = LatentPosterior.approximate (Solver.count solver) fit.Part.Latent } }
+            { fit with
+                Part = { fit.Part with Latent = LatentPosterior.approximate (Solver.count solver) fit.Part.Latent } }
 
-        if solver.Method.IsNeighbours then { fitted with Fits = Parts.map approximate fitted.Fits } else fitted
+        if solver.Method.IsNeighbours then
+            { fitted with Fits = Parts.map approximate fitted.Fits }
+        else
+            fitted
 
     /// Fits runs whose samples are condensed.
     let private estimate (checkpoint: unit -> unit) (specification: Specification) (runs: Runs) : FamilyChoice =
@@ -215,7 +221,8 @@ module Emulator =
 
         let refitted =
             if not (isLarge emulator.Solver runs) then
-                ResponseFit.tryRefit checkpoint model emulator.Changed condensed emulator.Posterior |> Option.map (solvedBy emulator.Solver)
+                ResponseFit.tryRefit checkpoint model emulator.Changed condensed emulator.Posterior
+                |> Option.map (solvedBy emulator.Solver)
             elif not (Parameters.isComplete model.Parameters) then
                 LargeFit.tryRefit checkpoint model emulator.Solver condensed emulator.Posterior
             else

@@ -30,7 +30,11 @@ let ofInputs (runs: Runs) : string list =
                   if xs |> Array.forall (fun x -> x[span.First + k] = 0.0) then
                       $"No run has '{span.Input.Name}' at '{level}', so predictions there are a guess from the other levels."
 
-      match Runs.siteArray runs |> Threads.mapMany (fun site -> Space.contains space (Array.ofList site.Point)) |> Array.filter not with
+      match
+          Runs.siteArray runs
+          |> Threads.mapMany (fun site -> Space.contains space (Array.ofList site.Point))
+          |> Array.filter not
+      with
       | [||] -> ()
       | outside -> $"{outside.Length} of the {xs.Length} sites lie outside the input ranges." ]
 

@@ -48,7 +48,9 @@ let squaredReach (space: Space) (nearest: float[] -> float) : float =
 let groups (runs: Runs) : int[] =
     let xs = canonical runs
     let nearest (x: float[]) = xs |> Array.fold (fun least y -> min least (Dense.squaredDistance x y)) infinity
-    let (reach, leaders, group) = (squaredReach (Runs.space runs) nearest, ResizeArray<float[]>(), Array.zeroCreate xs.Length)
+
+    let (reach, leaders, group) =
+        (squaredReach (Runs.space runs) nearest, ResizeArray<float[]>(), Array.zeroCreate xs.Length)
 
     for i in Array.init xs.Length id |> Array.sortBy (fun i -> float32 (Runs.along xs[i]), xs[i]) do
         match leaders.FindLastIndex(fun leader -> Dense.squaredDistance leader xs[i] < reach) with

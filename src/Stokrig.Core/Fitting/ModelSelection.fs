@@ -101,7 +101,10 @@ module internal ModelSelection =
     let chooseHeld (fitting: FitProblem) (current: Estimate) : Estimate * Candidate list * string =
         let entries = screen fitting current
         let chosen = simplestBest entries
-        chosen.Estimate, [ for entry in entries -> describe fitting entry ], explainNoise fitting chosen (List.ofArray entries)
+
+        chosen.Estimate,
+        [ for entry in entries -> describe fitting entry ],
+        explainNoise fitting chosen (List.ofArray entries)
 
     /// The estimate to finish, the candidates that were weighed, and the reasons in words. `first` is the result of
     /// `FitSteps.start`.

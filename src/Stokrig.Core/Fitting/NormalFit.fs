@@ -133,7 +133,9 @@ module internal NormalFit =
         let shape = ResidualShape.create runs (Estimate.predictions fitting runs estimate)
 
         match diagnoseShape shape with
-        | None when ResidualShape.hasHeavyTails 2.0 shape && abs (Bias.score (estimate.LeftOut |> Array.map _.Error)) > 1.0 ->
+        | None when
+            ResidualShape.hasHeavyTails 2.0 shape && abs (Bias.score (estimate.LeftOut |> Array.map _.Error)) > 1.0
+            ->
             Some(ForSkew, "the far runs lie mostly on one side")
         | found -> found
 
@@ -263,10 +265,9 @@ module internal NormalFit =
             let warm = { current with Noise = noise }
             let next = { warm with Noise = FitSteps.propose fitting noise.Model warm }
 
-            finish
-                fitting
-                runs
-                ((if fitting.Blocks.Length = 1 then next else FitSteps.settle fitting warm next.Noise), [], "")
+            // These two models reach their noise only by alternating with the kernel.
+            let needsRounds = fitting.Blocks.Length > 1 || noise.Model.IsKersting || noise.Model.IsCoupled
+            finish fitting runs ((if needsRounds then FitSteps.settle fitting warm next.Noise else next), [], "")
 
         if isToken part runs || not model.Parameters.LogNoise.IsEmpty then
             None

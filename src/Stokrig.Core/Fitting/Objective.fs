@@ -87,7 +87,13 @@ module internal Objective =
         let noise = siteNoise objective setting.Coefficients
 
         match
-            Likelihood.tryEvaluateBy objective.Factorisation objective.Mean setting.Kernel setting.Variance objective.Data noise
+            Likelihood.tryEvaluateBy
+                objective.Factorisation
+                objective.Mean
+                setting.Kernel
+                setting.Variance
+                objective.Data
+                noise
         with
         | None -> infinity, Array.zeroCreate vector.Length, None
         | Some likelihood ->

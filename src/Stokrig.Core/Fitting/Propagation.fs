@@ -57,8 +57,7 @@ module internal Propagation =
             |> Array.mapi (fun k value ->
                 System.Math.Clamp(value, regression.Prior.Lower[k], regression.Prior.Upper[k]))
 
-        { dispersion with Coefficients = next },
-        Array.sum values + prior + length * Dense.dot step gradient / 2.0
+        { dispersion with Coefficients = next }, Array.sum values + prior + length * Dense.dot step gradient / 2.0
 
     let damp (old: PseudoObservation) (next: PseudoObservation) : PseudoObservation =
         let (kept, taken) = ((1.0 - Damping) / old.Variance, Damping / next.Variance)

@@ -125,7 +125,8 @@ module Kernel =
                 sqrt (float (span.Width * (span.Width - 1)) / sum))
 
     /// The number of those coordinates.
-    let internal embeddedDimension (kernel: Kernel) (dimension: int) : int = dimension + LevelMap.Rank * kernel.Maps.Length
+    let internal embeddedDimension (kernel: Kernel) (dimension: int) : int =
+        dimension + LevelMap.Rank * kernel.Maps.Length
 
     let internal embedAll (kernel: Kernel) (dimension: int) (xs: float[][]) : PointSet =
         PointSet(embeddedDimension kernel dimension, ReadOnlySpan(Array.map (embed kernel) xs))

@@ -8,7 +8,8 @@ type Specification = internal { AskedModel: Model; AskedFamily: Family; AskedSol
 [<RequireQualifiedAccess>]
 module Specification =
     /// A model whose family is chosen from the runs.
-    let ofModel (model: Model) : Specification = { AskedModel = model; AskedFamily = Family.auto; AskedSolver = Solver.auto }
+    let ofModel (model: Model) : Specification =
+        { AskedModel = model; AskedFamily = Family.auto; AskedSolver = Solver.auto }
 
     /// Names the family. Under any but `normal`, the model describes the latent process, on the family's own scale.
     let withFamily (family: Family) (specification: Specification) : Specification =

@@ -38,7 +38,14 @@ module ExpectedError =
             | Some _ -> posterior.Widening.OfMean
             | None ->
                 let (gp, runs) = (Posterior.prior posterior, posterior.Runs)
-                let normal = LatentPosterior.alike gp runs (LatentPosterior.siteNoise false gp runs) (Posterior.leading posterior).Latent
+
+                let normal =
+                    LatentPosterior.alike
+                        gp
+                        runs
+                        (LatentPosterior.siteNoise false gp runs)
+                        (Posterior.leading posterior).Latent
+
                 claimed posterior / max 1e-300 (claimed (Posterior.ofLatent runs normal))
 
         let penalty (count: int) = 1.0 + 3.0 * float (dimension + 1) / float count

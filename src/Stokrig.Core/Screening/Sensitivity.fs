@@ -54,7 +54,8 @@ module Sensitivity =
             if whole.Nearest.IsNone then
                 gp.Variance
             else
-                (LatentPosterior.predictUnits spread whole |> Array.sumBy _.MeanVariance) / Array.sum (Dense.diagonal steadied)
+                (LatentPosterior.predictUnits spread whole |> Array.sumBy _.MeanVariance)
+                / Array.sum (Dense.diagonal steadied)
 
         let random = RandomStream.generator stream
         let weights = Dense.init own.Rows Draws (fun _ _ -> Normal.Sample(random, 0.0, sqrt variance))
@@ -153,7 +154,8 @@ module Sensitivity =
         let freedom = float (min parameters (1 + 2 * Space.dimension space))
 
         let statistic =
-            float (Runs.count (NoiseStep.sampled posterior)) * MathNet.Numerics.Statistics.ArrayStatistics.Variance logs / 2.0
+            float (Runs.count (NoiseStep.sampled posterior)) * MathNet.Numerics.Statistics.ArrayStatistics.Variance logs
+            / 2.0
 
         if freedom = 0.0 then
             ofValues samples stream space logs

@@ -46,7 +46,14 @@ module Assessment =
     /// `amend` may change the verdict.
     let private closedForm (amend: Verdict -> Verdict) (posterior: Posterior) : Assessment =
         let count = (Runs.siteArray posterior.Runs).Length
-        let needed = max 2 (Mean.size (Space.dimension (Posterior.space posterior)) (Posterior.parts posterior).[0].Latent.Process.Mean + 1)
+
+        let needed =
+            max
+                2
+                (Mean.size
+                    (Space.dimension (Posterior.space posterior))
+                    (Posterior.parts posterior).[0].Latent.Process.Mean
+                 + 1)
 
         if count < needed then
             Guard.refuse $"Too few sites to leave one out: there are {count}, and {needed} are needed."

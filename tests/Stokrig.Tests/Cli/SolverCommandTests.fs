@@ -27,10 +27,20 @@ let tests =
             use folder = new Folder()
             let (model, report) = (folder.Path "model.json", folder.Path "report.html")
             let columns = [ "--inputs"; "policy,x"; "--response"; "y"; "--response"; "cases" ]
-            let fitted = Command.json ([ "fit"; table folder 6000; "-o"; model; "--solver"; "neighbours"; "--report"; report ] @ columns)
+
+            let fitted =
+                Command.json (
+                    [ "fit"; table folder 6000; "-o"; model; "--solver"; "neighbours"; "--report"; report ] @ columns
+                )
+
             Expect.stringStarts (text fitted "solver") "neighbours" "the solver"
             Expect.stringContains (File.ReadAllText report) "The solver is neighbours" "the report"
-            Expect.equal (text (Command.json [ "validate"; model; "--response"; "y" ]) "verdict") (text fitted "verdict") "the same check once loaded"
+
+            Expect.equal
+                (text (Command.json [ "validate"; model; "--response"; "y" ]) "verdict")
+                (text fitted "verdict")
+                "the same check once loaded"
+
             let loaded = EmulatorSet.Load model
             Expect.equal loaded["cases"].Summary.Family Family.TwoPart "the second family"
             Expect.equal loaded["y"].Options.Solver Solver.Neighbours "what was asked"
@@ -46,9 +56,22 @@ let tests =
 
         test "a study file names the solver, and a small fit says that it is exact" {
             use folder = new Folder()
-            let study = folder.Write("s.toml", "[simulator]\nbuiltin = 'forrester'\n[model]\nsolver = 'neighbours(8)'\n[run]\nbudget = 24\n")
-            Expect.equal (text (Command.json [ "run"; study; "-o"; folder.Path "out" ]) "solver") "neighbours(8)" "named"
-            Expect.equal (text (Command.json [ "fit"; folder.Path "out/runs.csv"; "-o"; folder.Path "m.json" ]) "solver") "exact" "by default"
+
+            let study =
+                folder.Write(
+                    "s.toml",
+                    "[simulator]\nbuiltin = 'forrester'\n[model]\nsolver = 'neighbours(8)'\n[run]\nbudget = 24\n"
+                )
+
+            Expect.equal
+                (text (Command.json [ "run"; study; "-o"; folder.Path "out" ]) "solver")
+                "neighbours(8)"
+                "named"
+
+            Expect.equal
+                (text (Command.json [ "fit"; folder.Path "out/runs.csv"; "-o"; folder.Path "m.json" ]) "solver")
+                "exact"
+                "by default"
         }
 
         test "a stored neighbourhood keeps its predictions" {
@@ -65,10 +88,16 @@ let tests =
             let points = folder.Write("at.csv", String.Join('\n', Array.append [| header |] (Array.map string xs)))
             let rows = (Command.json [ "predict"; model; points ]).GetProperty "predictions"
             Expect.equal (rows.GetArrayLength()) xs.Length "the rows"
-            let endless = Seq.initInfinite (fun i -> [| xs[i % xs.Length] |] :> Collections.Generic.IReadOnlyList<float>)
+
+            let endless =
+                Seq.initInfinite (fun i -> [| xs[i % xs.Length] |] :> Collections.Generic.IReadOnlyList<float>)
 
             for i in [ 0; 19_999; 20_002 ] do
-                close 1e-12 "a mean" (Seq.item i (emulator.PredictEach endless)).Mean (rows[i].GetProperty("mean").GetDouble())
+                close
+                    1e-12
+                    "a mean"
+                    (Seq.item i (emulator.PredictEach endless)).Mean
+                    (rows[i].GetProperty("mean").GetDouble())
 
             let core = CoreBridge.ToCore emulator |> Core.Emulator.posterior
             let first = Core.Posterior.distributionsSeq (Seq.map Array.ofSeq endless) core |> Seq.head

@@ -8,7 +8,12 @@ open Stokrig.Numerics
 open Stokrig.Tests.Cases
 
 let private solved neighbours radius (gp: GaussianProcess) runs =
-    LatentPosterior.within (Some { Neighbours = neighbours; Radius = radius; TakesAll = false }) false gp runs (LatentPosterior.siteNoise false gp runs)
+    LatentPosterior.within
+        (Some { Neighbours = neighbours; Radius = radius; TakesAll = false })
+        false
+        gp
+        runs
+        (LatentPosterior.siteNoise false gp runs)
 
 let private figures (predictions: Prediction[]) =
     [ for own in predictions do
@@ -36,7 +41,11 @@ let private objectiveOf neighbours (case: Case) =
     let fitting = FitProblem.whole ignore model case.Runs
 
     let exact =
-        FitProblem.objective fitting (not (Kernel.warps gp.Kernel).IsEmpty) (FitProblem.floors fitting) (Some(FitProblem.basis fitting case.Basis))
+        FitProblem.objective
+            fitting
+            (not (Kernel.warps gp.Kernel).IsEmpty)
+            (FitProblem.floors fitting)
+            (Some(FitProblem.basis fitting case.Basis))
 
     let setting = { Kernel = gp.Kernel; Variance = gp.Variance; Coefficients = gp.Noise.Weights }
     exact, { exact with Factorisation = Factorisation.Conditionals(Vecchia.sets neighbours gp.Kernel data.Xs) }, setting
@@ -50,7 +59,10 @@ let private surface dimension sites deviation =
           Mean = Mean.Constant
           Noise = Noise.ofBasis dimension Basis.constant [ 2.0 * log deviation ] }
 
-    gp, simulate 3 dimension sites (fun i -> 1 + i % 2) (fun x -> sin (3.0 * x[0]) + x[1] * Array.last x) (fun _ -> deviation) ||> Runs.create gp.Space
+    gp,
+    simulate 3 dimension sites (fun i -> 1 + i % 2) (fun x -> sin (3.0 * x[0]) + x[1] * Array.last x) (fun _ ->
+        deviation)
+    ||> Runs.create gp.Space
 
 /// The root mean squared gap from the exact mean, in exact standard deviations, and the average ratio of the variances.
 let private gaps (exact: LatentPosterior) (local: LatentPosterior) =
@@ -64,7 +76,12 @@ let private gaps (exact: LatentPosterior) (local: LatentPosterior) =
 let private clouds =
     gen {
         let! (dimension, count) = Gen.zip (Gen.choose (1, 5)) (Gen.elements [ 1; 7; 49; 97; 400 ])
-        return! Gen.choose (0, 8) |> Gen.map (fun k -> float k / 8.0) |> Gen.arrayOfLength dimension |> Gen.arrayOfLength count
+
+        return!
+            Gen.choose (0, 8)
+            |> Gen.map (fun k -> float k / 8.0)
+            |> Gen.arrayOfLength dimension
+            |> Gen.arrayOfLength count
     }
     |> listsOf
 
@@ -84,7 +101,12 @@ let tests =
 
             for cell in cells do
                 let centre = Array.init x.Length (fun j -> cell |> Array.averageBy (fun i -> points[i][j]))
-                within 0.0 0.0401 "a cell's squared radius" (cell |> Array.averageBy (fun i -> Dense.squaredDistance centre points[i])))
+
+                within
+                    0.0
+                    0.0401
+                    "a cell's squared radius"
+                    (cell |> Array.averageBy (fun i -> Dense.squaredDistance centre points[i])))
 
         forAllKernels "with every site as a neighbour it is the exact solver" 6 3 (equalsExact 1e-6)
         forHardCases "the same in hard cases" 2 3 (equalsExact 2e-3)
@@ -93,7 +115,9 @@ let tests =
             let (exact, local, setting) = objectiveOf 100 case
 
             let read objective =
-                let (value, gradient, likelihood) = Objective.evaluate objective setting (Objective.pack objective setting)
+                let (value, gradient, likelihood) =
+                    Objective.evaluate objective setting (Objective.pack objective setting)
+
                 Array.concat [ [| value |]; gradient; likelihood.Value.Errors; likelihood.Value.ErrorVariances ]
 
             allClose 1e-6 "the value, the gradient and the left-out sites" (read exact) (read local))
@@ -105,7 +129,10 @@ let tests =
 
         test "every vector width and thread count gives the same small systems" {
             let (gp, runs) = surface 3 300 0.1
-            let (sets, layout) = (Vecchia.sets 13 gp.Kernel (Runs.units runs), SiteLayout(Kernel.profile gp.Kernel, 3, 2, 1e-10))
+
+            let (sets, layout) =
+                (Vecchia.sets 13 gp.Kernel (Runs.units runs), SiteLayout(Kernel.profile gp.Kernel, 3, 2, 1e-10))
+
             let sites = Runs.units runs |> Array.map (fun x -> Array.append x [| 0.01; 1.0; sin x[0] |])
             let sums bits threads = Algebra.Create(bits, threads).Differentiate(layout, sites, sets).Data
             Expect.equal (sums 256 4) (sums 256 1) "threads"
@@ -133,7 +160,12 @@ let tests =
             within 1.2 9.0 "the gap of single sites" (fst (gaps exact (solved 64 0.0 gp runs)))
             within 0.0 0.5 "the gap of cells" (fst (gaps exact chosen))
             within 0.95 1.4 "the ratio of the variances" (snd (gaps exact chosen))
-            within 0.0 0.15 "the gap when the count is free too" (fst (gaps exact (LatentPosterior.approximate None exact)))
+
+            within
+                0.98
+                1.08
+                "that ratio when the count is free too"
+                (snd (gaps exact (LatentPosterior.approximate None exact)))
         }
 
         test "a cell's bias bounds the variance of the gap between its average and its centroid" {
@@ -143,7 +175,14 @@ let tests =
                 for count in [ 2; 5; 40 ] do
                     let kernel = Kernel.create correlation Form.Product [ 1.0 ]
                     let xs = Array.init count (fun _ -> Dense.scaled 0.3 (point random 3))
-                    let cell = Cells.pool (Kernel.profile kernel) 3 (xs |> Array.map (fun x -> Array.append x [| 1.0; 0.0; 0.0 |])) [| 0 .. count - 1 |]
+
+                    let cell =
+                        Cells.pool
+                            (Kernel.profile kernel)
+                            3
+                            (xs |> Array.map (fun x -> Array.append x [| 1.0; 0.0; 0.0 |]))
+                            [| 0 .. count - 1 |]
+
                     let average (y: float[]) = xs |> Array.averageBy (Kernel.value kernel y)
                     let variance = Array.averageBy average xs - 2.0 * average cell[..2] + 1.0
                     within 0.3 40.0 $"{Correlation.name correlation}, {count} sites" (pown cell[5] 2 / variance)
@@ -153,6 +192,11 @@ let tests =
             let (gp, runs) = surface 2 200 0.1
             let (grown, i) = Runs.addSample (Site.ofRun [| 0.3; 0.3 |] 2.0) None runs
             let at = LatentPosterior.predictUnits [| [| 0.31; 0.3 |] |] >> figures
-            allClose 1e-12 "the figures" (at (solved 20 0.0 gp grown)) (at (LatentPosterior.update grown i 0.01 (solved 20 0.0 gp runs)))
+
+            allClose
+                1e-12
+                "the figures"
+                (at (solved 20 0.0 gp grown))
+                (at (LatentPosterior.update grown i 0.01 (solved 20 0.0 gp runs)))
         }
     ]

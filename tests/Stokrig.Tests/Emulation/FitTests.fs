@@ -205,8 +205,11 @@ let private estimation =
             test $"a warm refit of {name} noise agrees with a cold fit" {
                 let (points, responses) = simulate 1 1 100 (fun _ -> 4) wave rising
                 let model = withNoise (NoiseModel.parse name)
-                let early = fit model (points[..79], responses[..79])
-                let stale = Array.fold2 (fun emulator x y -> Emulator.add x y emulator) early points[80..] responses[80..]
+                let early = fit model (points[..39], responses[..39])
+
+                let stale =
+                    Array.fold2 (fun emulator x y -> Emulator.add x y emulator) early points[40..] responses[40..]
+
                 let at emulator = Posterior.predictMany grid (Emulator.posterior emulator)
                 let cold = at (fit model (points, responses))
 

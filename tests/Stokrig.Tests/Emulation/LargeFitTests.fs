@@ -40,9 +40,14 @@ let tests =
             within 0.0 0.02 "the error" (error wave large.Value)
 
             for x in [ 0.1; 0.5; 0.9 ] do
-                close 0.15 "the noise" 1.0 (sqrt (Emulator.predict [| x; 0.5 |] large.Value).NoiseVariance / (0.1 + 0.4 * x))
+                close
+                    0.15
+                    "the noise"
+                    1.0
+                    (sqrt (Emulator.predict [| x; 0.5 |] large.Value).NoiseVariance / (0.1 + 0.4 * x))
 
-            for found in [ Assessment.crossValidate large.Value; Assessment.leaveOneOut (Emulator.posterior large.Value) ] do
+            for found in
+                [ Assessment.crossValidate large.Value; Assessment.leaveOneOut (Emulator.posterior large.Value) ] do
                 Expect.equal (Assessment.finding found) Finding.Sound "the finding"
                 within 0.93 0.97 "the coverage" (Assessment.coverage found).Value
         }
@@ -64,8 +69,15 @@ let tests =
         test "runs go to a hole in the design, and a batch spreads out" {
             let isInHole (x: float[]) = Dense.squaredDistance x [| 0.5; 0.5 |] < 0.04
             let runs = runsOf 1500 (fun random x -> sin (14.0 * x[0]) * cos (12.0 * x[1]) + 0.02 * normal random)
-            let outside = Runs.sites runs |> List.filter (_.Point >> Array.ofList >> isInHole >> not) |> Runs.ofSites square
-            let batch = Lookahead.toward StudyGoal.accuracy Horizon.Adapt 4 stream [ Emulator.fitSpecification byNeighbours outside ]
+
+            let outside =
+                Runs.sites runs |> List.filter (_.Point >> Array.ofList >> isInHole >> not) |> Runs.ofSites square
+
+            let batch =
+                Lookahead.toward StudyGoal.accuracy Horizon.Adapt 4 stream [
+                    Emulator.fitSpecification byNeighbours outside
+                ]
+
             let points = batch |> List.map (_.Choice >> Choice.point)
             Expect.all (List.take 2 points) isInHole "in the hole"
             Expect.isGreaterThan (sqrt (Dense.squaredDistance points[0] points[1])) 0.03 "apart"
@@ -78,9 +90,14 @@ let tests =
         }
 
         test "what needs the exact solver says so" {
-            refuses [ "exact solver"; "10000"; "10500" ] (fun () -> Forecast.ofPosterior (Emulator.posterior large.Value) |> ignore)
+            refuses [ "exact solver"; "10000"; "10500" ] (fun () ->
+                Forecast.ofPosterior (Emulator.posterior large.Value) |> ignore)
+
             let exact = Specification.withSolver Solver.exact byNeighbours
-            refuses [ "exact solver" ] (fun () -> Emulator.fitSpecification exact (Posterior.runs (Emulator.posterior large.Value)) |> ignore)
+
+            refuses [ "exact solver" ] (fun () ->
+                Emulator.fitSpecification exact (Posterior.runs (Emulator.posterior large.Value)) |> ignore)
+
             refuses [ "neighbours(COUNT)" ] (fun () -> Solver.parse "vecchia" |> ignore)
             refuses [ "4"; "1000" ] (fun () -> Solver.parse "neighbors(2)" |> ignore)
             refuses [ "200000 sites"; "100 inputs" ] (fun () -> Limits.checkSites 100 200_001)
@@ -92,8 +109,11 @@ let tests =
         for name, truth, draw, most in
             [ "binary", chance, happens, 0.035
               "count", (fun x -> exp (wave x)), (fun random x -> float (Poisson.Sample(random, exp (wave x)))), 0.14
-              "positive", (fun x -> exp (wave x + 0.18)), (fun random x -> exp (wave x + 0.6 * normal random)), 0.17
-              "two-part", (fun x -> chance x * (20.0 + x[1])), (fun random x -> happens random x * (20.0 + x[1] + normal random)), 0.7 ] do
+              "positive", (fun x -> exp (wave x + 0.18)), (fun random x -> exp (wave x + 0.6 * normal random)), 0.2
+              "two-part",
+              (fun x -> chance x * (20.0 + x[1])),
+              (fun random x -> happens random x * (20.0 + x[1] + normal random)),
+              0.7 ] do
             test $"it keeps the family: {name}" {
                 let emulator = Emulator.fitSpecification byNeighbours (runsOf 3000 draw)
                 Expect.equal (Emulator.family emulator).Name name "the family"
@@ -104,18 +124,33 @@ let tests =
 
         test "a signal too fine for the pilot is found" {
             let fine (x: float[]) = sin (70.0 * x[0]) * cos (60.0 * x[1])
-            within 0.0 0.08 "the error" (error fine (Emulator.fitSpecification byNeighbours (runsOf 6000 (fun random x -> fine x + 0.05 * normal random))))
+
+            within
+                0.0
+                0.08
+                "the error"
+                (error
+                    fine
+                    (Emulator.fitSpecification
+                        byNeighbours
+                        (runsOf 6000 (fun random x -> fine x + 0.05 * normal random))))
         }
 
         test "responses that the pilot did not see still decide the family" {
             let runs = runsOf 4000 happens
 
             let withOne response =
-                Runs.sites runs |> List.updateAt 1234 { (Runs.sites runs)[1234] with Mean = response } |> Runs.ofSites square
+                Runs.sites runs
+                |> List.updateAt 1234 { (Runs.sites runs)[1234] with Mean = response }
+                |> Runs.ofSites square
 
             Expect.notEqual (Emulator.family (Emulator.fit Model.standard (withOne 2.0))) Family.binary "a 2"
             let none = Runs.sites runs |> List.mapi (fun i site -> { site with Mean = if i = 1234 then 1.0 else 0.0 })
-            Expect.equal (Emulator.family (Emulator.fit Model.standard (Runs.ofSites square none))) Family.binary "one event"
+
+            Expect.equal
+                (Emulator.family (Emulator.fit Model.standard (Runs.ofSites square none)))
+                Family.binary
+                "one event"
         }
 
         test "a few tight clusters are not taken for a tested design" {

@@ -55,7 +55,11 @@ let tests =
                 { setting with Coefficients = Array.init regression.Design.Rows (fun k -> sin (float k) - 1.0) }
 
             checkGradient latent start
-            checkGradient { latent with Factorisation = Factorisation.Blocks(Array.splitInto 2 (SiteData.whole objective.Data).[0]) } start)
+
+            checkGradient
+                { latent with
+                    Factorisation = Factorisation.Blocks(Array.splitInto 2 (SiteData.whole objective.Data).[0]) }
+                start)
 
         forAllKernels "the joint likelihood changes as the full-N density does" 8 3 (fun case ->
             let (_, objective, setting) = problem Priors.flat case

@@ -56,7 +56,9 @@ module internal CovarianceTable =
         Kernel.embedAll posterior.Process.Kernel (Space.dimension posterior.Process.Space) xs
 
     let private cross (posterior: LatentPosterior) (x: float[]) : float[] =
-        Array.append (Kernel.row posterior.Process.Kernel posterior.Exact.Points x) (Mean.terms posterior.Process.Mean x)
+        Array.append
+            (Kernel.row posterior.Process.Kernel posterior.Exact.Points x)
+            (Mean.terms posterior.Process.Mean x)
 
     /// The noise of a run at each of some points, given c(x,x) there. Covariances carry rounding errors of about the
     /// jitter, so no run counts as more exact than that. Where a stand-in overstates c(x,x), the noise is scaled alike,
@@ -68,7 +70,8 @@ module internal CovarianceTable =
             own
         else
             (own, variances, LatentPosterior.predictUnits xs whole)
-            |||> Array.map3 (fun r local truly -> r * max 1.0 (local / (whole.Jitter + truly.MeanVariance / whole.Process.Variance)))
+            |||> Array.map3 (fun r local truly ->
+                r * max 1.0 (local / (whole.Jitter + truly.MeanVariance / whole.Process.Variance)))
 
     let private krigingWeights (posterior: LatentPosterior) (own: float[]) : float[] =
         let weights = Array.copy own
@@ -83,7 +86,13 @@ module internal CovarianceTable =
 
         let crossColumns (points: PointSet) (xs: float[][]) =
             let columns = Matrix(n + trend, xs.Length)
-            Dense.algebra.FillPairs(Kernel.profile kernel, posterior.Exact.Points, points, columns.Block(0, 0, n, xs.Length))
+
+            Dense.algebra.FillPairs(
+                Kernel.profile kernel,
+                posterior.Exact.Points,
+                points,
+                columns.Block(0, 0, n, xs.Length)
+            )
 
             (Dense.ofColumns trend (Array.map (Mean.terms posterior.Process.Mean) xs))
                 .CopyTo(columns.Block(n, 0, trend, xs.Length))

@@ -100,6 +100,7 @@ module internal ForecastFrame =
         let quiet = Noise.ofBasis (Space.dimension gp.Space) Basis.constant [ log (1e-7 * gp.Variance) ]
 
         let inverse =
-            Kriging.inverse (LatentPosterior.create false { gp with Noise = quiet } frame.Posterior.Observed).Exact.System
+            Kriging.inverse
+                (LatentPosterior.create false { gp with Noise = quiet } frame.Posterior.Observed).Exact.System
 
         Array.take frame.Sites.Xs.Length (Dense.columnDots inverse (Dense.multiply frame.W inverse))

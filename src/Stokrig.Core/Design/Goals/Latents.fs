@@ -30,7 +30,8 @@ module internal Latents =
                        if not part.Observation.IsConstant then
                            { OfResponse = response; PartIndex = k; Conditioned = part.Latent } |] }
 
-    let create (goal: StudyGoal) (posteriorOf: int -> Posterior) : Latents = ofResponses (StudyGoal.responses goal) posteriorOf
+    let create (goal: StudyGoal) (posteriorOf: int -> Posterior) : Latents =
+        ofResponses (StudyGoal.responses goal) posteriorOf
 
     /// The same from the posteriors of all the responses, in order.
     let ofAll (goal: StudyGoal) (posteriors: Posterior[]) : Latents =

@@ -77,6 +77,7 @@ module internal GoalSearch =
                for point, x, found in Array.zip3 points xs (Runs.findAll xs visited) do
                    if found.IsNone then
                        yield { Place = List.ofArray point; UnitPlace = x; IsSite = false }
+
                for i in near 96 nodes (Runs.units visited) ->
                    { Place = (Runs.siteArray visited).[i].Point; UnitPlace = (Runs.units visited)[i]; IsSite = true } |]
 
@@ -153,8 +154,7 @@ module internal GoalSearch =
 
         bestOpening false gain search
         |> Option.map (fun (i, pooled) ->
-            (search.Openings[i].Place, pooled)
-            :: (if search.Climbs && pooled > 0.0 then refine (i, pooled) else [])
+            (search.Openings[i].Place, pooled) :: (if search.Climbs && pooled > 0.0 then refine (i, pooled) else [])
             |> List.maxBy snd)
 
     /// The opening where a run most lowers the variance at its own point.

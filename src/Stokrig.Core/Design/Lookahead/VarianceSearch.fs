@@ -28,7 +28,8 @@ module internal VarianceSearch =
 
         openings
         |> Array.mapi (fun i own ->
-            Array.init solvers.Length (fun p -> own.Costs[p] * pown kriged[p].[i].Unexplained 2 / (kriged[p].[i].Unexplained + own.Nuggets[p]))
+            Array.init solvers.Length (fun p ->
+                own.Costs[p] * pown kriged[p].[i].Unexplained 2 / (kriged[p].[i].Unexplained + own.Nuggets[p]))
             |> Array.sum)
 
     /// The search of a region. With several responses, each counts as a share of the variance of its own runs.
@@ -43,7 +44,9 @@ module internal VarianceSearch =
                 elif NormalFit.isConstant own.Runs then 0.0
                 else 1.0 / SiteData.scale (SiteData.ofRuns Mean.Constant own.Runs))
 
-        let noises = latents.Sources |> Array.map (fun own -> Linearisation.runNoise true posteriors[own.OfResponse] own.PartIndex)
+        let noises =
+            latents.Sources
+            |> Array.map (fun own -> Linearisation.runNoise true posteriors[own.OfResponse] own.PartIndex)
 
         let weigh (openings: Opening[]) =
             let slopes (at: int -> Predictive) =
@@ -55,8 +58,17 @@ module internal VarianceSearch =
                 let variance (source: LatentSource) = source.Conditioned.Process.Variance
 
                 { Opening = opening
-                  Costs = (own, latents.Sources) ||> Array.map2 (fun slope source -> slope * scales[source.OfResponse] * posteriors[source.OfResponse].Widening.OfMean * variance source)
-                  Nuggets = (noises, latents.Sources) ||> Array.map2 (fun noise source -> Noise.variance noise opening.UnitPlace / variance source + 1e-9) })
+                  Costs =
+                    (own, latents.Sources)
+                    ||> Array.map2 (fun slope source ->
+                        slope
+                        * scales[source.OfResponse]
+                        * posteriors[source.OfResponse].Widening.OfMean
+                        * variance source)
+                  Nuggets =
+                    (noises, latents.Sources)
+                    ||> Array.map2 (fun noise source ->
+                        Noise.variance noise opening.UnitPlace / variance source + 1e-9) })
 
         let points =
             [| if region.IsAnywhere then
@@ -80,7 +92,12 @@ module internal VarianceSearch =
         let solvers =
             latents.Sources
             |> Array.map (fun own ->
-                let local = if own.Conditioned.Nearest.IsSome then own.Conditioned else LatentPosterior.approximate None own.Conditioned
+                let local =
+                    if own.Conditioned.Nearest.IsSome then
+                        own.Conditioned
+                    else
+                        LatentPosterior.approximate None own.Conditioned
+
                 let solver = (snd local.Nearest.Value).Value
                 NeighbourSolver.withNeighbours (min 128 solver.Reach.Neighbours) solver)
 
@@ -95,7 +112,8 @@ module internal VarianceSearch =
           Refused = []
           Present =
             (scales, posteriors)
-            ||> Array.map2 (fun scale own -> scale * (Posterior.predictUnits nodes own |> Array.averageBy _.MeanVariance))
+            ||> Array.map2 (fun scale own ->
+                scale * (Posterior.predictUnits nodes own |> Array.averageBy _.MeanVariance))
             |> Array.sum }
 
     let private assume (count: int) (point: float[]) (search: VarianceSearch) : VarianceSearch =
@@ -104,11 +122,18 @@ module internal VarianceSearch =
 
         // The variance at one point overrates the corners. Halving the worth of a point once it is taken spreads a batch.
         let visit (choice: WeighedOpening) =
-            if Runs.samePlace x choice.Opening.UnitPlace then { choice with Opening = { choice.Opening with IsSite = true }; Costs = Dense.scaled 0.5 choice.Costs } else choice
+            if Runs.samePlace x choice.Opening.UnitPlace then
+                { choice with
+                    Opening = { choice.Opening with IsSite = true }
+                    Costs = Dense.scaled 0.5 choice.Costs }
+            else
+                choice
 
         { search with
             Choices = Array.map visit search.Choices
-            Solvers = (own.Nuggets, search.Solvers) ||> Array.map2 (fun nugget -> NeighbourSolver.assume x (nugget / float count))
+            Solvers =
+                (own.Nuggets, search.Solvers)
+                ||> Array.map2 (fun nugget -> NeighbourSolver.assume x (nugget / float count))
             Assumed = x :: search.Assumed }
 
     /// The best site or the best new point, with the ceilings that were lowered on the way. Gains are found again from
@@ -117,7 +142,8 @@ module internal VarianceSearch =
         let ceilings = Array.copy search.Ceilings
 
         let isOpen (i: int) =
-            search.Choices[i].Opening.IsSite = isSite && Picking.isOpen search.Refused search.Choices[i].Opening.UnitPlace
+            search.Choices[i].Opening.IsSite = isSite
+            && Picking.isOpen search.Refused search.Choices[i].Opening.UnitPlace
 
         let rec from (leader: int option) (groups: int[] list) =
             match groups with
@@ -126,7 +152,12 @@ module internal VarianceSearch =
                 from (Some(Array.append (Option.toArray leader) group |> Array.maxBy (Array.get ceilings))) rest
             | _ -> leader
 
-        Array.init ceilings.Length id |> Array.filter isOpen |> Array.sortBy (fun i -> -ceilings[i]) |> Array.chunkBySize 8 |> List.ofArray |> from None,
+        Array.init ceilings.Length id
+        |> Array.filter isOpen
+        |> Array.sortBy (fun i -> -ceilings[i])
+        |> Array.chunkBySize 8
+        |> List.ofArray
+        |> from None,
         ceilings
 
     let rec prospect (search: VarianceSearch) : Prospect =
@@ -159,5 +190,7 @@ module internal VarianceSearch =
           ReplicateBonus = (*) GoalSearch.Tie
           // Among so many sites, one run changes the IMSPE by less than the error of its estimate.
           Losses = List.map (fun _ -> search.Present)
-          SitesPerRun = fun () -> float (Runs.units search.Known).Length / float (Runs.count search.Known + int64 search.Assumed.Length)
+          SitesPerRun =
+            fun () ->
+                float (Runs.units search.Known).Length / float (Runs.count search.Known + int64 search.Assumed.Length)
           AdaptedHorizon = fun _ -> 0 }

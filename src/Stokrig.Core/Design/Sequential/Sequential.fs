@@ -94,9 +94,7 @@ module Sequential =
         StudyGoal.check (Runs.space study.Made) families.Length study.Goal
 
         let learner (family: Family) =
-            study.Learners[0].Specification
-            |> Specification.withFamily family
-            |> Learner.create (Runs.space study.Made)
+            study.Learners[0].Specification |> Specification.withFamily family |> Learner.create (Runs.space study.Made)
 
         { study with Learners = Array.ofList (List.map learner families) }
 
@@ -109,7 +107,9 @@ module Sequential =
             Guard.refuse "A study's solver must be named before its first run."
 
         { study with
-            Learners = study.Learners |> Array.map (fun own -> { own with Specification = Specification.withSolver solver own.Specification }) }
+            Learners =
+                study.Learners
+                |> Array.map (fun own -> { own with Specification = Specification.withSolver solver own.Specification }) }
 
     /// The runs so far, of the first response.
     let runs (study: Sequential) : Runs = study.Learners[0].Runs

@@ -51,8 +51,7 @@ module internal FamilyChoice =
         let count = (Runs.units runs).Length
         let (winner, reason) = decide (enter first others (Runs.thin most runs))
 
-        { Fitted = (if count <= most then winner.Fitted else winner.Contender.Fit runs)
-          Reason = reason }
+        { Fitted = (if count <= most then winner.Fitted else winner.Contender.Fit runs); Reason = reason }
 
     /// The best of the variants of one family.
     let best (variants: Contender list) (runs: Runs) : FittedResponse =
@@ -82,7 +81,13 @@ module internal FamilyChoice =
 
     /// Keeps the normal family unless a rival is clearly better. Where the residuals have already shown that it is
     /// wrong, a tie goes to the rival. Two parts have the most parameters, and must also lead the other rivals clearly.
-    let against (most: int) (isRejected: bool) (normal: Contender) (rivals: Contender list) (runs: Runs) : FamilyChoice =
+    let against
+        (most: int)
+        (isRejected: bool)
+        (normal: Contender)
+        (rivals: Contender list)
+        (runs: Runs)
+        : FamilyChoice =
         hold most normal rivals runs (fun entries ->
             let incumbent = entries[0]
 

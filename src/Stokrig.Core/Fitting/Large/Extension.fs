@@ -14,7 +14,8 @@ let private Second = 8192
 [<Literal>]
 let private Exactly = 1500
 
-let private unpooled: Neighbourhood option = Some { Neighbours = Vecchia.Neighbours; Radius = 0.0; TakesAll = false }
+let private unpooled: Neighbourhood option =
+    Some { Neighbours = Vecchia.Neighbours; Radius = 0.0; TakesAll = false }
 
 let private observe (law: RunLaw) (sample: Sample) (without: Prediction) : PseudoObservation =
     let cavity = MomentMatching.cavity without
@@ -26,7 +27,15 @@ let private seenAt (latent: LatentPosterior) (i: int) : PseudoObservation =
 
 let private standingIn (reach: Neighbourhood option) (runs: Runs) (seen: PseudoObservation[]) (part: Part) : Part =
     let sites = Runs.siteArray runs
-    let observed = Runs.withSites (Array.map2 (fun (site: Site) (own: PseudoObservation) -> { site with Mean = own.Value; Squares = 0.0 }) sites seen) runs
+
+    let observed =
+        Runs.withSites
+            (Array.map2
+                (fun (site: Site) (own: PseudoObservation) -> { site with Mean = own.Value; Squares = 0.0 })
+                sites
+                seen)
+            runs
+
     let noise = Array.map2 (fun (site: Site) (own: PseudoObservation) -> float site.Count * own.Variance) sites seen
     { part with Latent = LatentPosterior.within reach false part.Latent.Process observed noise }
 
@@ -45,7 +54,8 @@ let complete (runs: Runs) (part: Part) : Part =
 
         standingIn reach runs (Array.map Option.get seen) part
     | observation ->
-        let (observed, gp) = (Observation.onLatentScale observation runs, { latent.Process with Noise = Part.weightingNoise part })
+        let (observed, gp) =
+            (Observation.onLatentScale observation runs, { latent.Process with Noise = Part.weightingNoise part })
 
         let noise =
             Threads.initMany xs.Length (fun i ->
@@ -53,7 +63,8 @@ let complete (runs: Runs) (part: Part) : Part =
                 | Some k -> latent.SiteNoise[k]
                 | None -> LatentPosterior.noiseAt gp latent.TrustsStated (Runs.siteArray observed).[i] xs[i])
 
-        { part with Latent = LatentPosterior.within reach latent.TrustsStated latent.Process observed noise }
+        { part with
+            Latent = LatentPosterior.within reach latent.TrustsStated latent.Process observed noise }
 
 /// One sweep of expectation propagation, with every site updated at once.
 let private sweep (law: RunLaw) (runs: Runs) (part: Part) : Part =
@@ -69,17 +80,31 @@ let private sweep (law: RunLaw) (runs: Runs) (part: Part) : Part =
 let private start (law: RunLaw) (runs: Runs) (part: Part) : Part =
     let (latent, xs, samples) = (part.Latent, Runs.units runs, Option.get (Runs.trySamples runs))
     let variance = LatentPosterior.predictUnits (Indices.thin 64 xs) latent |> Array.averageBy _.MeanVariance
-    let (means, levels) = (LatentPosterior.meansAtUnits xs latent, LatentPosterior.siteNoise false latent.Process runs)
+
+    let (means, levels) =
+        (LatentPosterior.meansAtUnits xs latent, LatentPosterior.siteNoise false latent.Process runs)
 
     let first (i: int) =
-        observe law samples[i] { Mean = means[i]; MeanVariance = max (1e-8 * latent.Process.Variance) variance; NoiseVariance = levels[i] }
+        observe
+            law
+            samples[i]
+            { Mean = means[i]
+              MeanVariance = max (1e-8 * latent.Process.Variance) variance
+              NoiseVariance = levels[i] }
 
     standingIn unpooled runs (Threads.initMany xs.Length first) part
 
 /// Estimates a part's parameters on many runs, from their present values. The kernel is estimated first on single
 /// sites, which show fine structure, and then on cells, which show faint structure. `mayFactor` says whether
 /// the exact solver can take over.
-let fit (checkpoint: unit -> unit) (model: Model) (count: int option) (mayFactor: bool) (runs: Runs) (part: Part) : FittedPart =
+let fit
+    (checkpoint: unit -> unit)
+    (model: Model)
+    (count: int option)
+    (mayFactor: bool)
+    (runs: Runs)
+    (part: Part)
+    : FittedPart =
     let refine (most: int) (own: Part) =
         let isExact = mayFactor && LatentPosterior.reach own.Latent |> Option.exists NeighbourChoice.mayLose
         let climbed = KernelStep.climb checkpoint model isExact (if isExact then Exactly else most) own
@@ -96,14 +121,28 @@ let fit (checkpoint: unit -> unit) (model: Model) (count: int option) (mayFactor
                 let gp = { own.Latent.Process with Noise = NoiseStep.dispersion checkpoint model law runs own }
                 { own with Latent = { own.Latent with Process = gp } }
 
-            let found = start law runs part |> refine First |> disperse |> sweep law runs |> refine Second |> disperse |> sweep law runs
+            let found =
+                start law runs part
+                |> refine First
+                |> disperse
+                |> sweep law runs
+                |> refine Second
+                |> disperse
+                |> sweep law runs
+
             let (gp, fitting) = (found.Latent.Process, FitProblem.whole checkpoint model (Runs.thin First runs))
             NormalFit.unestimated found (FitWarnings.ofLengthscales false fitting gp.Space gp.Kernel)
         | observation ->
             let (latent, observed) = (part.Latent, Observation.onLatentScale observation runs)
-            let noise = LatentPosterior.siteNoise latent.TrustsStated { latent.Process with Noise = Part.weightingNoise part } observed
 
-            { part with Latent = LatentPosterior.within unpooled latent.TrustsStated latent.Process observed noise }
+            let noise =
+                LatentPosterior.siteNoise
+                    latent.TrustsStated
+                    { latent.Process with Noise = Part.weightingNoise part }
+                    observed
+
+            { part with
+                Latent = LatentPosterior.within unpooled latent.TrustsStated latent.Process observed noise }
             |> refine First
             |> refine Second
             |> NoiseStep.normal checkpoint model
@@ -114,6 +153,7 @@ let fit (checkpoint: unit -> unit) (model: Model) (count: int option) (mayFactor
         Reason =
             [ Observation.explain part.Observation
               fitted.Reason
-              if isWarped then "The inputs are warped, which scored better." ]
+              if isWarped then
+                  "The inputs are warped, which scored better." ]
             |> List.filter ((<>) "")
             |> String.concat " " }

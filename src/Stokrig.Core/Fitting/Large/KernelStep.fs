@@ -8,13 +8,23 @@ open Stokrig.Numerics
 let private Tolerance = 1.0
 
 /// The objective of some observations whose noise is held, and the present parameters as a point of it.
-let problem (checkpoint: unit -> unit) (model: Model) (part: Part) (runs: Runs) (noise: float[]) : Objective * Hyperparameters =
+let problem
+    (checkpoint: unit -> unit)
+    (model: Model)
+    (part: Part)
+    (runs: Runs)
+    (noise: float[])
+    : Objective * Hyperparameters =
     let (gp, plain) = (part.Latent.Process, FitProblem.whole checkpoint model runs)
 
     // A few pseudo-observations lie very far out, with next to no weight.
     let fitting =
         if part.Observation.IsLaw then
-            { plain with Scale = max gp.Variance (MathNet.Numerics.Statistics.Statistics.Median(Array.map2 (/) noise plain.Data.Counts)) }
+            { plain with
+                Scale =
+                    max
+                        gp.Variance
+                        (MathNet.Numerics.Statistics.Statistics.Median(Array.map2 (/) noise plain.Data.Counts)) }
         else
             plain
 
@@ -37,13 +47,22 @@ let sample (most: int) (latent: LatentPosterior) : Runs * float[] =
         latent.Observed, latent.SiteNoise
     else
         let spread = Indices.evenly (most - most / 3) count
-        let clumps = Indices.thin (most / 3 / Clump) spread |> Array.collect (fun i -> NeighbourSolver.nearest Clump solver.SiteRows[i] solver)
+
+        let clumps =
+            Indices.thin (most / 3 / Clump) spread
+            |> Array.collect (fun i -> NeighbourSolver.nearest Clump solver.SiteRows[i] solver)
+
         let indices = Array.append spread clumps |> Array.distinct |> Array.sort
         Runs.subset indices latent.Observed, SiteData.pick indices latent.SiteNoise
 
 /// Where the noise seems to explain much, that may be a signal which the earlier fit missed: too fine for its few sites,
 /// or too faint. These starts give such a signal half of the variance.
-let private otherStarts (model: Model) (objective: Objective) (noise: float[]) (start: Hyperparameters) : Hyperparameters[] =
+let private otherStarts
+    (model: Model)
+    (objective: Objective)
+    (noise: float[])
+    (start: Hyperparameters)
+    : Hyperparameters[] =
     let (data, scale) = (objective.Data, SiteData.scale objective.Data)
     let spread = data.Means |> Array.averageBy (fun mean -> mean * mean)
 
@@ -58,12 +77,18 @@ let private otherStarts (model: Model) (objective: Objective) (noise: float[]) (
 let private logExcess (floor: float) (noise: float) : float = log (max (1e-3 * noise) (noise - floor))
 
 /// The objective in which the log noise is a + b(g - level), where g is its present value.
-let private freeNoise (surface: Noise) (level: float) (held: Objective, start: Hyperparameters) : Objective * Hyperparameters =
+let private freeNoise
+    (surface: Noise)
+    (level: float)
+    (held: Objective, start: Hyperparameters)
+    : Objective * Hyperparameters =
     { held with
         Floors = Array.create held.Floors.Length surface.Floor
         Regression =
             Some
-                { Design = Dense.init 2 held.Floors.Length (fun k i -> if k = 0 then 1.0 else logExcess surface.Floor held.Floors[i] - level)
+                { Design =
+                    Dense.init 2 held.Floors.Length (fun k i ->
+                        if k = 0 then 1.0 else logExcess surface.Floor held.Floors[i] - level)
                   Prior = CoefficientPrior.whitened level 2
                   Surface = fun _ _ -> surface } },
     { start with Coefficients = [| level; 1.0 |] }
@@ -100,11 +125,16 @@ let climb (checkpoint: unit -> unit) (model: Model) (isExact: bool) (most: int) 
             let guide = Objective.hessian (fst (problemOf Guiding)) setting size
             Some(Dense.init size size (fun i j -> guide[i, j] * max 1.0 (float noise.Length / float Guiding)))
 
-    let highest (found: PosteriorMode option[]) = Array.choose id found |> Array.sortBy (fun own -> -own.LogPosterior) |> Array.tryHead
+    let highest (found: PosteriorMode option[]) =
+        Array.choose id found |> Array.sortBy (fun own -> -own.LogPosterior) |> Array.tryHead
+
     let from (iterations: int) (guide: Matrix option) = PosteriorMode.tryClimb objective iterations Tolerance guide None
 
     let other =
-        otherStarts model objective noise setting |> Array.map (from 0 None) |> highest |> Option.bind (_.Setting >> from 30 None)
+        otherStarts model objective noise setting
+        |> Array.map (from 0 None)
+        |> highest
+        |> Option.bind (_.Setting >> from 30 None)
 
     let found = (highest [| from 30 curvature setting; other |] |> PosteriorMode.require setting).Setting
 
@@ -114,4 +144,6 @@ let climb (checkpoint: unit -> unit) (model: Model) (isExact: bool) (most: int) 
         | _ -> own
 
     let gp = { latent.Process with Kernel = found.Kernel; Variance = found.Variance }
-    { part with Latent = LatentPosterior.alike gp latent.Observed (Threads.mapMany rescaled latent.SiteNoise) latent }
+
+    { part with
+        Latent = LatentPosterior.alike gp latent.Observed (Threads.mapMany rescaled latent.SiteNoise) latent }

@@ -20,19 +20,30 @@ let private allows (parts: Parts<Part>) (y: float) : bool =
 
 /// The pilot and its sites. Where it rules out responses that other sites gave, as a pilot that saw no rare event does,
 /// some of those sites join it.
-let private pilot (checkpoint: unit -> unit) (model: Model) (family: Family) (runs: Runs) (first: int[]) : FamilyChoice * int[] =
+let private pilot
+    (checkpoint: unit -> unit)
+    (model: Model)
+    (family: Family)
+    (runs: Runs)
+    (first: int[])
+    : FamilyChoice * int[] =
     let rec from (tries: int) (indices: int[]) =
         let sample = Runs.subset indices runs
 
         let choice =
-            if NormalFit.isConstant sample then None else Some(ResponseFit.fit checkpoint model (if tries > 0 then family else Family.normal) sample)
+            if NormalFit.isConstant sample then
+                None
+            else
+                Some(ResponseFit.fit checkpoint model (if tries > 0 then family else Family.normal) sample)
 
         let isAllowed =
             match choice with
             | Some own -> allows (own.Fitted.Fits |> Parts.map _.Part)
             | None -> (=) (responsesAt runs indices[0]).[0]
 
-        let isRuledOut (i: int) = not (Array.forall isAllowed (responsesAt runs i)) || (choice.IsNone && (Runs.siteArray runs).[i].Squares > 0.0)
+        let isRuledOut (i: int) =
+            not (Array.forall isAllowed (responsesAt runs i))
+            || (choice.IsNone && (Runs.siteArray runs).[i].Squares > 0.0)
 
         match choice, Array.init (Runs.units runs).Length id |> Array.filter isRuledOut with
         | Some own, [||] -> own, indices
@@ -48,11 +59,22 @@ let private viewOf (parts: Parts<'T>) (k: int) (runs: Runs) : Runs =
 [<Literal>]
 let private MostFactored = 8000
 
-let private mayFactor (solver: Solver) (runs: Runs) : bool = solver = Solver.auto && (Runs.units runs).Length <= MostFactored
+let private mayFactor (solver: Solver) (runs: Runs) : bool =
+    solver = Solver.auto && (Runs.units runs).Length <= MostFactored
 
-let private extend (checkpoint: unit -> unit) (model: Model) (solver: Solver) (runs: Runs, kept: Runs) (range: ResponseRange) (parts: Parts<Part>) : FittedResponse =
+let private extend
+    (checkpoint: unit -> unit)
+    (model: Model)
+    (solver: Solver)
+    (runs: Runs, kept: Runs)
+    (range: ResponseRange)
+    (parts: Parts<Part>)
+    : FittedResponse =
     { Runs = kept
-      Fits = parts |> Parts.mapi (fun k -> Extension.fit checkpoint model (Solver.count solver) (mayFactor solver runs) (viewOf parts k kept))
+      Fits =
+        parts
+        |> Parts.mapi (fun k ->
+            Extension.fit checkpoint model (Solver.count solver) (mayFactor solver runs) (viewOf parts k kept))
       Range = range }
 
 /// Conditions a fit on all the runs, with its parameters held.
@@ -63,7 +85,9 @@ let private complete (solver: Solver) (runs: Runs) (fitted: FittedResponse) : Fi
 
     let condition (k: int) (fit: FittedPart) =
         let part = Extension.complete (viewOf fitted.Fits k runs) fit.Part
-        { fit with Part = if isExact then { part with Latent = LatentPosterior.exactly part.Latent } else part }
+
+        { fit with
+            Part = if isExact then { part with Latent = LatentPosterior.exactly part.Latent } else part }
 
     { Runs = runs
       Fits = Parts.mapi condition fitted.Fits
@@ -77,13 +101,16 @@ let fit (checkpoint: unit -> unit) (model: Model) (asked: Family) (solver: Solve
     let isKept = Array.zeroCreate<bool> (Runs.units runs).Length
     Array.append free indices |> Array.iter (fun i -> isKept[i] <- true)
     let kept = Runs.subset (Array.init isKept.Length id |> Array.filter (Array.get isKept)) runs
-    let extended (fits: Parts<FittedPart>) = extend checkpoint model solver (runs, kept) first.Fitted.Range (fits |> Parts.map _.Part)
+
+    let extended (fits: Parts<FittedPart>) =
+        extend checkpoint model solver (runs, kept) first.Fitted.Range (fits |> Parts.map _.Part)
 
     // Among few sites, the emulator's own errors can pass for skew or heavy tails. Such a family must win again.
     let rival =
         match first.Fitted.Fits with
         | Parts.Single { Part = { Observation = Observation.Power _ } } -> Some Family.positive
-        | Parts.Single { Part = { Observation = Observation.Law law } } when law.Name = GammaLaw.Name -> Some Family.positive
+        | Parts.Single { Part = { Observation = Observation.Law law } } when law.Name = GammaLaw.Name ->
+            Some Family.positive
         | Parts.Single { Part = { Observation = Observation.Law law } } when law.HasHeavyTails -> Some Family.student
         | _ -> None
 
@@ -97,18 +124,29 @@ let fit (checkpoint: unit -> unit) (model: Model) (asked: Family) (solver: Solve
                 Limits.MostSites
                 (ResidualShape.rejectsNormal (ResidualShape.create judged (Posterior.momentsOf distributions)))
                 { Family = Family.normal; Grounds = ""; Fit = fun _ -> normal }
-                [ { Family = other; Grounds = "it suited a sample of the runs"; Fit = fun _ -> extended first.Fitted.Fits } ]
+                [ { Family = other
+                    Grounds = "it suited a sample of the runs"
+                    Fit = fun _ -> extended first.Fitted.Fits } ]
                 kept
         | _ -> { first with Fitted = extended first.Fitted.Fits }
 
     { choice with Fitted = complete solver runs choice.Fitted }
 
 /// Estimates the parameters of a large posterior again, from their present values. None if that needs a fresh fit.
-let tryRefit (checkpoint: unit -> unit) (model: Model) (solver: Solver) (runs: Runs) (posterior: Posterior) : FittedResponse option =
+let tryRefit
+    (checkpoint: unit -> unit)
+    (model: Model)
+    (solver: Solver)
+    (runs: Runs)
+    (posterior: Posterior)
+    : FittedResponse option =
     let kept = Runs.subset (Withheld.create runs).Kept runs
     let parts = Posterior.parts posterior
 
-    if parts |> Array.mapi (fun k _ -> Runs.count (viewOf posterior.Parts k kept)) |> Array.contains 0L || (posterior.Parts.IsSingle && parts[0].Observation.IsNormal && NormalFit.isToken parts[0] kept) then
+    if
+        parts |> Array.mapi (fun k _ -> Runs.count (viewOf posterior.Parts k kept)) |> Array.contains 0L
+        || (posterior.Parts.IsSingle && parts[0].Observation.IsNormal && NormalFit.isToken parts[0] kept)
+    then
         None
     else
         Some(complete solver runs (extend checkpoint model solver (runs, kept) posterior.Range posterior.Parts))

@@ -5,7 +5,8 @@ module internal Stokrig.Core.NoiseStep
 let private Sample = 3000
 
 /// The runs that a posterior's noise rests on.
-let sampled (posterior: Posterior) : Runs = if Posterior.isLocal posterior then Runs.thin Sample posterior.Runs else posterior.Runs
+let sampled (posterior: Posterior) : Runs =
+    if Posterior.isLocal posterior then Runs.thin Sample posterior.Runs else posterior.Runs
 
 /// The part with its noise chosen and fitted afresh. Its samples are condensed.
 let normal (checkpoint: unit -> unit) (model: Model) (part: Part) : FittedPart =
@@ -33,7 +34,12 @@ let normal (checkpoint: unit -> unit) (model: Model) (part: Part) : FittedPart =
 
     let improve (fitting: FitProblem) (noise: NoiseModel) (estimate: Estimate) =
         { estimate with
-            Noise = FitSteps.propose fitting noise { estimate with LeftOut = estimate.LeftOut |> Array.map (fun site -> { site with Floor = fitting.Floor }) } }
+            Noise =
+                FitSteps.propose
+                    fitting
+                    noise
+                    { estimate with
+                        LeftOut = estimate.LeftOut |> Array.map (fun site -> { site with Floor = fitting.Floor }) } }
 
     if latent.TrustsStated || not model.Parameters.LogNoise.IsEmpty then
         NormalFit.unestimated part (FitWarnings.ofEstimate plain gp.Space current)
@@ -45,7 +51,12 @@ let normal (checkpoint: unit -> unit) (model: Model) (part: Part) : FittedPart =
                 List.fold (fun own _ -> improve plain model.Noise own) current [ 1..3 ], [], ""
 
         let (fitting, estimate, account) =
-            match (if NormalFit.varies plain free then NormalFit.diagnoseShape (ResidualShape.create runs (Estimate.predictions plain runs free)) else None) with
+            match
+                (if NormalFit.varies plain free then
+                     NormalFit.diagnoseShape (ResidualShape.create runs (Estimate.predictions plain runs free))
+                 else
+                     None)
+            with
             | Some(needed, cause) ->
                 let guarded = NormalFit.shrunk (max needed part.Shrinkage) current plain
                 guarded, improve guarded free.Noise.Model free, NormalFit.explainShrinkage reason cause
@@ -77,13 +88,19 @@ let dispersion (checkpoint: unit -> unit) (model: Model) (law: RunLaw) (runs: Ru
         let (sample, (basis, coefficients)) = (Runs.subset indices runs, Option.get (Noise.tryCoefficients noise))
         let level = Runs.units sample |> Array.averageBy (Noise.exponent noise)
         let regression = FitProblem.basisAbout level (FitProblem.whole checkpoint model sample) basis
-        let (samples, cavities) = (Option.get (Runs.trySamples sample), LatentPosterior.leaveOutQuickly indices part.Latent)
+
+        let (samples, cavities) =
+            (Option.get (Runs.trySamples sample), LatentPosterior.leaveOutQuickly indices part.Latent)
 
         let logMass (i: int) (g: float) =
-            (MomentMatching.tilt law (noise.Floor + Noise.boundedExp g) samples[i] (MomentMatching.cavity cavities[i])).LogMass
+            (MomentMatching.tilt law (noise.Floor + Noise.boundedExp g) samples[i] (MomentMatching.cavity cavities[i]))
+                .LogMass
 
         let start: FittedNoise =
-            { Model = part.NoiseModel; Process = None; Regression = regression; Coefficients = Array.ofList coefficients }
+            { Model = part.NoiseModel
+              Process = None
+              Regression = regression
+              Coefficients = Array.ofList coefficients }
 
         let found = List.fold (fun own _ -> fst (Propagation.stepDispersion logMass own)) start [ 1..3 ]
         regression.Surface found.Coefficients noise.Floor

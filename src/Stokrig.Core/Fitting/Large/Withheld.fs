@@ -31,7 +31,11 @@ module internal Withheld =
 
         for seed in Array.randomShuffleWith (RandomStream.generator (RandomStream.ofSeed 1L)) seeds do
             if group[seed] = free && taken < xs.Length / 5 then
-                let ball = Array.append [| seed |] (tree.Within(xs[seed], reach)) |> Array.filter (fun i -> group[i] < 0) |> Array.distinct
+                let ball =
+                    Array.append [| seed |] (tree.Within(xs[seed], reach))
+                    |> Array.filter (fun i -> group[i] < 0)
+                    |> Array.distinct
+
                 let isTaken = ball.Length <= xs.Length / 2
                 ball |> Array.iter (fun i -> group[i] <- if isTaken then seed else refused)
                 taken <- taken + (if isTaken then ball.Length else 0)
@@ -45,10 +49,17 @@ module internal Withheld =
         let (kept, xs) = (SiteData.pick withheld.Kept (Runs.units posterior.Runs), Runs.units posterior.Runs)
 
         let without (part: Part) =
-            match (if posterior.Parts.IsSingle then withheld.Kept else Array.choose id (Runs.findAll kept part.Latent.Observed)) with
+            match
+                (if posterior.Parts.IsSingle then
+                     withheld.Kept
+                 else
+                     Array.choose id (Runs.findAll kept part.Latent.Observed))
+            with
             | [||] -> part
             | own -> { part with Latent = LatentPosterior.subset own part.Latent }
 
         { posterior with Parts = Parts.map without posterior.Parts; Widening = Widening.none }
         |> Posterior.atUnits (withheld.Judges |> Array.map (fun (i, _) -> xs[i]))
-        |> Array.map2 (fun (i, group) distribution -> { Index = i; Group = group; Distribution = distribution }) withheld.Judges
+        |> Array.map2
+            (fun (i, group) distribution -> { Index = i; Group = group; Distribution = distribution })
+            withheld.Judges

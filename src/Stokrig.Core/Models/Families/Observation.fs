@@ -46,7 +46,8 @@ module internal Observation =
     /// Which variant of the positive family it is, in words. Empty for any other.
     let explain (observation: Observation) : string =
         match observation with
-        | Observation.Power transform -> $"The {PowerTransform.describe transform} of the response is taken to be normal."
+        | Observation.Power transform ->
+            $"The {PowerTransform.describe transform} of the response is taken to be normal."
         | Observation.Law law when law.Name = GammaLaw.Name -> "The runs are taken to follow a gamma distribution."
         | _ -> ""
 
