@@ -133,6 +133,16 @@ module Sensitivity =
     let ofMean (samples: int) (stream: RandomStream) (posterior: Posterior) : InputIndices list =
         ofMeanWith Progress.silent samples stream posterior
 
+    /// The total indices of the predicted mean alone, quickly and without limits.
+    let internal roughTotals (posterior: Posterior) : float[] =
+        let samples = 256
+
+        let means =
+            Posterior.predictUnits (design samples (RandomStream.ofSeed 1L) posterior) posterior |> Array.map _.Mean
+
+        (PickFreeze.shares (PickFreeze.terms samples means None) (Array.create samples 1.0)).Total
+        |> Array.map (Option.defaultValue 0.0)
+
     /// The Sobol' indices of the log noise variance, whose variance over the box is V. N runs fix each of its p
     /// parameters to a variance of about 2/N, so by chance alone NV/2 is a chi-square with p degrees of freedom. Below
     /// its 99.9% point every index is 0. Above, the limits hold that error as well as the sampling error.

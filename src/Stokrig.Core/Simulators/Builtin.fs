@@ -5,7 +5,10 @@ namespace Stokrig.Core
 module Builtin =
     /// All of them.
     let all: Simulator list =
-        [ Curves.forrester; Curves.yuanWahba; Epidemic.sir; Inventory.ato ] @ Biochemical.all @ TestFunctions.all
+        [ Curves.forrester; Curves.yuanWahba; Epidemic.sir; Inventory.ato ]
+        @ Biochemical.all
+        @ TestFunctions.all
+        @ [ Rabies.extinction; Rabies.duration ]
 
     /// The one with a name.
     let find (name: string) : Simulator =

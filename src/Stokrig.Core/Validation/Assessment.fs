@@ -146,6 +146,24 @@ module Assessment =
         let share (count: CheckedSite -> float) = fst (Sampling.ratio count CheckedSite.runs assessment.Checked)
         share _.Below, share _.Above
 
+    /// The share of the runs in each of some equal parts of their predicted distributions. A run at a value with a
+    /// chance of its own is spread over that chance (Czado, Gneiting and Held 2009). Summaries of runs are left out.
+    let internal histogram (bins: int) (assessment: Assessment) : float[] =
+        let counts = Array.zeroCreate<float> bins
+
+        for site in Indices.thin 1000 assessment.Checked do
+            let below = Predictive.cdf site.Distribution
+
+            for y, count in site.Given |> Option.fold (fun _ -> Sample.condense >> Sample.weighted) [||] do
+                let least = min (1.0 - 1e-9) (below (System.Math.BitDecrement y))
+                let width = max 1e-9 (below y - least)
+
+                for k in 0 .. bins - 1 do
+                    let overlap = min (least + width) (float (k + 1) / float bins) - max least (float k / float bins)
+                    counts[k] <- counts[k] + float count * max 0.0 overlap / width
+
+        if Array.sum counts > 0.0 then Dense.scaled (1.0 / Array.sum counts) counts else [||]
+
     /// The root mean squared error of a run.
     let rmse (assessment: Assessment) : IntervalEstimate =
         let (square, error) =

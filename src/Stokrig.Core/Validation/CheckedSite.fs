@@ -8,6 +8,8 @@ open MathNet.Numerics
 type internal CheckedSite =
     {
         Site: Site
+        /// Its responses, unless it is only a summary.
+        Given: Sample option
         /// Sites of one group are near neighbours, and count as one piece of evidence.
         Group: int
         Distribution: Predictive
@@ -105,6 +107,7 @@ module internal CheckedSite =
                 error / sqrt (meanVariance site moments)
 
         { Site = site
+          Given = sample
           Group = group
           Distribution = distribution
           Moments = moments

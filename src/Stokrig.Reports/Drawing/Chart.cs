@@ -34,6 +34,9 @@ internal sealed class Chart
 
     public IReadOnlyList<(OxyColor Colour, string Text)> Key => key;
 
+    /// <summary>How to read it, in plain words.</summary>
+    public string Note { get; init; } = "";
+
     public Chart Line(
         IEnumerable<(double X, double Y)> points,
         OxyColor colour,
@@ -129,6 +132,18 @@ internal sealed class Chart
         return Add(series, colour, name);
     }
 
+    /// <summary>Upright bars from zero, centred on their positions.</summary>
+    public Chart Columns(IEnumerable<(double Position, double Height)> columns, double breadth, OxyColor colour)
+    {
+        var series = new RectangleBarSeries { FillColor = colour, StrokeThickness = 0 };
+        foreach (var (position, top) in columns)
+        {
+            series.Items.Add(new(position - (breadth / 2), 0, position + (breadth / 2), top));
+        }
+
+        return Add(series, colour, null);
+    }
+
     /// <summary>A colour map of values on a square grid over two inputs, of which the second varies faster.</summary>
     public Chart Map(Input across, Input up, double[] grid, OxyPalette palette, (double Min, double Max)? range = null)
     {
@@ -160,7 +175,7 @@ internal sealed class Chart
     }
 
     /// <summary>A text centred a number of pixels above a point.</summary>
-    public Chart Text(double x, double y, string text, OxyColor colour, double above = 0)
+    private Chart Text(double x, double y, string text, OxyColor colour, double above = 0)
     {
         model.Annotations.Add(
             new TextAnnotation
@@ -173,6 +188,31 @@ internal sealed class Chart
                 Offset = new(0, -above),
                 TextVerticalAlignment = VerticalAlignment.Middle,
             });
+        return this;
+    }
+
+    /// <summary>
+    /// Names some points, each above or below itself. A name that would touch an earlier one or the frame is left out.
+    /// Both axes must have their bounds.
+    /// </summary>
+    public Chart Labels(IEnumerable<(double X, double Y, string Name, double Radius)> points)
+    {
+        var (measurer, taken) = (new TextMeasurer(), new List<OxyRect>());
+        SvgExporter.ExportToString(model, Width, height, isDocument: false, measurer);
+        foreach (var (x, y, name, radius) in points)
+        {
+            var (at, size) = (model.Axes[0].Transform(x, y, model.Axes[1]), measurer.MeasureText(Words.Label(name, 14), "", 11, 0));
+            OxyRect Box(double above) => new(at.X - (size.Width / 2) - 2, at.Y - above - 7, size.Width + 4, 14);
+            bool IsFree(OxyRect box) => model.PlotArea.Contains(box.TopLeft) && model.PlotArea.Contains(box.BottomRight)
+                && !taken.Exists(other => other.Intersect(box).Width > 0);
+            double[] offsets = [radius + 7, -radius - 7];
+            foreach (var above in offsets.Where(above => IsFree(Box(above))).Take(1))
+            {
+                taken.Add(Box(above));
+                Text(x, y, name, Palette.Ink, above);
+            }
+        }
+
         return this;
     }
 

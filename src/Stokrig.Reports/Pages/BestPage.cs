@@ -36,15 +36,13 @@ internal static class BestPage
         }
 
         var charts = new SurfaceCharts(emulator, found.Best.Point);
-        var slices = SiteCharts.Ranked(emulator).Where(j => !inputs[j].IsCategorical).Take(MostSlices).Select(j =>
-        {
-            var (caption, chart) = charts.Along(j).First();
-            return (caption, chart.Dots([(found.Best.Point[j], found.Best.Mean.Value)], Palette.Orange, "best", 5));
-        }).ToList();
-        return slices is []
+        int[] along = [.. SiteCharts.Ranked(emulator).Where(j => !inputs[j].IsCategorical).Take(MostSlices)];
+        return along is []
             ? page
             : page.Section("Around the best", "Each plot moves one input, and holds the others at their best settings.")
-                .Figures(slices);
+                .Figures(charts.Means(along).Zip(along, (slice, j) => (
+                    slice.Caption,
+                    slice.Chart.Dots([(found.Best.Point[j], found.Best.Mean.Value)], Palette.Orange, "best", 5))));
     }
 
     private static Chart Progress(BestSettings found, IReadOnlyList<IReadOnlyList<double>> made)

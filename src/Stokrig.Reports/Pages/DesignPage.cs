@@ -7,9 +7,13 @@ internal static class DesignPage
 {
     private const int MostRows = 200;
 
+    private const string FisherWarning =
+        "This is a Fisher design. It clusters its runs to learn the model's parameters, and so predicts poorly between "
+        + "the clusters. To predict, extend it by the imspe criterion, or use the compound one.";
+
     public static Page Of(Design design, FisherInformation? information)
     {
-        var page = new Page("Where to run", Finding(design, information), [])
+        var page = new Page("Where to run", Finding(design, information), design.IsFisher ? [FisherWarning] : [])
             .Section("Where the runs are")
             .Figures(Charts(design));
         if (information is { Unidentified: [] })
@@ -27,8 +31,10 @@ internal static class DesignPage
                 .Zip(site.Point, (input, x) =>
                     input.IsCategorical ? input.Format(x) : FormattableString.Invariant($"{x:G5}"))
                 .Append(FormattableString.Invariant($"{site.Count:G5}")));
-        return page.Section("The sites", design.Sites.Count > MostRows ? $"These are the first {MostRows}." : "")
-            .Table([.. design.Inputs.Names, "runs"], rows);
+        return page.Fold(
+            "The sites",
+            design.Sites.Count > MostRows ? $"The first {MostRows} settings." : "Each setting, with its runs.",
+            own => own.Table([.. design.Inputs.Names, "runs"], rows));
     }
 
     public static IEnumerable<(string Caption, Chart Chart)> Charts(Design design) =>

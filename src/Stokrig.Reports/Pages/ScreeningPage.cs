@@ -101,7 +101,7 @@ internal static class ScreeningPage
                     Y: input.Sigma!.Value.Value,
                     Threshold: input.Threshold ?? 0))
             .ToList();
-        var right = 1.15 * points.Select(point => point.X).Append(1e-12).Max();
+        var right = 1.25 * points.Select(point => point.X).Append(1e-12).Max();
         var top = 1.15 * points.Select(point => Math.Max(point.Y, point.Threshold)).Append(1e-12).Max();
 
         // An input that was flagged early met a higher threshold; the line is the one that the others stayed under.
@@ -109,6 +109,10 @@ internal static class ScreeningPage
         var chart = new Chart(
             new("mu*") { Min = -0.04 * right, Max = right },
             new("sigma") { Min = -0.04 * top, Max = top })
+        {
+            Note = "Further right matters more. Higher up, the effect bends or depends on other inputs. Where points "
+                + "crowd, only the table names them all.",
+        }
             .Dashes([(-right, threshold), (right, threshold)], Palette.Grey, "threshold")
             .Dots(
                 points.Where(point => point.IsNonlinear).Select(point => (point.X, point.Y)),
@@ -120,20 +124,8 @@ internal static class ScreeningPage
                 Palette.Blue,
                 "linear or inert",
                 4);
-        List<(double X, double Y)> labelled = [];
-        foreach (var (name, _, x, y, _) in points.Where(point => point.X > 0.1 * right || point.Y > 0.1 * top))
-        {
-            if (
-                !labelled.Exists(other =>
-                    Math.Abs(other.X - x) < 0.017 * Math.Clamp(name.Length + 1, 4, 14) * right
-                    && Math.Abs(other.Y - y) < 0.06 * top))
-            {
-                labelled.Add((x, y));
-                chart.Text(x, y, name, Palette.Ink, 11);
-            }
-        }
-
-        return chart;
+        return chart.Labels(points.Where(point => point.X > 0.1 * right || point.Y > 0.1 * top)
+            .Select(point => (point.X, point.Y, point.Name, 4.0)));
     }
 
     private static Page Indices(this Page page, string what, IReadOnlyList<InputIndices> inputs)
@@ -146,7 +138,10 @@ internal static class ScreeningPage
             .Bars(Lengths(first, -0.19), 0.36, Palette.PaleBlue, "alone (first order)")
             .Bars(Lengths(total, 0.19), 0.36, Palette.MidBlue, "with interactions (total)")
             .Strokes([.. Limits(first, -0.19), .. Limits(total, 0.19)], Palette.Ink, "95% limits");
-        return page.Section($"Sobol' indices of {what}")
+        return page.Section(
+                $"Sobol' indices of {what}",
+                "The first-order index is the share of the variation that an input explains alone. The total adds what "
+                + "it does together with others.")
             .Figures(("Shares of the variance", chart))
             .Table(
                 ["Input", "First order", "Total"],

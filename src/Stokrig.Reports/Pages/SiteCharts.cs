@@ -10,9 +10,9 @@ internal static class SiteCharts
     public static int[] Varying(InputSpace inputs) =>
         [.. Enumerable.Range(0, inputs.Count).Where(j => inputs[j].Min < inputs[j].Max)];
 
-    /// <summary>The same, with the shortest lengthscale first if there are more than two.</summary>
+    /// <summary>The same, with the most important first if there are more than two.</summary>
     public static int[] Ranked(Emulator emulator) => Varying(emulator.Inputs) is var all && all.Length > 2
-        ? [.. all.Zip(emulator.Summary.ByInput).OrderBy(each => each.Second.Lengthscale).Select(each => each.First)]
+        ? [.. all.Zip(emulator.Importance).OrderByDescending(each => each.Second).Select(each => each.First)]
         : all;
 
     /// <summary>Stems for one input; otherwise bubbles, for each consecutive pair of the inputs given.</summary>
@@ -58,11 +58,9 @@ internal static class SiteCharts
             spots.Select(spot => (spot.X, spot.Y, Radius(spot.Count))),
             Palette.Blue,
             most > 1 ? $"area shows the runs, up to {most}" : "one run");
-        foreach (var (x, y, count) in spots.Where(spot => isLabelled && spot.Count > 1))
-        {
-            chart.Text(x, y, $"{count}", Palette.Ink, Radius(count) + 7);
-        }
-
-        return chart;
+        return isLabelled && most > 1
+            ? chart.Labels(spots.Where(spot => spot.Count > 1).OrderByDescending(spot => spot.Count)
+                .Select(spot => (spot.X, spot.Y, $"{spot.Count}", Radius(spot.Count))))
+            : chart;
     }
 }

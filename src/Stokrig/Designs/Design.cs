@@ -67,10 +67,13 @@ public sealed class Design
     {
         options ??= new();
         var report = Reporter.Of("Searching", progress, cancellation);
-        return new(
-            Required(criterion).Inputs,
-            Core.OptimalDesign.findWith(report, options.ToCore(), runs, Stream(options.Seed), criterion.Value));
+        var (search, aim) = (options.ToCore(), Required(criterion).Value);
+        var found = Core.OptimalDesign.findWith(report, search, runs, Stream(options.Seed), aim);
+        return new(criterion.Inputs, found) { IsFisher = criterion.IsFisher };
     }
+
+    /// <summary>Whether it was searched for by the Fisher criterion alone.</summary>
+    internal bool IsFisher { get; private init; }
 
     /// <summary>The design that makes each of these runs a number of times.</summary>
     public Design Replicate(int times) => new(Inputs, Core.DesignModule.replicate(times, Value));

@@ -18,15 +18,18 @@ public sealed class DesignCriterion
 
     internal Core.Criterion Value { get; }
 
+    internal bool IsFisher { get; private init; }
+
     /// <summary>How poorly the runs would pin down the lengthscales, the variance and the noise surface.</summary>
     /// <exception cref="ArgumentException">A parameter has neither a value nor a proper prior.</exception>
     public static DesignCriterion Fisher(InputSpace inputs, ModelOptions model, CriterionOptions? options = null)
     {
         options ??= new();
         var processes = options.Assume(inputs, model);
-        return new(inputs, options.IncludeMean
+        var criterion = options.IncludeMean
             ? Criteria.fisherWithMean(options.CoreOptimality, processes)
-            : Criteria.fisher(options.CoreOptimality, processes));
+            : Criteria.fisher(options.CoreOptimality, processes);
+        return new(inputs, criterion) { IsFisher = true };
     }
 
     /// <summary>The variance of the predicted mean, averaged over the inputs, in response units squared.</summary>

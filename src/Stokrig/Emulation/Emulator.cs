@@ -35,6 +35,12 @@ public sealed class Emulator
 
     internal Core.Emulator Value { get; }
 
+    /// <summary>Roughly, the total Sobol' index of the mean for each input that varies.</summary>
+    internal double[] Importance => field ??= Core.Sensitivity.roughTotals(Value.Posterior);
+
+    /// <summary>Whether it was checked, and found sound or cautious.</summary>
+    internal bool IsTrusted => CanBeValidated && CrossValidate().Finding is Finding.Sound or Finding.Cautious;
+
     /// <summary>Whether there are sites enough for one to be left out.</summary>
     internal bool CanBeValidated => Runs.SiteCount > (Options.Mean == MeanForm.Linear ? Inputs.Varying.Count + 1 : 1);
 

@@ -51,8 +51,7 @@ internal static class AnswerWords
 
     /// <summary>The verdict on each of these emulators that did not pass its check.</summary>
     public static IEnumerable<string> Doubts(IEnumerable<Emulator> emulators) => emulators.Distinct()
-        .Select(emulator => (emulator.Response, Found: emulator.CanBeValidated ? emulator.CrossValidate() : null))
-        .Where(each => each.Found?.Finding is not (Finding.Sound or Finding.Cautious))
+        .Where(emulator => !emulator.IsTrusted)
         .Select(each => $"This answer rests on the emulator of {each.Response}, which did not pass its check. "
-            + (each.Found?.Verdict ?? "There are too few sites to check it."));
+            + (each.CanBeValidated ? each.CrossValidate().Verdict : "There are too few sites to check it."));
 }

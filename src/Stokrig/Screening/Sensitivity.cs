@@ -15,8 +15,7 @@ public sealed class Sensitivity
 
     internal const string RelevanceCaveat =
         "It says how quickly the response bends along an input, not how far it moves. Where the two rankings differ, "
-        + "trust "
-        + "the shares of the variance.";
+        + "trust the shares of the variance.";
 
     private Sensitivity(
         IReadOnlyList<InputIndices> mean, IReadOnlyList<InputIndices> noise, IReadOnlyList<InputRelevance> relevance) =>

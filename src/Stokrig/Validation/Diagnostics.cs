@@ -56,6 +56,9 @@ public sealed class Diagnostics
 
     internal Diagnostics(Core.Assessment assessment) => (this.assessment, found) = (assessment, assessment.Figures);
 
+    /// <summary>The share of the runs in each tenth of their predicted distributions. Empty for summaries.</summary>
+    internal double[] Tenths => Assessments.histogram(10, assessment);
+
     /// <summary>"test", "folds" or "leave-one-site-out".</summary>
     public string Method => Assessments.method(assessment);
 

@@ -9,6 +9,10 @@ open Expecto
 
 let private variable name = Environment.GetEnvironmentVariable name |> Option.ofObj
 
+let isInstalled (program: string) =
+    Environment.GetEnvironmentVariable("PATH").Split Path.PathSeparator
+    |> Array.exists (fun folder -> File.Exists(Path.Combine(folder, program)))
+
 /// Runs a program to its end, and gives its exit code, its output and its errors.
 let attempt (folder: string) (environment: (string * string) list) (words: string list) =
     let info =

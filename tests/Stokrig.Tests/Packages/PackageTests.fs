@@ -5,33 +5,11 @@ open System.IO.Compression
 open System.Text.RegularExpressions
 open Expecto
 open Stokrig.Tests.Consumer
+open Stokrig.Tests.Manual
 
 let private packed = Path.Combine(repository, "artifacts", "packages")
 
 let private examples = example ""
-
-let private pages =
-    Path.Combine(repository, "README.md")
-    :: List.ofArray (Directory.GetFiles(Path.Combine(repository, "docs"), "*.md"))
-
-/// The code of a page's blocks in one language, joined.
-let private code language (page: string) =
-    Regex.Matches(
-        File.ReadAllText page,
-        $"^```{language}\n(.*?)^```",
-        RegexOptions.Multiline ||| RegexOptions.Singleline
-    )
-    |> Seq.map _.Groups[1].Value
-    |> String.concat ""
-
-let private words (line: string) =
-    line.Split('#').[0].Split(' ', System.StringSplitOptions.RemoveEmptyEntries) |> List.ofArray
-
-let private commandsOf page =
-    (code "sh" page).Split '\n'
-    |> List.ofArray
-    |> List.filter _.StartsWith("stokrig ")
-    |> List.map (words >> List.tail)
 
 /// One program in which each page's C# runs in a folder of its own.
 let private programOf (chosen: string list) =
@@ -90,10 +68,10 @@ let private consuming =
             within 1000.0 infinity "the methods" (float (machine.RunScript script))
         }
 
-        test "every command in the manual runs, on the installed tool" {
+        test "every command in the manual runs on the installed tool, and gives the output and plots shown" {
             use machine = new Machine(packed)
             let tool = machine.InstallTool()
-            Expect.isGreaterThan (List.collect commandsOf pages).Length 20 "commands found"
+            Expect.isGreaterThan (pages |> List.collect blocks |> List.collect fst).Length 20 "commands found"
 
             for page in pages do
                 let folder = Path.GetFileNameWithoutExtension page
@@ -104,8 +82,26 @@ let private consuming =
                         Path.Combine(Directory.CreateDirectory(machine.Path place).FullName, Path.GetFileName file)
                     )
 
-                for command in commandsOf page do
-                    machine.Run folder (tool :: command) |> ignore
+                for commands, shown in blocks page do
+                    commands
+                    |> List.map (fun command -> machine.Run folder (tool :: command))
+                    |> String.concat "\n"
+                    |> checkOutput shown
+
+                checkPlots page (machine.Path folder)
+
+                let path =
+                    Path.GetDirectoryName tool
+                    + string Path.PathSeparator
+                    + System.Environment.GetEnvironmentVariable "PATH"
+
+                for language, program in [ "python", "python3"; "r", "Rscript" ] do
+                    if code language page <> "" && isInstalled program then
+                        File.WriteAllText(machine.Path $"{folder}/recipe", code language page)
+
+                        Expect.isNotEmpty
+                            (execute (machine.Path folder) [ "PATH", path ] [ program; "recipe" ])
+                            language
         }
 
         test "a clone of the git URL builds packages that work the same" {

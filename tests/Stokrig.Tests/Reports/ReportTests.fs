@@ -14,7 +14,7 @@ let inspect (path: string) =
     let all (pattern: string) =
         [ for found in Regex.Matches(html, pattern, RegexOptions.Singleline) -> found.Groups[1].Value ]
 
-    Expect.isEmpty (all "(<script|<link|(?:src|href)=\"(?!data:))") "nothing is run or loaded"
+    Expect.isEmpty (all "(<script|<link|(?:src|href)=\"(?!data:|#))") "nothing is run or loaded"
     Expect.isEmpty (all "(\\bNaN\\b|Infinity)") "numbers are finite"
     let ids = all " id=\"([^\"]*)\""
     Expect.equal (List.distinct ids) ids "ids are unique"
@@ -73,8 +73,10 @@ let tests =
             ]
 
             shows (fit [ "a"; "b"; "y" ]) "60 runs at 30 sites" [
+                "Importance"
                 "Mean of y|Noise: standard deviation of y"
                 "Mean along b"
+                "The shape of the distribution"
             ] [ "a"; "b" ]
 
             shows (fit [ "a"; "b"; "c"; "y" ]) "The emulator" [
@@ -82,6 +84,55 @@ let tests =
                 "Noise along c"
                 "seen along two inputs"
             ] [ "c" ]
+        }
+
+        test "a page opens with the inputs that matter, and its slices share an axis" {
+            use folder = new Folder()
+            let table = runs folder [ "a"; "b"; "c"; "y" ] (fun x -> 7.0 + 0.2 * x[0] + 2.0 * x[2])
+            Command.succeed [ "fit"; table; "-o"; folder.Path "m.json"; "--report"; folder.Path "r.html" ] |> ignore
+            let (finding, captions, _) = inspect (folder.Path "r.html")
+            Expect.stringStarts finding "The mean of y depends mostly on c." "the finding"
+            Expect.stringStarts captions "Importance|Mean along c|Mean along a|Mean along b" "the order"
+
+            let ticks =
+                [ for slice in
+                      Regex.Matches(
+                          File.ReadAllText(folder.Path "r.html"),
+                          "Mean along.*?</svg>",
+                          RegexOptions.Singleline
+                      ) ->
+                      [ for tick in Regex.Matches(slice.Value, "text-anchor=\"end\"[^>]*>([^<]*)") ->
+                            tick.Groups[1].Value ] ]
+
+            Expect.isNonEmpty ticks.Head "ticks"
+            Expect.equal ticks (List.replicate 3 ticks.Head) "one axis"
+        }
+
+        test "the shape check is level for the right distribution, and high at the ends for too narrow a one" {
+            let tenths deviation =
+                let given =
+                    Stokrig.ModelParameters(Lengthscales = [ 1.0 ], Variance = System.Nullable 1e-6, LogNoise = [ 0.0 ])
+
+                let options = Stokrig.ModelOptions(Mean = Stokrig.MeanForm.Zero, Parameters = given)
+                let (points, responses) = Cases.simulate 1 1 400 (fun _ -> 10) (fun _ -> 0.0) (fun _ -> deviation)
+                Stokrig.Emulator.Fit(Seq.cast points, responses, options).Validate().Tenths
+
+            allClose 0.02 "level" (List.replicate 10 0.1) (tenths 1.0)
+            close 0.02 "the lowest tenth, Φ(-1.2816/2)" 0.261 (tenths 2.0).[0]
+        }
+
+        test "a plan from a pilot is in response units, and a Fisher design warns" {
+            use folder = new Folder()
+            Command.succeed [ "fit"; runs folder [ "a"; "y" ] wave; "-o"; folder.Path "m.json" ] |> ignore
+
+            shows [ "plan"; folder.Path "m.json"; "--error"; "0.02" ] "expect an error" [ "in response units" ] [
+                "error of the mean"
+            ]
+
+            for criterion, warns in [ "fisher", true; "maximin", false ] do
+                let report = [ "--criterion"; criterion; "--report"; folder.Path "d.html" ]
+                Command.succeed ([ "design"; example "fisher.toml"; "--runs"; "12" ] @ report) |> ignore
+                Expect.equal (File.ReadAllText(folder.Path "d.html").Contains "predicts poorly") warns criterion
         }
 
         test "names stay text" {
