@@ -17,7 +17,8 @@ internal static unsafe class PairRows<TV, TS>
     /// Fills <paramref name="values"/> with f and, unless null, <paramref name="factors"/> with the part of ∂f/∂x that
     /// the coordinates share: f for a product, f'(r)/r for a Euclidean profile.
     /// </summary>
-    public static void Evaluate(Profile f, double* x, double* z, PointSet set, int n, double* values, double* factors) =>
+    public static void Evaluate(
+        Profile f, double* x, double* z, PointSet set, int n, double* values, double* factors) =>
         Evaluate(f, x, z, set.Dimension, set.Coordinates.RowStride, n, values, factors);
 
     /// <summary>The same for d rows of coordinates that are a stride apart.</summary>

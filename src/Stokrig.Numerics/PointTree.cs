@@ -52,7 +52,9 @@ internal sealed class PointTree
 
     public int Count => order.Length;
 
-    /// <summary>The indices of the nearest points, the nearest first, among those with an index below a limit.</summary>
+    /// <summary>
+    /// The indices of the nearest points, the nearest first, among those with an index below a limit.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int[] Nearest(ReadOnlySpan<double> point, int count, int before)
     {
@@ -61,7 +63,8 @@ internal sealed class PointTree
         var (held, visited, bound) = (0, 0, float.PositiveInfinity);
         Span<float> squares = stackalloc float[LeafSize + Vector<float>.Count];
         queue.Enqueue(new(1, 0, Count), 0);
-        while (queue.TryDequeue(out var node, out var gap) && gap <= bound && (visited < Patience * count || held < count))
+        while (queue.TryDequeue(out var node, out var gap) && gap <= bound
+            && (visited < Patience * count || held < count))
         {
             while (node.Size > LeafSize && gap <= bound)
             {
@@ -111,7 +114,8 @@ internal sealed class PointTree
             if (Gap(leaf, x) < squaredRadius)
             {
                 Measure(leaf, x, squares);
-                found.AddRange(order.AsSpan(leaf.Start, leaf.Size).ToArray().Where((_, i) => squares[i] < squaredRadius));
+                found.AddRange(
+                    order.AsSpan(leaf.Start, leaf.Size).ToArray().Where((_, i) => squares[i] < squaredRadius));
             }
         }
 
@@ -126,7 +130,8 @@ internal sealed class PointTree
 
     /// <summary>A positive radius at which only the closest pairs are cells.</summary>
     public double RadiusOfPairs() =>
-        Math.Max(1e-9, radii.Where((_, i) => i % (1 + (Count / 1000)) == 0).Order().ElementAt(Math.Min(Count, 1000) / 20));
+        Math.Max(
+            1e-9, radii.Where((_, i) => i % (1 + (Count / 1000)) == 0).Order().ElementAt(Math.Min(Count, 1000) / 20));
 
     // Keys sort as their values do, and then by index.
     private static long Key(float value, int index)
@@ -209,7 +214,8 @@ internal sealed class PointTree
         if (node.Size > LeafSize)
         {
             Divide(node, spare);
-            Work.For(2, 1e3 * node.Size, Environment.ProcessorCount, k => Build(k == 0 ? node.Left : node.Right, spare));
+            Work.For(2, 1e3 * node.Size, Environment.ProcessorCount, k =>
+                Build(k == 0 ? node.Left : node.Right, spare));
             var children = boxes.AsSpan(4 * node.Number * dimension, 4 * dimension);
             for (var j = 0; j < box.Length; j++)
             {

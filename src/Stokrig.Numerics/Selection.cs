@@ -3,7 +3,9 @@ namespace Stokrig.Numerics;
 /// <summary>Quickselect (Hoare 1961).</summary>
 internal static class Selection
 {
-    /// <summary>The key of a rank among distinct keys. It is moved to that position, with the smaller ones before it.</summary>
+    /// <summary>
+    /// The key of a rank among distinct keys. It is moved to that position, with the smaller ones before it.
+    /// </summary>
     public static long Nth(Span<long> keys, int rank)
     {
         for (var state = 1u; keys.Length > 1;)

@@ -115,7 +115,8 @@ internal static unsafe class SmallSystems<TV, TS>
         var width = sets.Max(set => set.Length);
         Work.For(pieces, 100.0 * sets.Length * width * width, threads, piece =>
         {
-            using var lanes = new Lanes<TV, TS>(layout.Profile, layout.Dimension, layout.Columns, width, differentiates);
+            using var lanes =
+                new Lanes<TV, TS>(layout.Profile, layout.Dimension, layout.Columns, width, differentiates);
             for (var first = piece * TS.Count; first < sets.Length; first += pieces * TS.Count)
             {
                 for (var lane = 0; lane < TS.Count; lane++)

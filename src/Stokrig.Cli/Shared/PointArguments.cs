@@ -23,7 +23,8 @@ internal sealed class PointArguments(StokrigCommand command)
         {
             ({ } path, []) when Table.OpenPoints(path, inputs) is var opened => take => Read(opened, inputs, take),
             (null, [_, ..] points) => take => Array.ForEach(points, point => take(Parse(point, inputs))),
-            _ => throw new ArgumentException("Give either a table of points or --at, such as --at rate=1.5,policy=ring."),
+            _ => throw new ArgumentException(
+                "Give either a table of points or --at, such as --at rate=1.5,policy=ring."),
         };
 
     private static void Read(Table table, InputSpace inputs, Action<double[]> take)

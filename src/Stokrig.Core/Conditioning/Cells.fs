@@ -1,8 +1,8 @@
 /// Sites and pooled sites as the neighbour solver holds them. A cell is a row: its coordinates under the kernel, its
 /// nugget, its mean, its bias, then its trend terms. Variances are in units of the process variance.
 ///
-/// Where noise dominates, a few hundred neighbours hold too few runs. Close sites are then pooled into one observation at
-/// their centroid, with weights in proportion to their precisions.
+/// Where noise dominates, a few hundred neighbours hold too few runs. Close sites are then pooled into one observation
+/// at their centroid, with weights in proportion to their precisions.
 module internal Stokrig.Core.Cells
 
 open Stokrig.Numerics
@@ -41,7 +41,7 @@ let biasVariance (profile: Profile) (radius: float) : float =
 /// The same from the spread along each axis, which is tighter where there are several. The axes' gaps have covariances
 /// (1 - kᵢ)(1 - kⱼ), and chance correlations among a few sites add 2/(count - 1) times as much.
 let private alongAxes (profile: Profile) (count: int) (variances: float[]) : float =
-    let falls = variances |> Array.map (fun own -> 1.0 - profile.Value.Invoke(sqrt own))
+    let falls = [| for own in variances -> 1.0 - profile.Value.Invoke(sqrt own) |]
 
     (variances |> Array.sumBy (sqrt >> biasVariance profile))
     + (pown (Array.sum falls) 2 - Dense.dot falls falls) * (1.0 + 2.0 / float (count - 1))

@@ -59,8 +59,8 @@ module internal ExactSolver =
         | None -> Kernel.refuseIndefinite gp.Kernel
         | Some jitter -> ofFactor gp runs points jitter factor
 
-    /// The solver of runs that differ only in site i, in O(n²). `before` is its nugget until now, unless it is new. None
-    /// where rounding would make that unreliable.
+    /// The solver of runs that differ only in site i, in O(n²). `before` is its nugget until now, unless it is new.
+    /// None where rounding would make that unreliable.
     let tryUpdate
         (gp: GaussianProcess)
         (runs: Runs)
@@ -83,7 +83,8 @@ module internal ExactSolver =
             FactorUpdate.tryShift i (own - (old + solver.Jitter)) factor
             |> Option.map (ofFactor gp runs solver.Points solver.Jitter)
 
-    /// Runs `body` on the means at unit points, their embedding, their correlations with the sites and their trend terms.
+    /// Runs `body` on the means at unit points, their embedding, their correlations with the sites and their trend
+    /// terms.
     let private project
         (gp: GaussianProcess)
         (solver: ExactSolver)

@@ -172,8 +172,8 @@ module internal LatentPosterior =
             | None -> Noise.variance posterior.Process.Noise xs[k]
             |> toPrediction posterior kriged[k])
 
-    /// An exact posterior that stands in for this one about some unit points. Under the neighbour solver it has only the
-    /// cells nearest to them, so its correlations serve and its variances may be too large.
+    /// An exact posterior that stands in for this one about some unit points. Under the neighbour solver it has only
+    /// the cells nearest to them, so its correlations serve and its variances may be too large.
     let around (xs: float[][]) (posterior: LatentPosterior) : LatentPosterior =
         match posterior.Nearest with
         | None -> posterior

@@ -110,7 +110,8 @@ module internal Part =
         | Observation.Law law -> addUnderLaw law point all part
         | Observation.Constant _ -> part
 
-    /// The log density of the part's runs. Under a law it is expectation propagation's estimate, and takes O(n³) when exact.
+    /// The log density of the part's runs. Under a law it is expectation propagation's estimate, and takes O(n³) when
+    /// exact.
     let logLikelihood (runs: Runs) (part: Part) : float =
         let (latent, samples) = (part.Latent, Array.choose id (Runs.samples runs))
 

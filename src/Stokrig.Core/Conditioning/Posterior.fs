@@ -120,8 +120,9 @@ module Posterior =
 
     let internal leading (posterior: Posterior) : Part = (parts posterior)[leadingIndex posterior]
 
-    /// The process that was conditioned, before any widening. Under a family other than the normal, it is the nearest normal one in
-    /// response units: it has the latent kernel, and the variance and noise that the family gives on average.
+    /// The process that was conditioned, before any widening. Under a family other than the normal, it is the nearest
+    /// normal one in response units: it has the latent kernel, and the variance and noise that the family gives on
+    /// average.
     let prior (posterior: Posterior) : GaussianProcess =
         match tryNormal posterior with
         | Some part -> part.Latent.Process
@@ -247,7 +248,7 @@ module Posterior =
                 if not part.Observation.IsConstant then
                     let found = Runs.findAll xs part.Latent.Observed
                     let seen = Array.init xs.Length id |> Array.filter (fun i -> found[i].IsSome)
-                    own index part (Array.choose id found) |> Array.iter2 (Array.set predictions) seen
+                    own index part (Array.choose id found) |> Array.iter2 (fun i found -> predictions[i] <- found) seen
 
                 predictions
 

@@ -18,9 +18,9 @@ type internal VecchiaSolution =
         Misfit: float
     }
 
-/// The density of the sites as a product of conditionals, each given a few earlier neighbours (Vecchia 1988). Neighbours
-/// are found in the kernel's own coordinates, so an input that matters little counts little (Katzfuss, Guinness and
-/// Lawrence 2022). With every earlier site as a neighbour it is exact.
+/// The density of the sites as a product of conditionals, each given a few earlier neighbours (Vecchia 1988).
+/// Neighbours are found in the kernel's own coordinates, so an input that matters little counts little (Katzfuss,
+/// Guinness and Lawrence 2022). With every earlier site as a neighbour it is exact.
 [<RequireQualifiedAccess>]
 module internal Vecchia =
     /// With the site itself, a set then fills whole blocks of the factorisation.

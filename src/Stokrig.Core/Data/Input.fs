@@ -44,8 +44,8 @@ module Input =
         elif input.IsInteger && not (Double.IsInteger input.Min && Double.IsInteger input.Max) then
             refuse "an integer input needs whole bounds"
 
-    /// Whether some values are spread by ratios so widely that a plain scale crowds the small ones into a point: three or
-    /// more, and a tenth of all, are below 1e-4 of the greatest, and they span a decade themselves.
+    /// Whether some values are spread by ratios so widely that a plain scale crowds the small ones into a point: three
+    /// or more, and a tenth of all, are below 1e-4 of the greatest, and they span a decade themselves.
     let internal spansDecades (values: float[]) : bool =
         let top = Array.fold (fun (most: float) value -> Math.Max(most, value)) 0.0 values
         let small = values |> Array.filter (fun value -> value > 0.0 && value <= 1e-4 * top) |> Array.distinct

@@ -131,7 +131,8 @@ module Emulator =
     let private isCalibrated (emulator: Emulator) : bool =
         Specification.isOpen emulator.Model && not (NormalFit.isConstant emulator.Posterior.Runs)
 
-    /// Above this many sites, one choice among a few families flatters too little to be worth making again in each fold.
+    /// Above this many sites, one choice among a few families flatters too little to be worth making again in each
+    /// fold.
     [<Literal>]
     let private MostSitesToRechoose = 100
 
@@ -193,8 +194,9 @@ module Emulator =
     let fitSpecificationWith (checkpoint: unit -> unit) (specification: Specification) (runs: Runs) : Emulator =
         fitReporting Progress.silent checkpoint specification runs
 
-    /// Fits from several starts, choosing whatever the specification leaves open. Unless it names a noise model or gives
-    /// a prior or a variance, the fit is cross-validated and its variances widened to match. The result is deterministic.
+    /// Fits from several starts, choosing whatever the specification leaves open. Unless it names a noise model or
+    /// gives a prior or a variance, the fit is cross-validated and its variances widened to match. The result is
+    /// deterministic.
     let fitSpecification (specification: Specification) (runs: Runs) : Emulator =
         fitSpecificationWith ignore specification runs
 

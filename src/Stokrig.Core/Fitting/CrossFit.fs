@@ -45,8 +45,8 @@ module internal CrossFit =
         let variance = latent.MeanVariance + r / a
         -(log variance + pown (site.Mean - latent.Mean) 2 / variance + (a - 1.0) * log r + site.Squares / r) / 2.0
 
-    /// Bounds one site's say. A fall of over 4 from its best counts only by its logarithm, so that neither a wild run nor
-    /// the many replicates of an odd site widen every interval.
+    /// Bounds one site's say. A fall of over 4 from its best counts only by its logarithm, so that neither a wild run
+    /// nor the many replicates of an odd site widen every interval.
     let private temper (table: float[]) : float[] =
         let peak = Array.max table
 
@@ -89,9 +89,10 @@ module internal CrossFit =
     [<Literal>]
     let private PriorDeviation = 0.8
 
-    /// The factors for a log likelihood on the knots, under normal priors on their logarithms. Each is raised for its own
-    /// uncertainty: a variance whose logarithm has variance s² gives the 95% points of Student's t, which are those of a
-    /// normal with exp(1.2 s²) times the variance. The mean's variance is never lowered, and the noise only a little.
+    /// The factors for a log likelihood on the knots, under normal priors on their logarithms. Each is raised for its
+    /// own uncertainty: a variance whose logarithm has variance s² gives the 95% points of Student's t, which are those
+    /// of a normal with exp(1.2 s²) times the variance. The mean's variance is never lowered, and the noise only a
+    /// little.
     let private estimate (table: float[]) : Widening =
         let refine (knots: float[]) (step: float) = [| knots[0] .. step .. Array.last knots |]
         let (means, noises) = (refine meanKnots 0.1, refine noiseKnots 0.04)
@@ -124,16 +125,16 @@ module internal CrossFit =
         { OfMean = max 1.0 (factor means (Array.reduce (Dense.plusScaled 1.0) weights))
           OfNoise = max 0.85 (factor noises (Array.map Array.sum weights)) }
 
-    /// The widening for a fit that has not been cross-validated: all that its runs say of their own noise, and nothing of
-    /// the mean.
+    /// The widening for a fit that has not been cross-validated: all that its runs say of their own noise, and nothing
+    /// of the mean.
     let unchecked (runs: Runs) : Widening =
         estimate [|
             for _ in meanKnots do
                 for t in noiseKnots -> -float(Runs.count runs) * (t + exp -t) / 2.0
         |]
 
-    /// The widening for the whole fit, and the held-out sites each widened by what the other folds call for, so that they
-    /// remain a fair test. The runs' samples are condensed.
+    /// The widening for the whole fit, and the held-out sites each widened by what the other folds call for, so that
+    /// they remain a fair test. The runs' samples are condensed.
     let calibrate (runs: Runs) (held: HeldOutSite[]) : Widening * HeldOutSite[] =
         let tabulate (site: HeldOutSite) =
             let at = likelihood (Runs.siteArray runs).[site.Index] (Runs.samples runs).[site.Index] site.Distribution

@@ -135,8 +135,8 @@ module internal Estimate =
             let common = fitting.Shrinkage * Array.average fitted
             let shrunk = heldOutNoise fitting estimate |> Array.map (fun r -> (1.0 - fitting.Shrinkage) * r + common)
 
-            // A surface fitted to runs that are not normal runs low. It is raised until the runs' squared errors are, on
-            // average, what it expects.
+            // A surface fitted to runs that are not normal runs low. It is raised until the runs' squared errors are,
+            // on average, what it expects.
             let shortfall (factor: float) =
                 estimate.LeftOut
                 |> Array.mapi (fun i site ->

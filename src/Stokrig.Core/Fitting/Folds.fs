@@ -62,7 +62,8 @@ let groups (runs: Runs) : int[] =
     group
 
 /// The sites of each fold that is to be fitted, given each site's group. Groups are dealt in turn, so that every fold
-/// spans the box. A fold that would leave fewer than `needed` sites gives way to its groups one by one, if they would not.
+/// spans the box. A fold that would leave fewer than `needed` sites gives way to its groups one by one, if they would
+/// not.
 let create (needed: int) (group: int[]) : int[][] =
     let split (key: int -> int) (sites: int[]) =
         sites |> Array.groupBy (fun i -> key group[i]) |> Array.sortBy fst |> Array.map snd

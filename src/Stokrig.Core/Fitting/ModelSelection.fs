@@ -7,8 +7,8 @@ type Candidate =
         Noise: string
         /// Whether its inputs were warped.
         IsWarped: bool
-        /// Twice the log density of left-out sites, for each run and without the 2π. Higher is better. The parameters have
-        /// seen every site, so it ranks models and does not measure their accuracy.
+        /// Twice the log density of left-out sites, for each run and without the 2π. Higher is better. The parameters
+        /// have seen every site, so it ranks models and does not measure their accuracy.
         Score: float
         /// Whether it trailed so far that its kernel was never refitted.
         WasDropped: bool

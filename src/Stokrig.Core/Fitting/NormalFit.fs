@@ -201,9 +201,9 @@ module internal NormalFit =
     [<Literal>]
     let private MostSitesToRechoose = 450
 
-    /// A fresh fit for one fold of a cross-validation. With many sites it keeps the part's noise model and whether it is
-    /// warped, but none of its parameters, and stops at the composite likelihood. It is then, if anything, a little worse
-    /// than the fit that it judges.
+    /// A fresh fit for one fold of a cross-validation. With many sites it keeps the part's noise model and whether it
+    /// is warped, but none of its parameters, and stops at the composite likelihood. It is then, if anything, a little
+    /// worse than the fit that it judges.
     let fitFold (checkpoint: unit -> unit) (model: Model) (part: Part) (runs: Runs) : FittedPart =
         let isPlain = part.Shrinkage = 0.0 && part.NoiseModel <> NoiseModel.Known && model.Parameters.LogNoise.IsEmpty
 

@@ -15,7 +15,8 @@ module ExpectedError =
         |> Array.map _.Mean
         |> MathNet.Numerics.Statistics.ArrayStatistics.PopulationStandardDeviation
 
-    /// The sites that it takes to estimate a kernel at all: ten an input is the usual rule (Loeppky, Sacks and Welch 2009).
+    /// The sites that it takes to estimate a kernel at all: ten an input is the usual rule (Loeppky, Sacks and Welch
+    /// 2009).
     let internal fewestSites (posterior: Posterior) : int = 10 * Space.dimension (Posterior.space posterior)
 
     /// Whether the noise of a run is below the error of the mean, so that the kernel's shape alone decides the error.
@@ -23,8 +24,8 @@ module ExpectedError =
         overBox posterior |> Array.averageBy (fun p -> p.NoiseVariance - p.MeanVariance) <= 0.0
 
     /// How many times the plug-in error to expect of a fit to so many sites. At the pilot's size it is what the pilot
-    /// claims, after its widening and under its own family, over what the plan's normal process would. A smaller fit does
-    /// worse, roughly as its parameters take a larger share of its sites.
+    /// claims, after its widening and under its own family, over what the plan's normal process would. A smaller fit
+    /// does worse, roughly as its parameters take a larger share of its sites.
     let internal factor (posterior: Posterior) : int -> float =
         let dimension = Space.dimension (Posterior.space posterior)
         let claimed (own: Posterior) = overBox own |> Array.averageBy _.MeanVariance

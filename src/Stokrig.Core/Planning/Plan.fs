@@ -146,8 +146,8 @@ module Plan =
             if ExpectedError.ofPlan posterior fewer <= error then fewer else spread design.Replicates
         | _ -> plan
 
-    /// Plans with the parameters of a fit, for a root mean squared error of the mean in response units, as `ExpectedError`
-    /// reckons it. The options give neither a target nor a budget.
+    /// Plans with the parameters of a fit, for a root mean squared error of the mean in response units, as
+    /// `ExpectedError` reckons it. The options give neither a target nor a budget.
     let forError (error: float) (options: PlanOptions) (stream: RandomStream) (posterior: Posterior) : PlanResult =
         forErrorWith Progress.silent error options stream posterior
 

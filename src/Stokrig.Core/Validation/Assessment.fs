@@ -89,8 +89,8 @@ module Assessment =
                 Statement =
                     verdict.Statement + " The parameters have seen every site, so these figures may flatter it." })
 
-    /// `crossValidate`, telling `report` how many folds are done out of how many. It is called often, from any thread, and
-    /// may raise an exception to stop the work.
+    /// `crossValidate`, telling `report` how many folds are done out of how many. It is called often, from any thread,
+    /// and may raise an exception to stop the work.
     let crossValidateWith (report: int -> int -> unit) (emulator: Emulator) : Assessment =
         let (posterior, latest) = (emulator.Posterior, ref (0, 0))
 

@@ -31,8 +31,8 @@ module internal CheckedSite =
     let meanVariance (site: Site) (prediction: Prediction) : float =
         max 1e-200 (prediction.MeanVariance + prediction.NoiseVariance / float site.Count)
 
-    /// The share of a site's runs expected at or below a level, given only their mean and squares. That is exact for one
-    /// or two runs; for more, a normal run's scaled deviation follows a beta distribution.
+    /// The share of a site's runs expected at or below a level, given only their mean and squares. That is exact for
+    /// one or two runs; for more, a normal run's scaled deviation follows a beta distribution.
     let private expectedBelow (site: Site) (level: float) : float =
         let (a, limit) = (float site.Count, level - site.Mean)
         let reach = sqrt (site.Squares * (a - 1.0) / a)
@@ -52,7 +52,8 @@ module internal CheckedSite =
 
     let private levels: (float * float)[] = Quadrature.composite 24 1
 
-    /// E|y - Y| - E|Y - Y′|/2 in closed form for a normal, and otherwise twice the quantile loss, over the probabilities.
+    /// E|y - Y| - E|Y - Y′|/2 in closed form for a normal, and otherwise twice the quantile loss, over the
+    /// probabilities.
     let private crps (site: Site) (sample: Sample option) (distribution: Predictive) (moments: Prediction) : float =
         let (a, total) = (float site.Count, moments.MeanVariance + moments.NoiseVariance)
 

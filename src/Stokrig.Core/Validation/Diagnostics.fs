@@ -80,8 +80,8 @@ module internal Diagnostics =
         quantile 0.025, quantile 0.975
 
     /// Sums over the runs follow from each site's mean and squares. Within a site, the deviations from its mean are
-    /// independent of that mean, so the joint terms split in the same way. Where the runs are not normal, the sum of their
-    /// squared normal scores takes the place of the Mahalanobis error.
+    /// independent of that mean, so the joint terms split in the same way. Where the runs are not normal, the sum of
+    /// their squared normal scores takes the place of the Mahalanobis error.
     let summarise (verdict: Verdict) (sites: CheckedSite[]) (joint: JointErrors) : Diagnostics =
         let runs = Array.sumBy CheckedSite.runs sites
 

@@ -8,8 +8,8 @@ type Part = { Where: string; Sites: CheckedSite[] }
 [<Literal>]
 let private MostForCorners = 6
 
-/// The outer quarters or the levels of each input, the corners of each pair, and the quarters with the least and the most noise. Each
-/// has at least six groups of sites.
+/// The outer quarters or the levels of each input, the corners of each pair, and the quarters with the least and the
+/// most noise. Each has at least six groups of sites.
 let create (space: Space) (sites: CheckedSite[]) : Part[] =
     let ends (share: float) (value: CheckedSite -> float) (describe: string -> float -> string) =
         let values = Array.map value sites

@@ -19,8 +19,8 @@ let ratio (above: CheckedSite -> float) (below: CheckedSite -> float) (sites: Ch
 /// A share, and the number of independent trials that it is worth.
 type Share = { Share: float; Trials: float }
 
-/// `count` of `total`. A few hits say little of how they cluster, so the size of the groups is presumed to count in full
-/// until several groups have some.
+/// `count` of `total`. A few hits say little of how they cluster, so the size of the groups is presumed to count in
+/// full until several groups have some.
 let share (count: CheckedSite -> float) (total: CheckedSite -> float) (sites: CheckedSite[]) : Share =
     let ((value, error), sizes) = (ratio count total sites, byGroup total sites)
     let (least, most) = (pown (Array.sum sizes) 2 / Dense.dot sizes sizes, Array.sum sizes)

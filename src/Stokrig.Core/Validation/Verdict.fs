@@ -59,7 +59,8 @@ module internal Verdict =
     let private exceeds (expected: float) (tolerable: float) (chance: float) (found: Sampling.Share) : bool =
         found.Share > tolerable && Sampling.chanceOf expected found < chance
 
-    /// The worst fault in any region, in words. A shared error of the mean adds up over a region, where noise averages out.
+    /// The worst fault in any region, in words. A shared error of the mean adds up over a region, where noise averages
+    /// out.
     let private regionalFault (space: Space) (sites: CheckedSite[]) : string option =
         let regions = Regions.create space sites
         let allowed = 0.01 / float (max 1 regions.Length)

@@ -201,7 +201,8 @@ internal sealed class Chart
         SvgExporter.ExportToString(model, Width, height, isDocument: false, measurer);
         foreach (var (x, y, name, radius) in points)
         {
-            var (at, size) = (model.Axes[0].Transform(x, y, model.Axes[1]), measurer.MeasureText(Words.Label(name, 14), "", 11, 0));
+            var (at, size) =
+                (model.Axes[0].Transform(x, y, model.Axes[1]), measurer.MeasureText(Words.Label(name, 14), "", 11, 0));
             OxyRect Box(double above) => new(at.X - (size.Width / 2) - 2, at.Y - above - 7, size.Width + 4, 14);
             bool IsFree(OxyRect box) => model.PlotArea.Contains(box.TopLeft) && model.PlotArea.Contains(box.BottomRight)
                 && !taken.Exists(other => other.Intersect(box).Width > 0);

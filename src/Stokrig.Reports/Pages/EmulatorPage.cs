@@ -48,7 +48,8 @@ internal static class EmulatorPage
         }
 
         page.Section("The runs and the model")
-            .Fold("Where the runs are", "A site is one setting of the inputs, which may be run several times.", own => Sites(own, emulator))
+            .Fold("Where the runs are", "A site is one setting of the inputs, which may be run several times.", own =>
+                Sites(own, emulator))
             .Fold("The model", "What the fit chose, and why.", own => Model(own, emulator));
         return history.Count > 0 ? Study(page, history, "") : page;
     }
@@ -73,7 +74,8 @@ internal static class EmulatorPage
                 $"{summary.Reason} {summary.SolverWords}".TrimStart())
             .Table(
                 ["Input", "Range", "Lengthscale", "Warp"],
-                emulator.Inputs.Varying.Zip(summary.ByInput, (input, own) => Describe(input, own.Lengthscale, own.Warp)));
+                emulator.Inputs.Varying.Zip(summary.ByInput, (input, own) =>
+                    Describe(input, own.Lengthscale, own.Warp)));
         if (summary.Candidates.Count > 0)
         {
             page.Table(
@@ -123,6 +125,7 @@ internal static class EmulatorPage
                 sites.Line(history.Select(step => ((double)step.Runs, (double)step.Sites / step.Runs)), Palette.Blue)),
             (
                 "Lookahead horizon",
-                horizon.Dots(history.Select(step => ((double)step.Runs, (double)step.Horizon)), Palette.Blue, radius: 1.8))));
+                horizon.Dots(
+                    history.Select(step => ((double)step.Runs, (double)step.Horizon)), Palette.Blue, radius: 1.8))));
     }
 }

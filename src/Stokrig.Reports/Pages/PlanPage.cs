@@ -11,7 +11,8 @@ internal static class PlanPage
 
         // RAUV becomes an error in response units at the rate that holds for this plan.
         var unit = (plan.ExpectedError / (plan.Design?.Rauv ?? plan.Rauv)) ?? (plan.Rmse / plan.Rauv);
-        var (scale, title) = unit is > 0 and < double.PositiveInfinity ? (unit.Value, "error of the mean") : (1, "RAUV");
+        var (scale, title) =
+            unit is > 0 and < double.PositiveInfinity ? (unit.Value, "error of the mean") : (1, "RAUV");
         var chart = new Chart(new("runs") { IsLog = true }, new(title) { Min = 0 })
             .Line(curve.Select(point => ((double)point.Runs, scale * point.Bound)), Palette.Blue, "the best design")
             .Line(
@@ -30,7 +31,7 @@ internal static class PlanPage
                 + "standard deviation. "
                 + (title == "RAUV"
                     ? "Give a variance, or plan from a fitted model, to have the error in the response's units."
-                    : $"The plot is in the response's own units, where a RAUV of 0.1 is an error of {Number(scale / 10)}."))
+                    : $"The plot is in the response's own units. A RAUV of 0.1 is an error of {Number(scale / 10)}."))
             .Figures((title == "RAUV" ? title : "The error, in response units", chart));
         return plan.Draws.Count == 0
             ? page

@@ -74,7 +74,8 @@ internal sealed class SurfaceCharts(Emulator emulator, IReadOnlyList<double>? th
                 (Name: level.Item, Points: Curve(j, (split, level.Index)).ConvertAll(c => (c.X, Y: Value(c.P))))))))
             .ToList();
         var values = plots.SelectMany(plot => plot.Lines).SelectMany(line => line.Points).Select(point => point.Y);
-        var axis = isNoise ? Shared(NoiseTitle, [.. values, 0]) with { Min = 0 } : Shared(emulator.Response, [.. values]);
+        var axis =
+            isNoise ? Shared(NoiseTitle, [.. values, 0]) with { Min = 0 } : Shared(emulator.Response, [.. values]);
         return plots.ConvertAll(plot => (
             $"{(isNoise ? "Noise" : "Mean")} along {inputs[plot.Input].Name}",
             plot.Lines.Zip(Palette.Lines).Aggregate(

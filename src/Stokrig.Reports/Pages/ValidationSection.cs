@@ -26,7 +26,8 @@ internal static class ValidationSection
         {
             Note = "The points should scatter evenly about the line. The simulator's own noise keeps them off it.",
         };
-        return chart.Dashes([(least, least), (most, most)], Palette.Grey, "perfect").Dots(means, Palette.Blue, "site means");
+        return chart.Dashes([(least, least), (most, most)], Palette.Grey, "perfect")
+            .Dots(means, Palette.Blue, "site means");
     }
 
     private static IEnumerable<(string, Chart)> Shape(double[] tenths)
@@ -37,7 +38,8 @@ internal static class ValidationSection
                 new("place in the predicted distribution, %") { Min = 0, Max = 100 },
                 new("% of runs") { Min = 0, Max = Math.Max(20, 110 * tenths.Max()) })
             {
-                Note = "The bars should be about level. High ends mean limits that are too narrow, a hump ones that are "
+                Note =
+                    "The bars should be about level. High ends mean limits that are too narrow, a hump ones that are "
                     + "too wide, and a slope the wrong skew.",
             };
             yield return (

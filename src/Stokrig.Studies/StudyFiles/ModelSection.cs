@@ -10,7 +10,8 @@ internal static class ModelSection
     public static ModelOptions Read(Section model)
     {
         model.Allow(
-            "family", "kernel", "form", "shared_lengthscale", "mean", "noise", "warp", "solver", "parameters", "priors");
+            "family", "kernel", "form", "shared_lengthscale", "mean", "noise", "warp", "solver", "parameters",
+                "priors");
         var parameters = model.Child("parameters").Allow(ParameterKeys);
         var priors = model.Child("priors").Allow(ParameterKeys);
         var defaults = new ModelOptions();

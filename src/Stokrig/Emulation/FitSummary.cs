@@ -66,7 +66,8 @@ public sealed class FitSummary
     public IReadOnlyList<double> Warps { get; }
 
     /// <summary>
-    /// The log density of all the runs, with the mean's coefficients at their estimates. By neighbours it is approximate.
+    /// The log density of all the runs, with the mean's coefficients at their estimates. By neighbours it is
+    /// approximate.
     /// </summary>
     public double LogLikelihood => logLikelihood.Value;
 

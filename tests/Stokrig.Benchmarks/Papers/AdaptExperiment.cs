@@ -13,8 +13,9 @@ internal sealed class AdaptExperiment()
         (string Name, Func<int[], Random, int> Draw)[] readings =
         [
             ("Any site's shortfall, as printed", Any),
-            ("The mean shortfall", (all, _) => (int)Math.Round(all.Average())),
-            ("That of a site that is short", (all, random) => Any([.. all.Where(own => own > 0).DefaultIfEmpty()], random)),
+            ("Always 2", (_, _) => 2),
+            ("That of a site that is short", (all, random) =>
+                Any([.. all.Where(own => own > 0).DefaultIfEmpty()], random)),
         ];
         Header("Horizon", "Its mean", "% at 0", "n/N", "% single sites (8.8)", "% sites of 5 or more (6.9)", "RMSE");
         foreach (var (name, draw) in readings)
@@ -41,17 +42,22 @@ internal sealed class AdaptExperiment()
         Simulator simulator, Func<int[], Random, int> draw, int seed)
     {
         var options = new SequentialOptions { Model = new() { Family = Family.Normal }, Initial = 10, Seed = seed };
-        var (state, random, horizons) = (SequentialDesign.Start(simulator.Inputs, options), new Random(seed), new List<int>());
-        var search = (Core.Search?)null;
+        var (state, random, horizons) =
+            (SequentialDesign.Start(simulator.Inputs, options), new Random(seed), new List<int>());
+        var (search, searchedAt) = ((Core.Search?)null, 0);
         for (var run = 0; run < Budget; run++)
         {
             IReadOnlyList<double> point;
             if (state.Emulator is { } emulator)
             {
                 // The search is made afresh as often as a study refits.
-                search = run % (1 + (run / 10)) == 0 || search is null
-                    ? Core.SearchModule.ofEmulators(true, Core.Region.Anywhere, Core.RandomStreamModule.ofSeed(run), [CoreBridge.ToCore(emulator)])
-                    : search;
+                if (search is null || run > 1.1 * searchedAt)
+                {
+                    search = Core.SearchModule.ofEmulators(
+                        true, Core.Region.Anywhere, Core.RandomStreamModule.ofSeed(run), [CoreBridge.ToCore(emulator)]);
+                    searchedAt = run;
+                }
+
                 var shortfalls = Core.ForecastModule.shortfalls(search.Forecast);
                 horizons.Add(Math.Min(30, draw(shortfalls, random)));
                 point = Core.ChoiceModule.point(Core.Lookahead.decide(horizons[^1], search).Choice);

@@ -24,8 +24,10 @@ internal sealed class DimerisationExperiment() : BoukouvalasExperiment("papers/d
         [
             ("Exchange (default)", Search(new()), "-", "-"),
             ("Greedy", Search(new() { Method = DesignMethod.Greedy }), "2866 ± 1476", "23.14 ± 3.24"),
-            ("Greedy, from the best pair", Search(new() { Method = DesignMethod.GreedyPair }), "2866 ± 1476", "23.14 ± 3.24"),
-            ("Greedy, 2 replicates", Search(new() { Method = DesignMethod.Greedy, Replicates = 2 }), "2866 ± 1476", "23.14 ± 3.24"),
+            ("Greedy, from the best pair", Search(new() { Method = DesignMethod.GreedyPair }), "2866 ± 1476",
+                "23.14 ± 3.24"),
+            ("Greedy, 2 replicates", Search(new() { Method = DesignMethod.Greedy, Replicates = 2 }), "2866 ± 1476",
+                "23.14 ± 3.24"),
             ("Annealing", Search(annealing), "3704 ± 2261", "16.65 ± 3.05"),
             ("Replicate grid", SquareGrid(inputs, 15).Replicate(2), "3986 ± 2347", "20.28 ± 2.04"),
             ("Replicate maximin", Design.Maximin(inputs, 15).Replicate(2), "3400 ± 1873", "13.91 ± 2.38"),
@@ -43,7 +45,8 @@ internal sealed class DimerisationExperiment() : BoukouvalasExperiment("papers/d
         var truth = comparison.TrueParameters;
         Console.WriteLine(
             $"Mean ± standard deviation of {options.Repetitions} repetitions (thesis: 1000); the Mahalanobis error "
-            + $"is scaled to 2025 test runs. The reference fit has lengthscale {truth.Lengthscales[0]:G2} (thesis: 3.8) and "
+            + $"is scaled to 2025 test runs. The reference fit has "
+            + $"lengthscale {truth.Lengthscales[0]:G2} (thesis: 3.8) and "
             + $"log noise {string.Join(", ", truth.LogNoise.Select(value => $"{value:F2}"))} (3.9, -0.99, 0.99).\n");
         Header("Design", "Sites", "Fisher score", "LDM", "Mahalanobis", "Median", "Thesis", "RMSE", "Thesis");
         foreach (var ((name, design, mahalanobis, rmse), ours) in rows.Zip(comparison.Outcomes))

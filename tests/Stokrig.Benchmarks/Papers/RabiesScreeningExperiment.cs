@@ -25,7 +25,8 @@ internal sealed class RabiesScreeningExperiment() : Experiment("papers/rabies-sc
         var (inputs, options) = (simulator.Inputs, new MorrisOptions { Trajectories = 20, Levels = 6, Gamma = 3.5 });
         var seeds = Enumerable.Range(1, settings.Repetitions(3)).ToList();
         var batches = seeds.ConvertAll(seed => Screen(simulator, options with { Seed = seed }));
-        var sequential = seeds.ConvertAll(seed => Screening.SequentialMorris(inputs, options with { Seed = seed }).Run(simulator));
+        var sequential =
+            seeds.ConvertAll(seed => Screening.SequentialMorris(inputs, options with { Seed = seed }).Run(simulator));
         Header("Input", "mu*", "sigma", "Nonlinear, batch", "Nonlinear, sequential");
         foreach (var (j, name) in inputs.Names.Index())
         {
@@ -37,7 +38,8 @@ internal sealed class RabiesScreeningExperiment() : Experiment("papers/rabies-sc
                 $"{sequential.Count(result => result.Inputs[j].IsNonlinear)} of {seeds.Count}");
         }
 
-        Console.WriteLine($"\nSequential runs: {string.Join(", ", sequential.Select(result => result.Runs))} (thesis: 105).\n");
+        Console.WriteLine(
+            $"\nSequential runs: {string.Join(", ", sequential.Select(result => result.Runs))} (thesis: 105).\n");
         var tests = seeds.ConvertAll(seed => Design.Maximin(inputs, TestRuns, seed: seed).Runs.AsParallel().AsOrdered()
             .Select((x, k) => (x, simulator.Run(x, (1000L * seed) + k))).ToList());
         (string Name, IEnumerable<string> Kept, ModelOptions Model, string Published)[] rows =
@@ -62,9 +64,11 @@ internal sealed class RabiesScreeningExperiment() : Experiment("papers/rabies-sc
     }
 
     // The mean and two standard deviations, as in table 6.2.
-    private static string Spread(IEnumerable<double> values) => $"{values.Mean():G4} ± {2 * values.StandardDeviation():G3}";
+    private static string Spread(IEnumerable<double> values) =>
+        $"{values.Mean():G4} ± {2 * values.StandardDeviation():G3}";
 
-    private static (MorrisResult Result, (IReadOnlyList<double> X, double Y)[] Made) Screen(Simulator simulator, MorrisOptions options)
+    private static (MorrisResult Result, (IReadOnlyList<double> X, double Y)[] Made) Screen(
+        Simulator simulator, MorrisOptions options)
     {
         ConcurrentQueue<(IReadOnlyList<double>, double)> made = [];
         var recording = new Simulator(simulator.Inputs, (x, random) =>

@@ -19,14 +19,16 @@ internal sealed class LargeExperiment()
         string In(string name) => Path.Combine(folder.FullName, name);
         Write(In("test.csv"), 2000, seed: 2, isNoisy: false);
         var truths = Column(File.ReadLines(In("test.csv")));
-        Header("Sites", "Fit, s", "Peak MB", "RMSE", "Load and predict one, s", "Peer, s", "Peer's RMSE", "Times faster");
+        Header(
+            "Sites", "Fit, s", "Peak MB", "RMSE", "Load and predict one, s", "Peer, s", "Peer's RMSE", "Times faster");
         int[] sizes = [1000, 5000, 10_000, PeerSites, 1_000_000];
         foreach (var sites in sizes.Where(size => size <= settings.Number("--sites", int.MaxValue)))
         {
             Write(In("runs.csv"), sites, seed: 1, isNoisy: true);
             var (_, seconds, megabytes) = Child.Command(settings, ["fit", In("runs.csv"), "-o", In("model.json")]);
             var predicted = Child.Command(settings, ["predict", In("model.json"), In("test.csv")]).Output;
-            var rmse = Math.Sqrt(Column(predicted.Trim().Split('\n')).Zip(truths, (a, b) => (a - b) * (a - b)).Average());
+            var rmse =
+                Math.Sqrt(Column(predicted.Trim().Split('\n')).Zip(truths, (a, b) => (a - b) * (a - b)).Average());
             var middle = string.Join(',', Enumerable.Range(1, 8).Select(j => $"x{j}=0.5"));
             var loading = Child.Command(settings, ["predict", In("model.json"), "--at", middle]).Seconds;
             var peer = sites == PeerSites ? Child.Peer(settings, ["fit", In("runs.csv"), In("test.csv")]) : null;
@@ -39,7 +41,8 @@ internal sealed class LargeExperiment()
         Write(In("runs.csv"), 200, seed: 1, isNoisy: true);
         Child.Command(settings, ["fit", In("runs.csv"), "-o", In("model.json")]);
         var streamed = Child.Command(settings, ["predict", In("model.json"), In("points.csv"), "-o", In("out.csv")]);
-        Console.WriteLine($"\nPredicting the points from 200 sites: {streamed.Seconds:F1} s, {streamed.Megabytes:F0} MB");
+        Console.WriteLine(
+            $"\nPredicting the points from 200 sites: {streamed.Seconds:F1} s, {streamed.Megabytes:F0} MB");
         folder.Delete(recursive: true);
     }
 

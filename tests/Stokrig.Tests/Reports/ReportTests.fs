@@ -66,7 +66,7 @@ let tests =
             let fit names = [ "fit"; runs folder names wave; "-o"; "@m.json" ]
             let diagnostics = [ "Predicted and observed"; "QQ"; "least certain site first" ]
 
-            shows (fit [ "time (ms)"; "force" ]) "The emulator is" ("Mean|Noise|Runs at each site" :: diagnostics) [
+            shows (fit [ "time (ms)"; "force" ]) "The emulator is" ("Mean|Noise" :: "Runs at each site" :: diagnostics) [
                 "time (ms)"
                 "force"
                 "runs"

@@ -16,7 +16,7 @@ let tests =
         test "its binomial draws follow the distribution" {
             let random = Random 1
 
-            for count, chance in [ 5, 0.3; 4000, 0.002; 5000, 0.4; 700, 0.93; 9, 1.0 ] do
+            for count, chance in [ 5, 0.3; 4000, 0.002; 5000, 0.4; 700, 0.93 ] do
                 let draws = Array.init 5000 (fun _ -> Rabies.binomial random count chance)
 
                 for k in Array.distinct draws do

@@ -16,7 +16,8 @@ type internal ForecastSite =
         Nugget: float
     }
 
-/// The forecast for one latent process. Adding a run is O(n²), shares the parent's factor and leaves the parent as it was.
+/// The forecast for one latent process. Adding a run is O(n²), shares the parent's factor and leaves the parent as it
+/// was.
 [<NoComparison; NoEquality>]
 type internal LatentForecast =
     {

@@ -135,8 +135,8 @@ module internal Probe =
             Corrections = Array.append state.Corrections [| correction |]
             Assumed = Anchors.append state.Frame.Posterior.Process probe.X probe.Sections state.Assumed }
 
-    /// The variances and masses of other points after a run with this predictive variance, from their covariances with its point
-    /// and the integrals of their covariance functions against its own.
+    /// The variances and masses of other points after a run with this predictive variance, from their covariances with
+    /// its point and the integrals of their covariance functions against its own.
     let downdate
         (probe: Probe)
         (runVariance: float)

@@ -24,8 +24,8 @@ module SpaceFilling =
     [<Literal>]
     let private MostBalanced = 32
 
-    /// Where an integer or categorical input has few values, gives each of them once to every so many consecutive points,
-    /// in the order of their shares. Those are near even already, and become exactly so.
+    /// Where an integer or categorical input has few values, gives each of them once to every so many consecutive
+    /// points, in the order of their shares. Those are near even already, and become exactly so.
     let private balance (space: Space) (levels: int option) (shares: float[][]) : float[][] =
         let even (input: Input) (values: float[]) (column: float[]) =
             let rank (block: float[]) (u: float) = float (block |> Array.filter (fun other -> other < u)).Length
@@ -67,7 +67,8 @@ module SpaceFilling =
         Seq.unfold widest gaps |> Seq.take count |> Array.ofSeq |> Array.append xs
 
     /// The largest grid with at most this many sites whose inputs' numbers of levels differ by at most one, unless an
-    /// integer input has fewer values; a categorical input has all its own. The sites left over go into its widest gaps.
+    /// integer input has fewer values; a categorical input has all its own. The sites left over go into its widest
+    /// gaps.
     let grid (space: Space) (sites: int) : Design =
         checkSites sites
         let (dimension, inputs) = (inputsOf space, Array.ofList (Space.varying space))

@@ -120,7 +120,8 @@ module internal VarianceSearch =
         let x = Space.toUnit (Runs.space search.Known) point
         let own = (search.Weigh [| { Place = List.ofArray point; UnitPlace = x; IsSite = true } |])[0]
 
-        // The variance at one point overrates the corners. Halving the worth of a point once it is taken spreads a batch.
+        // The variance at one point overrates the corners. Halving the worth of a point once it is taken spreads a
+        // batch.
         let visit (choice: WeighedOpening) =
             if Runs.samePlace x choice.Opening.UnitPlace then
                 { choice with
@@ -148,7 +149,9 @@ module internal VarianceSearch =
         let rec from (leader: int option) (groups: int[] list) =
             match groups with
             | group :: rest when leader |> Option.forall (fun i -> ceilings[i] < ceilings[group[0]]) ->
-                gains search.Solvers (SiteData.pick group search.Choices) |> Array.iter2 (Array.set ceilings) group
+                gains search.Solvers (SiteData.pick group search.Choices)
+                |> Array.iter2 (fun i gain -> ceilings[i] <- gain) group
+
                 from (Some(Array.append (Option.toArray leader) group |> Array.maxBy (Array.get ceilings))) rest
             | _ -> leader
 

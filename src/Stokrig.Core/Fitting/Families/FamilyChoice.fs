@@ -60,7 +60,8 @@ module internal FamilyChoice =
         | _ -> (hold MostSites variants.Head variants.Tail runs (fun entries -> Array.minBy total entries, "")).Fitted
 
     /// A rival must keep the mean right: its errors may neither lean to one side, nor be clearly larger than the
-    /// normal's. Student's t finds the centre of the runs, which is their mean only without skew, so it is held tighter.
+    /// normal's. Student's t finds the centre of the runs, which is their mean only without skew, so it is held
+    /// tighter.
     let private keepsMean (normal: Entry) (rival: Entry) : bool =
         let squares (entry: Entry) = entry.Score.Errors |> Array.map (fun error -> error * error)
         let (gap, error) = PairedScores.lead (squares rival) (squares normal)

@@ -13,14 +13,15 @@ type Split =
         IsClear: bool
     }
 
-/// The threshold below the distinct response with index k. A group of one value, such as the zeros, has it right beside it.
+/// The threshold below the distinct response with index k. A group of one value, such as the zeros, has it right beside
+/// it.
 let private below (ys: float[]) (k: int) : float =
     if k = 1 then ys[0]
     elif k = ys.Length - 1 then Math.BitDecrement ys[k]
     else ys[k - 1] + 0.499 * (ys[k] - ys[k - 1])
 
-/// The gap below the distinct response with index k, over the average of eight spacings on its sparser side. Where there
-/// is no real gap, this exceeds t with a chance below (1 + t/8)⁻⁸.
+/// The gap below the distinct response with index k, over the average of eight spacings on its sparser side. Where
+/// there is no real gap, this exceeds t with a chance below (1 + t/8)⁻⁸.
 let private relativeGap (ys: float[]) (k: int) : float =
     let spacing (first: int) (last: int) = (ys[last] - ys[first]) / float (max 1 (last - first))
 

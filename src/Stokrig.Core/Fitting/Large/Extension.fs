@@ -9,8 +9,8 @@ let private First = 3072
 [<Literal>]
 let private Second = 8192
 
-/// Short conditionals understate how far the response stays smooth, which only the exact solver can use. Where that will
-/// predict, the second estimate is by the exact likelihood of this many.
+/// Short conditionals understate how far the response stays smooth, which only the exact solver can use. Where that
+/// will predict, the second estimate is by the exact likelihood of this many.
 [<Literal>]
 let private Exactly = 1500
 

@@ -55,8 +55,8 @@ let sample (most: int) (latent: LatentPosterior) : Runs * float[] =
         let indices = Array.append spread clumps |> Array.distinct |> Array.sort
         Runs.subset indices latent.Observed, SiteData.pick indices latent.SiteNoise
 
-/// Where the noise seems to explain much, that may be a signal which the earlier fit missed: too fine for its few sites,
-/// or too faint. These starts give such a signal half of the variance.
+/// Where the noise seems to explain much, that may be a signal which the earlier fit missed: too fine for its few
+/// sites, or too faint. These starts give such a signal half of the variance.
 let private otherStarts
     (model: Model)
     (objective: Objective)
@@ -97,8 +97,9 @@ let private freeNoise
 [<Literal>]
 let private Guiding = 512
 
-/// The part with its kernel estimated again, in the same neighbourhood, by the exact likelihood if `isExact`. Unless sites are pooled or the noise is given,
-/// the log noise at the sites also gets a new level and contrast, since it trades against short lengthscales.
+/// The part with its kernel estimated again, in the same neighbourhood, by the exact likelihood if `isExact`. Unless
+/// sites are pooled or the noise is given, the log noise at the sites also gets a new level and contrast, since it
+/// trades against short lengthscales.
 let climb (checkpoint: unit -> unit) (model: Model) (isExact: bool) (most: int) (part: Part) : Part =
     let (latent, surface) = (part.Latent, part.Latent.Process.Noise)
     let (runs, noise) = sample most latent

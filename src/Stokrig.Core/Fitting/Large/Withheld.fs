@@ -18,8 +18,8 @@ module internal Withheld =
     [<Literal>]
     let private MostJudges = 1000
 
-    /// A judge is withheld with its close neighbours, as in `Folds.groups`. New groups stop at a fifth of the sites, and
-    /// none may hold over half.
+    /// A judge is withheld with its close neighbours, as in `Folds.groups`. New groups stop at a fifth of the sites,
+    /// and none may hold over half.
     let create (runs: Runs) : Withheld =
         let (space, xs) = (Runs.space runs, Runs.units runs)
         let tree = PointTree(Space.dimension space, xs, false)
