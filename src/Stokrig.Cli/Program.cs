@@ -51,7 +51,12 @@ internal static class Program
         }
         catch (Exception failure)
         {
-            error.WriteLine(failure is OperationCanceledException ? "Stopped." : $"error: {failure.Message}");
+            error.WriteLine(failure switch
+            {
+                OperationCanceledException => "Stopped.",
+                OutOfMemoryException => "error: There is not enough memory. Allow more, or use fewer runs.",
+                _ => $"error: {failure.Message}",
+            });
             return IsBadInput(failure) ? 2 : 1;
         }
     }

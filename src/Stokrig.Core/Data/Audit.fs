@@ -4,15 +4,12 @@ module internal Stokrig.Core.Audit
 open System
 
 let private responses (runs: Runs) : float[] =
-    let all = ResizeArray<float>()
-
     (Runs.siteArray runs, Runs.samples runs)
-    ||> Array.iter2 (fun site sample ->
+    ||> Array.map2 (fun site sample ->
         match sample with
-        | Some own -> all.AddRange own.Values
-        | None -> all.Add site.Mean)
-
-    all.ToArray()
+        | Some own -> own.Values
+        | None -> [| site.Mean |])
+    |> Array.concat
 
 /// The values that programs write for "missing": runs of nines, the ends of integer types, and 1e20 or more.
 let private isSentinel (value: float) : bool =

@@ -75,13 +75,16 @@ let propose (fitting: FitProblem) (model: NoiseModel) (estimate: Estimate) : Fit
 
 /// Fits the kernel to a new noise. Models with a process of their own then alternate until the noise stops moving.
 let settle (fitting: FitProblem) (estimate: Estimate) (noise: FittedNoise) : Estimate =
+    // Kersting's residuals are shrunk toward the last noise, so its steps are short even when it has far to go.
+    let tolerance = if noise.Model.IsKersting then 0.015 else 0.05
+
     let rec alternate (rounds: int) (current: Estimate) (next: FittedNoise) =
         let climbed = Estimate.climb fitting 60 Coarse None { current with Noise = next }
 
         let moved =
             Array.map2 (fun a b -> abs (a - b)) (Estimate.logNoise current.Noise) (Estimate.logNoise climbed.Noise)
 
-        if rounds <= 1 || Array.average moved < 0.05 then
+        if rounds <= 1 || Array.average moved < tolerance then
             climbed
         else
             alternate (rounds - 1) climbed (propose fitting noise.Model climbed)

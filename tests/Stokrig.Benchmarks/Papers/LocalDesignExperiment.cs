@@ -19,7 +19,7 @@ internal sealed class LocalDesignExperiment()
                 ["0.21 ± 0.25", "0.19 ± 0.33", "-4170 ± 296", "0.8"]),
             ("Annealing", Search(grid with { Method = DesignMethod.Annealing }),
                 ["0.18 ± 0.23", "0.26 ± 0.47", "-4134 ± 333", "0.9"]),
-            ("Annealing until frozen",
+            ("Annealing for 400,000 steps",
                 Search(grid with { Method = DesignMethod.Annealing, Iterations = 400_000, Restarts = 2 }),
                 ["0.18 ± 0.23", "0.26 ± 0.47", "-4134 ± 333", "0.9"]),
             ("Greedy, no replicates", Search(greedy with { DistinctSites = true }),

@@ -130,8 +130,8 @@ let private runs =
 
             refuses [ "no runs" ] (fun () -> Runs.ofRows [||] [||] |> ignore)
 
-            refuses [ "10001"; "10000" ] (fun () ->
-                Runs.ofRows (Array.init 10_001 (fun i -> [| float i |])) (Array.zeroCreate 10_001) |> ignore)
+            refuses [ "200000 sites"; "100 inputs" ] (fun () ->
+                Runs.ofRows (Array.init 200_001 (float >> Array.create 100)) (Array.zeroCreate 200_001) |> ignore)
         }
     ]
 

@@ -25,10 +25,18 @@ let wide (columns: int) =
 [<Tests>]
 let tests =
     testList "Studies.Limits" [
-        test "over 10,000 sites" {
+        test "over 10,000 sites for the exact solver" {
             use folder = new Folder()
-            let rows = Seq.init 500_000 (fun i -> $"{i % 1000},{i / 1000},{i % 7}")
-            refusedUnderCap "10,?000" (fit folder (Seq.append [ "a,b,y" ] rows))
+            let rows = Seq.init 20_000 (fun i -> $"{i % 100},{i / 100},{i % 7}")
+            refusedUnderCap "10,?000" (fit folder (Seq.append [ "a,b,y" ] rows) @ [ "--solver"; "exact" ])
+        }
+
+        test "more sites than the memory holds" {
+            use folder = new Folder()
+            let rows = Seq.init 900_000 (fun i -> $"{i % 1000},{i / 1000},{i % 7}")
+            let outcome = capped (fit folder (Seq.append [ "a,b,y" ] rows))
+            Expect.equal outcome.Code 1 $"the exit code, after: {outcome.Error}"
+            Expect.stringContains outcome.Error "not enough memory" "the message"
         }
 
         test "over 100 inputs" {
