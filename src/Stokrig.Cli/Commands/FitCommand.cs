@@ -47,6 +47,7 @@ internal sealed class FitCommand : StokrigCommand
             Solver = call.Get(solver) is { } solverName ? Solver.Parse(solverName) : given.Model.Solver,
         };
         var named = call.Get(family) is { } familyName ? Family.Parse(familyName) : null;
+        WarmUp.ForTable(path);
         var table = columns.Read(call, path, given);
         given.CheckFamilies([.. table.Responses.Select(each => each.Response).Union(given.GivenResponses)]);
         table.Notes.ToList().ForEach(call.Note);

@@ -30,8 +30,8 @@ internal sealed class RunCommand : StokrigCommand
 
     public override void Execute(Invocation call)
     {
-        WarmUp.Start();
         var study = Study.Load(call.Require(studyPath));
+        WarmUp.ForStudy();
         study = study with { Run = study.Run with { Budget = call.Get(budget) ?? study.Run.Budget } };
         SequentialStudy.Budget(study);
         var earlier = call.Get(import) is { } path ? Table.Open(path) : null;

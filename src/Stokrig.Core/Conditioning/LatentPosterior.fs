@@ -24,6 +24,9 @@ type internal LatentPosterior =
 
     member posterior.Exact: ExactSolver = posterior.Factored.Value
 
+    /// The neighbour solver, which must be in use.
+    member posterior.Local: NeighbourSolver = (snd posterior.Nearest.Value).Value
+
     member posterior.Jitter: float = if posterior.Nearest.IsSome then Kriging.jitters.Head else posterior.Exact.Jitter
 
 [<RequireQualifiedAccess>]
@@ -255,9 +258,7 @@ module internal LatentPosterior =
         | Some(_, solver) -> NeighbourSolver.leaveOut indices solver.Value |> Array.map2 (atSite posterior) indices
         | None when indices.Length <= 1 ->
             indices |> Array.map (fun i -> leaveOutWith posterior i (ExactSolver.precision i posterior.Exact))
-        | None ->
-            let inverse = Kriging.inverse posterior.Exact.System
-            indices |> Array.map (fun i -> leaveOutWith posterior i inverse[i, i])
+        | None -> Array.map (Array.get (leaveOneOutWith (Kriging.inverse posterior.Exact.System) posterior)) indices
 
     /// The same from at most 96 neighbours, which serve where only the noise is in question.
     let leaveOutQuickly (indices: int[]) (posterior: LatentPosterior) : Prediction[] =

@@ -4,12 +4,7 @@ module internal Stokrig.Core.Audit
 open System
 
 let private responses (runs: Runs) : float[] =
-    (Runs.siteArray runs, Runs.samples runs)
-    ||> Array.map2 (fun site sample ->
-        match sample with
-        | Some own -> own.Values
-        | None -> [| site.Mean |])
-    |> Array.concat
+    Array.init (Runs.units runs).Length (Runs.responsesAt runs) |> Array.concat
 
 /// The values that programs write for "missing": runs of nines, the ends of integer types, and 1e20 or more.
 let private isSentinel (value: float) : bool =

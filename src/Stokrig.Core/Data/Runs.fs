@@ -210,6 +210,12 @@ module Runs =
     /// The responses at each site, where they are known.
     let internal samples (runs: Runs) : Sample option[] = runs.Samples
 
+    /// The responses at a site, or its mean where it has only a summary.
+    let internal responsesAt (runs: Runs) (i: int) : float[] =
+        match runs.Samples[i] with
+        | Some own -> own.Values
+        | None -> [| (siteArray runs).[i].Mean |]
+
     /// The responses at every site, unless some site has only a summary.
     let internal trySamples (runs: Runs) : Sample[] option =
         if Array.forall Option.isSome runs.Samples then Some(Array.map Option.get runs.Samples) else None

@@ -122,6 +122,7 @@ let private finish (problem: Problem) (reason: string) (rough: Propagation) : Fi
         (state.Cavities, Propagation.dispersions fitting state)
         ||> Array.map2 (fun cavity level ->
             { Mean = cavity.Centre; MeanVariance = cavity.Variance; NoiseVariance = level })
+      Sampled = None
       Candidates = []
       Reason = reason
       Warnings = FitWarnings.ofLengthscales false fitting space state.Kernel }

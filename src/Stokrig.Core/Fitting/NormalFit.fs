@@ -7,6 +7,8 @@ type internal FittedPart =
         Part: Part
         /// On the latent scale, each site's prediction when it is left out. Empty if nothing was estimated.
         HeldOut: Prediction[]
+        /// The same for a fit of many sites, at those that its noise rests on.
+        Sampled: (Runs * Prediction[]) option
         Candidates: Candidate list
         Reason: string
         Warnings: string list
@@ -21,7 +23,7 @@ type internal FittedPart =
 [<RequireQualifiedAccess>]
 module internal NormalFit =
     let unestimated (part: Part) (warnings: string list) : FittedPart =
-        { Part = part; HeldOut = [||]; Candidates = []; Reason = ""; Warnings = warnings }
+        { Part = part; HeldOut = [||]; Sampled = None; Candidates = []; Reason = ""; Warnings = warnings }
 
     /// A process whose noise is on a basis, conditioned as it stands.
     let assumed (solver: Solver) (gp: GaussianProcess) (runs: Runs) : Part =
@@ -87,6 +89,7 @@ module internal NormalFit =
               NoiseProcess = estimate.Noise.Process
               Shrinkage = shrinkage }
           HeldOut = Estimate.predictions fitting runs estimate
+          Sampled = None
           Candidates = candidates
           Reason = reason
           Warnings = FitWarnings.ofEstimate fitting space estimate }

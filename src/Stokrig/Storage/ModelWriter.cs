@@ -8,18 +8,20 @@ namespace Stokrig;
 /// <summary>Writes an emulator's runs and parameters. Its factor is recomputed on reading.</summary>
 internal static class ModelWriter
 {
+    private static readonly ModelJson Json = new(new(ModelJson.Default.Options) { Converters = { new SitesConverter() } });
+
     public static void Write(Stream stream, EmulatorSet emulators)
     {
         ModelFile[] files = [.. emulators.Select(each => Store(each.Value, each.Inputs, each.Response))];
         var goal = StoredGoal.From(emulators.Goal);
         if (files is [var only])
         {
-            JsonSerializer.Serialize(stream, only with { Goal = goal }, ModelJson.Default.ModelFile);
+            JsonSerializer.Serialize(stream, only with { Goal = goal }, Json.ModelFile);
         }
         else
         {
             ModelSetFile all = new(ModelFile.FormatName, ModelFile.CurrentVersion, files, goal);
-            JsonSerializer.Serialize(stream, all, ModelJson.Default.ModelSetFile);
+            JsonSerializer.Serialize(stream, all, Json.ModelSetFile);
         }
     }
 

@@ -122,6 +122,25 @@ let tests =
                 Expect.isLessThan (Posterior.logLikelihood (Emulator.posterior emulator)) 0.0 "the log likelihood"
             }
 
+        test "no other family is fitted to positive runs whose noise is normal and does not grow with them" {
+            let runs = runsOf 3000 (fun random x -> 1.5 + wave x + 0.1 * normal random)
+
+            Expect.stringContains
+                (Emulator.summary (Emulator.fitSpecification byNeighbours runs)).Reason
+                "nothing in the runs"
+                "the reason"
+        }
+
+        test "a logarithm is still found where the noise is too slight to show its skew" {
+            let runs = runsOf 3000 (fun random x -> exp (4.0 * wave x + 0.02 * normal random))
+            Expect.equal (Emulator.family (Emulator.fitSpecification byNeighbours runs)) Family.positive "the family"
+        }
+
+        test "two groups are still found where no run is tied" {
+            let runs = runsOf 3000 (fun random x -> 12.0 * happens random x + x[1] + normal random)
+            Expect.equal (Emulator.family (Emulator.fitSpecification byNeighbours runs)) Family.twoPart "the family"
+        }
+
         test "a signal too fine for the pilot is found" {
             let fine (x: float[]) = sin (70.0 * x[0]) * cos (60.0 * x[1])
 

@@ -98,7 +98,7 @@ module internal VarianceSearch =
                     else
                         LatentPosterior.approximate None own.Conditioned
 
-                let solver = (snd local.Nearest.Value).Value
+                let solver = local.Local
                 NeighbourSolver.withNeighbours (min 128 solver.Reach.Neighbours) solver)
 
         let nodes = Space.spread space 1024

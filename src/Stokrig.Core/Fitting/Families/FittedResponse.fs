@@ -28,3 +28,8 @@ module internal FittedResponse =
     /// Each site's mean less its prediction.
     let errors (runs: Runs) (predictions: Prediction[]) : float[] =
         Array.map2 (fun (site: Site) (p: Prediction) -> site.Mean - p.Mean) (Runs.siteArray runs) predictions
+
+    /// The mean squared error of each site's runs about its prediction.
+    let squaredErrors (runs: Runs) (predictions: Prediction[]) : float[] =
+        (Runs.siteArray runs, errors runs predictions)
+        ||> Array.map2 (fun site error -> site.Squares / float site.Count + pown error 2)

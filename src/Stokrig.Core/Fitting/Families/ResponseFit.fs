@@ -7,7 +7,19 @@ open Stokrig.Core.ResponseValues
 [<Literal>]
 let private FewestRuns = 12L
 
-let private pooledOf (runs: Runs) : Pooled = pool (Option.get (Runs.trySamples runs))
+/// Fits the normal family, within the range that the runs give evidence of.
+let normal (checkpoint: unit -> unit) (model: Model) (runs: Runs) : FittedResponse =
+    let fit = NormalFit.fit checkpoint model runs
+    SinglePartFit.ofPart (range (ResponseValues.ofRuns runs) (Runs.siteArray runs) fit.HeldOut) runs fit
+
+/// A normal fit that no other family was weighed against.
+let uncontested (model: Model) (fitted: FittedResponse) : FamilyChoice =
+    { Fitted = fitted
+      Reason =
+        if Specification.presumesNormal model then
+            ""
+        else
+            "The family is normal: nothing in the runs calls for another." }
 
 /// Fits the normal family, and weighs it against the rivals that the runs allow. `further` may add one.
 let private choose
@@ -17,41 +29,34 @@ let private choose
     (further: ResponseRange -> Pooled -> bool -> Contender list)
     (runs: Runs)
     : FamilyChoice =
-    let (pooled, fit) = (pooledOf runs, NormalFit.fit checkpoint model runs)
-    let (possible, shape) = (range pooled (Runs.siteArray runs) fit.HeldOut, ResidualShape.create runs fit.HeldOut)
+    let (pooled, fitted) = (ResponseValues.ofRuns runs, normal checkpoint model runs)
+    let (possible, fit) = (fitted.Range, (Parts.toArray fitted.Fits)[0])
+    let shape = ResidualShape.create runs fit.HeldOut
 
-    let normal =
+    let incumbent =
         { Family = Family.normal
           Grounds = ""
           Fit =
             fun own ->
-                SinglePartFit.ofPart
-                    possible
-                    own
-                    (if obj.ReferenceEquals(own, runs) then fit else NormalFit.fit checkpoint model own) }
+                if obj.ReferenceEquals(own, runs) then
+                    fitted
+                else
+                    SinglePartFit.ofPart possible own (NormalFit.fit checkpoint model own) }
 
     let isRejected = ResidualShape.rejectsNormal shape
     let isOdd = isRejected || ResidualShape.isFlat shape || fit.Part.Shrinkage > 0.0
 
-    let errors =
-        Array.map2
-            (fun (site: Site) (p: Prediction) -> site.Squares / float site.Count + pown (site.Mean - p.Mean) 2)
-            (Runs.siteArray runs)
-            fit.HeldOut
-
+    let errors = FittedResponse.squaredErrors runs fit.HeldOut
     let isExact = Array.average errors < 1e-5 * SiteData.scale (SiteData.ofRuns Mean.Constant runs)
 
-    if Specification.presumesNormal model then
-        { Fitted = normal.Fit runs; Reason = "" }
+    if Specification.presumesNormal model || Runs.count runs < FewestRuns || isExact then
+        uncontested model fitted
     else
         match
             SinglePartFit.rivals checkpoint model possible pooled shape leastCount @ further possible pooled isOdd
         with
-        | _ :: _ as rivals when Runs.count runs >= FewestRuns && not isExact ->
-            FamilyChoice.against FamilyChoice.MostSites isRejected normal rivals runs
-        | _ ->
-            { Fitted = normal.Fit runs
-              Reason = "The family is normal: nothing in the runs calls for another." }
+        | [] -> uncontested model fitted
+        | rivals -> FamilyChoice.against FamilyChoice.MostSites isRejected incumbent rivals runs
 
 /// One mode of a two-part model: a single value, a level if it has too few sites for more, or a model of its own.
 let private mode
@@ -60,7 +65,7 @@ let private mode
     (leastCount: float)
     (runs: Runs)
     : FittedPart * ResponseRange =
-    let (pooled, dimension) = (pooledOf runs, Space.dimension (Runs.space runs))
+    let (pooled, dimension) = (ResponseValues.ofRuns runs, Space.dimension (Runs.space runs))
 
     if pooled.Responses.Length = 1 then
         let observation = Observation.Constant(least pooled)
@@ -104,7 +109,6 @@ let private twoPart (checkpoint: unit -> unit) (model: Model) (possible: Respons
 
     { Family = Family.twoPart; Grounds = "the runs fall into two groups"; Fit = fit }
 
-/// Two parts are tried where the responses have a clear gap, or group well and a single normal fit looks wrong.
 let private twoPartIfSuited
     (checkpoint: unit -> unit)
     (model: Model)
@@ -113,11 +117,11 @@ let private twoPartIfSuited
     (isOdd: bool)
     : Contender list =
     [ for split in Splits.find pooled do
-          if split.IsClear || (isOdd && split.Gain > 0.15) then
+          if Splits.isSuited isOdd split then
               twoPart checkpoint model possible split.Threshold ]
 
 let private named (checkpoint: unit -> unit) (model: Model) (family: Family) (runs: Runs) : FamilyChoice =
-    let pooled = pooledOf runs
+    let pooled = ResponseValues.ofRuns runs
     let seen = range pooled (Runs.siteArray runs) [||]
     let underLaw (law: RunLaw) = SinglePartFit.ofPart ResponseRange.any runs (LawFit.fit checkpoint model law runs)
     let plainly (fitted: FittedResponse) = { Fitted = fitted; Reason = "" }
@@ -137,20 +141,20 @@ let private named (checkpoint: unit -> unit) (model: Model) (family: Family) (ru
 
 /// Fits runs that are not all equal.
 let fit (checkpoint: unit -> unit) (model: Model) (family: Family) (runs: Runs) : FamilyChoice =
-    let normal (reason: string) =
+    let unbounded (reason: string) =
         { Fitted = SinglePartFit.ofPart ResponseRange.any runs (NormalFit.fit checkpoint model runs)
           Reason = reason }
 
     match family.Kind with
-    | FamilyKind.Normal -> normal ""
+    | FamilyKind.Normal -> unbounded ""
     | FamilyKind.Auto when (Runs.trySamples runs).IsNone ->
-        normal (
+        unbounded (
             if Specification.presumesNormal model then
                 ""
             else
                 "The family is normal: summaries of runs show no other."
         )
-    | FamilyKind.Auto when areBinary (pooledOf runs) && not (Specification.presumesNormal model) ->
+    | FamilyKind.Auto when areBinary (ResponseValues.ofRuns runs) && not (Specification.presumesNormal model) ->
         { named checkpoint model Family.binary runs with
             Reason = "The family is binary: every run is 0 or 1." }
     | FamilyKind.Auto -> choose checkpoint model 0.0 (twoPartIfSuited checkpoint model) runs

@@ -21,6 +21,8 @@ let pool (samples: Sample[]) : Pooled =
 
     { Responses = responses; Shares = shares; Runs = runs }
 
+let ofRuns (runs: Runs) : Pooled = pool (Option.get (Runs.trySamples runs))
+
 let least (pooled: Pooled) : float = pooled.Responses[0]
 
 let greatest (pooled: Pooled) : float = Array.last pooled.Responses

@@ -83,3 +83,6 @@ let find (pooled: Pooled) : Split list =
             if strikes striking > 1.0 then
                 at striking
         ]
+
+/// Two parts are tried where the responses have a clear gap, or group well and a single normal fit looks wrong.
+let isSuited (isNormalOdd: bool) (split: Split) : bool = split.IsClear || (isNormalOdd && split.Gain > 0.15)

@@ -39,7 +39,7 @@ let private Clump = 32
 /// At most so many of a posterior's cells, with the variance of one run in each. Single sites come a third in clumps,
 /// which show what happens over the short distances that predictions span.
 let sample (most: int) (latent: LatentPosterior) : Runs * float[] =
-    let (solver, count) = ((snd latent.Nearest.Value).Value, latent.SiteNoise.Length)
+    let (solver, count) = (latent.Local, latent.SiteNoise.Length)
 
     if solver.Reach.Radius > 0.0 then
         NeighbourSolver.toRuns latent.Observed (Indices.evenly most solver.CellRows.Length) solver

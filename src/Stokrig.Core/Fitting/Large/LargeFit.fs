@@ -8,9 +8,6 @@ let Fewest = 1000
 
 let private pilotSize (space: Space) : int = max FamilyChoice.MostSites (20 * Space.dimension space)
 
-let private responsesAt (runs: Runs) (i: int) : float[] =
-    (Runs.samples runs)[i] |> Option.fold (fun _ own -> own.Values) [| (Runs.siteArray runs).[i].Mean |]
-
 /// Whether the parts can give a response.
 let private allows (parts: Parts<Part>) (y: float) : bool =
     match parts with
@@ -39,10 +36,10 @@ let private pilot
         let isAllowed =
             match choice with
             | Some own -> allows (own.Fitted.Fits |> Parts.map _.Part)
-            | None -> (=) (responsesAt runs indices[0]).[0]
+            | None -> (=) (Runs.responsesAt runs indices[0]).[0]
 
         let isRuledOut (i: int) =
-            not (Array.forall isAllowed (responsesAt runs i))
+            not (Array.forall isAllowed (Runs.responsesAt runs i))
             || (choice.IsNone && (Runs.siteArray runs).[i].Squares > 0.0)
 
         match choice, Array.init (Runs.units runs).Length id |> Array.filter isRuledOut with
@@ -79,7 +76,7 @@ let private extend
 
 /// Conditions a fit on all the runs, with its parameters held.
 let private complete (solver: Solver) (runs: Runs) (fitted: FittedResponse) : FittedResponse =
-    let admit (range: ResponseRange) (i: int) = Array.fold ResponseRange.admit range (responsesAt runs i)
+    let admit (range: ResponseRange) (i: int) = Array.fold ResponseRange.admit range (Runs.responsesAt runs i)
     let reaches = Parts.toArray fitted.Fits |> Array.choose (_.Part.Latent >> LatentPosterior.reach)
     let isExact = mayFactor solver runs && Array.exists NeighbourChoice.mayLose reaches
 
@@ -93,31 +90,49 @@ let private complete (solver: Solver) (runs: Runs) (fitted: FittedResponse) : Fi
       Fits = Parts.mapi condition fitted.Fits
       Range = Seq.fold admit fitted.Range (Seq.init (Runs.units runs).Length id) }
 
+/// Among few sites, the emulator's own errors can pass for skew or heavy tails. Such a family must win again on all.
+let private tryDoubted (fits: Parts<FittedPart>) : Family option =
+    match fits with
+    | Parts.Single { Part = { Observation = Observation.Power _ } } -> Some Family.positive
+    | Parts.Single { Part = { Observation = Observation.Law law } } when law.Name = GammaLaw.Name ->
+        Some Family.positive
+    | Parts.Single { Part = { Observation = Observation.Law law } } when law.HasHeavyTails -> Some Family.student
+    | _ -> None
+
+let private isNormal (fits: Parts<FittedPart>) : bool =
+    fits.IsSingle && (Parts.toArray fits).[0].Part.Observation.IsNormal
+
 /// Fits runs that are not all equal.
 let fit (checkpoint: unit -> unit) (model: Model) (asked: Family) (solver: Solver) (runs: Runs) : FamilyChoice =
-    let (free, hasSamples) = ((Withheld.create runs).Kept, (Runs.trySamples runs).IsSome)
-    let family = if hasSamples then asked else Family.normal
-    let (first, indices) = pilot checkpoint model family runs (Indices.thin (pilotSize (Runs.space runs)) free)
-    let isKept = Array.zeroCreate<bool> (Runs.units runs).Length
-    Array.append free indices |> Array.iter (fun i -> isKept[i] <- true)
-    let kept = Runs.subset (Array.init isKept.Length id |> Array.filter (Array.get isKept)) runs
+    let free = (Withheld.create runs).Kept
+    let family = if (Runs.trySamples runs).IsSome then asked else Family.normal
+    let first = Indices.thin (pilotSize (Runs.space runs)) free
 
-    let extended (fits: Parts<FittedPart>) =
-        extend checkpoint model solver (runs, kept) first.Fitted.Range (fits |> Parts.map _.Part)
+    // The sites of a pilot are never withheld.
+    let extended (indices: int[]) (fitted: FittedResponse) =
+        let isKept = Array.zeroCreate<bool> (Runs.units runs).Length
+        Array.append free indices |> Array.iter (fun i -> isKept[i] <- true)
+        let kept = Runs.subset (Array.init isKept.Length id |> Array.filter (Array.get isKept)) runs
+        extend checkpoint model solver (runs, kept) fitted.Range (fitted.Fits |> Parts.map _.Part)
 
-    // Among few sites, the emulator's own errors can pass for skew or heavy tails. Such a family must win again.
-    let rival =
-        match first.Fitted.Fits with
-        | Parts.Single { Part = { Observation = Observation.Power _ } } -> Some Family.positive
-        | Parts.Single { Part = { Observation = Observation.Law law } } when law.Name = GammaLaw.Name ->
-            Some Family.positive
-        | Parts.Single { Part = { Observation = Observation.Law law } } when law.HasHeavyTails -> Some Family.student
-        | _ -> None
+    let normalPilot (indices: int[]) = ResponseFit.normal checkpoint model (Runs.subset indices runs)
 
-    let choice =
-        match rival with
-        | Some other when asked = Family.auto ->
-            let normal = extended (Parts.Single(NormalFit.fit checkpoint model (Runs.subset indices runs)))
+    let tried =
+        if
+            family = Family.auto && not (NormalFit.isConstant (Runs.subset first runs)) && NormalTrial.isWorthwhile runs
+        then
+            let small = normalPilot first
+            Some(small, extended first small)
+        else
+            None
+
+    let weighed () =
+        let (chosen, indices) = pilot checkpoint model family runs first
+        let known = if indices = first then Option.map snd tried else None
+
+        match tryDoubted chosen.Fitted.Fits, known with
+        | Some other, _ when family = Family.auto ->
+            let normal = known |> Option.defaultWith (fun () -> extended indices (normalPilot indices))
             let (judged, distributions) = FittedResponse.heldOut normal
 
             FamilyChoice.against
@@ -126,9 +141,15 @@ let fit (checkpoint: unit -> unit) (model: Model) (asked: Family) (solver: Solve
                 { Family = Family.normal; Grounds = ""; Fit = fun _ -> normal }
                 [ { Family = other
                     Grounds = "it suited a sample of the runs"
-                    Fit = fun _ -> extended first.Fitted.Fits } ]
-                kept
-        | _ -> { first with Fitted = extended first.Fitted.Fits }
+                    Fit = fun _ -> extended indices chosen.Fitted } ]
+                normal.Runs
+        | _, Some normal when isNormal chosen.Fitted.Fits -> { chosen with Fitted = normal }
+        | _ -> { chosen with Fitted = extended indices chosen.Fitted }
+
+    let choice =
+        match tried with
+        | Some(small, normal) when NormalTrial.passes small normal -> ResponseFit.uncontested model normal
+        | _ -> weighed ()
 
     { choice with Fitted = complete solver runs choice.Fitted }
 

@@ -1,8 +1,9 @@
 /// Estimating the noise of many sites from a sample of them, each predicted from all the others.
 module internal Stokrig.Core.NoiseStep
 
+/// The most sites that are looked at.
 [<Literal>]
-let private Sample = 3000
+let Sample = 3000
 
 /// The runs that a posterior's noise rests on.
 let sampled (posterior: Posterior) : Runs =
@@ -73,6 +74,7 @@ let normal (checkpoint: unit -> unit) (model: Model) (part: Part) : FittedPart =
 
         { Part = { fitted with Latent = LatentPosterior.alike fitted.Latent.Process latent.Observed weights latent }
           HeldOut = [||]
+          Sampled = Some(runs, Estimate.predictions fitting runs estimate)
           Candidates = candidates
           Reason = account
           Warnings = FitWarnings.ofEstimate fitting gp.Space estimate }
