@@ -5,7 +5,7 @@ open MathNet.Numerics.Distributions
 open Stokrig.Numerics
 
 /// A process conditioned on normal observations, in unique-n form (Binois et al. §2.1): its cost depends on the sites
-/// alone. A site of aᵢ runs, each of variance rᵢ, is one observation whose nugget is rᵢ/(aᵢν).
+/// alone. A site of aᵢ runs, each of variance rᵢ, is one observation whose nugget is rᵢ/(aᵢσ²).
 [<NoComparison; NoEquality>]
 type internal LatentPosterior =
     {

@@ -15,10 +15,10 @@ module Posterior =
           Widening = Widening.none }
 
     /// Conditions a process on runs with normal noise, in O(n³) for n sites, or by neighbours above 10,000. With
-    /// site means ȳ, K = νC + diag(rᵢ/aᵢ), and β the generalised least-squares estimate of the trend:
+    /// site means ȳ, K = σ²C + diag(rᵢ/aᵢ), and β the generalised least-squares estimate of the trend:
     ///
-    ///     mean(x)     = h(x)ᵀβ + k(x)ᵀK⁻¹(ȳ - Hβ)
-    ///     variance(x) = ν - k(x)ᵀK⁻¹k(x) + uᵀ(HᵀK⁻¹H)⁻¹u,  where u = h(x) - HᵀK⁻¹k(x)
+    ///     mean(x)     = H(x)β + k(x)ᵀK⁻¹(ȳ - Hβ)
+    ///     variance(x) = σ² - k(x)ᵀK⁻¹k(x) + uᵀ(HᵀK⁻¹H)⁻¹u,  where u = H(x)ᵀ - HᵀK⁻¹k(x)
     let condition (gp: GaussianProcess) (runs: Runs) : Posterior = ofLatent runs (LatentPosterior.create false gp runs)
 
     /// The runs that it was conditioned on.

@@ -27,8 +27,8 @@ type internal Factorisation =
     /// See `Vecchia.sets`.
     | Conditionals of sets: int[][]
 
-/// What the likelihood needs of a solver. Q is the inverse of K corrected for the trend, α = Qy and W = Q - ααᵀ/ν, so
-/// that ∂ℓ = -½ tr(W ∂K).
+/// What the likelihood needs of a solver. Q is the inverse of K corrected for the trend, α = Qy and W = Q - ααᵀ/σ²,
+/// so that ∂ℓ = -½ tr(W ∂K).
 [<NoComparison; NoEquality>]
 type private Solved =
     {

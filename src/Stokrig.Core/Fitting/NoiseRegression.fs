@@ -29,7 +29,7 @@ module internal NoiseRegression =
           Prior = CoefficientPrior.ofPriors level dimension terms (priors terms.Count)
           Surface = Noise.create dimension (Support.Terms basis) }
 
-    /// Latent variables Δ ~ N(0, ν(C + g A⁻¹)) smoothed to C(C + g A⁻¹)⁻¹Δ (Binois et al. §4.1), in coordinates where
+    /// Latent variables Δ ~ N(0, s²(C + g A⁻¹)) smoothed to C(C + g A⁻¹)⁻¹Δ (Binois et al. §4.1), in coordinates where
     /// they are independent. Sites that others already explain to within the nugget g get no variable of their own.
     let ofProcess
         (level: float)

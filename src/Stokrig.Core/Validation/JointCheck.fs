@@ -41,7 +41,7 @@ let atPoints (latent: LatentPosterior) (factor: float) (xs: float[][]) (sites: C
         (Dense.init joint.Rows joint.Rows (fun i j -> if i = j then own i else factor * joint[i, j]))
         covered
 
-/// Of sites that are left out in turn. The error of site i is αᵢ/Qᵢᵢ, and α has covariance νQ, so the errors have the
+/// Of sites that are left out in turn. The error of site i is αᵢ/Qᵢᵢ, and α has covariance σ²Q, so the errors have the
 /// correlations of Q. Each trend coefficient takes one degree of freedom.
 let leftOut (latent: LatentPosterior) (inverse: Matrix) (sites: CheckedSite[]) : JointErrors =
     let chosen = thin [| 0 .. sites.Length - 1 |]

@@ -11,6 +11,9 @@ internal sealed class SurfaceCharts(Emulator emulator, IReadOnlyList<double>? th
 
     private readonly InputSpace inputs = emulator.Inputs;
 
+    // The charts of the mean and of the noise share their predictions.
+    private readonly Dictionary<(int Along, (int, int)? Held), List<(double X, Prediction P)>> predicted = [];
+
     private IReadOnlyList<Site> Sites =>
         field ??= inputs.Varying.Count == 1 ? emulator.Runs.SitesUpTo(SiteCharts.MostSites) : [];
 
@@ -114,13 +117,18 @@ internal sealed class SurfaceCharts(Emulator emulator, IReadOnlyList<double>? th
 
     private List<(double X, Prediction P)> Curve(int j, (int Input, int Level)? held = null)
     {
+        if (predicted.TryGetValue((j, held), out var known))
+        {
+            return known;
+        }
+
         var points = Enumerable.Range(0, CurvePoints).Select(i => Point((j, i / (CurvePoints - 1.0)))).ToList();
         if (held is var (input, level))
         {
             points.ForEach(point => point[input] = level);
         }
 
-        return [.. points.Zip(emulator.PredictMany(points), (point, p) => (point[j], p))];
+        return predicted[(j, held)] = [.. points.Zip(emulator.PredictMany(points), (point, p) => (point[j], p))];
     }
 
     private double[] Point(params (int Input, double Share)[] moved)

@@ -136,6 +136,20 @@ let tests =
             Expect.equal (Emulator.family (Emulator.fitSpecification byNeighbours runs)) Family.positive "the family"
         }
 
+        test "a steep response keeps its logarithm, despite a slight lean or constant noise" {
+            let (random, cube) = (Random 4, Space.unitBox 4)
+            let steep (x: float[]) = exp (3.0 * (sin (4.0 * x[0]) * x[1] + x[2] * x[2] + 0.3 * x[3]))
+            let points = Array.init 9000 (fun _ -> point random 4)
+
+            for draw in
+                [ (fun x -> steep x * exp (0.03 * normal random))
+                  (fun x -> steep x ** (2.0 / 3.0) + 2.0 + 0.3 * normal random) ] do
+                let emulator =
+                    Emulator.fitUnchecked ignore byNeighbours (Runs.create cube points (Array.map draw points))
+
+                Expect.equal (Emulator.family emulator) Family.positive "the family"
+        }
+
         test "two groups are still found where no run is tied" {
             let runs = runsOf 3000 (fun random x -> 12.0 * happens random x + x[1] + normal random)
             Expect.equal (Emulator.family (Emulator.fitSpecification byNeighbours runs)) Family.twoPart "the family"

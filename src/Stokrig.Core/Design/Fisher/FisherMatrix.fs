@@ -1,5 +1,5 @@
 /// The information of n sites with replicates (Boukouvalas et al. 2014, equation 6), in units of the process variance.
-/// With K = C + diag(νᵢ/aᵢ) = LLᵀ and Aₚ = L⁻¹ ∂ₚK L⁻ᵀ, it is ½ tr(Aₚ A_q) + ½ Σ (aᵢ - 1) hᵢₚ hᵢ_q, where h holds the
+/// With K = C + diag(rᵢ/aᵢ) = LLᵀ and Aₚ = L⁻¹ ∂ₚK L⁻ᵀ, it is ½ tr(Aₚ A_q) + ½ Σ (aᵢ - 1) hᵢₚ hᵢ_q, where h holds the
 /// noise terms. The mean's coefficients form a block of their own, HᵀK⁻¹H.
 module internal Stokrig.Core.FisherMatrix
 
@@ -26,7 +26,7 @@ type Layout =
 type Located =
     {
         Embedded: PointSet
-        /// ν, the variance of one run over the process variance.
+        /// r, the variance of one run over the process variance.
         Ratios: float[]
         /// h, a point to a column.
         NoiseTerms: Matrix

@@ -1,6 +1,6 @@
 /// The information after a further runs at x, new site or not, in O(p n²) for each candidate x.
 ///
-/// Given the design's responses, the mean of those runs is normal about λᵀy with variance s = 1 - vᵀv + ν/a, where
+/// Given the design's responses, the mean of those runs is normal about λᵀy with variance s = 1 - vᵀv + r/a, where
 /// v = L⁻¹k(x). Information adds over conditionals, so it rises by bₚᵀb_q/s + ½ ∂ₚs ∂_q s/s² + ½ (a - 1) hₚ h_q, with
 /// bₚ = Lᵀ∂ₚλ = L⁻¹∂ₚk - Aₚv.
 module internal Stokrig.Core.FisherUpdate
@@ -65,7 +65,7 @@ let fill (layout: Layout) (state: State) (runs: int) (batch: Located) (target: M
     let roots = condition layout state runs batch k v
     LengthscaleSlopes.add (Kernel.profile layout.Assumed.Kernel) state.Located.Embedded batch.Embedded k slopes
 
-    // ∂ₚs = ∂ₚ(1 + ν/a) - vᵀL⁻¹∂ₚk - vᵀbₚ.
+    // ∂ₚs = ∂ₚ(1 + r/a) - vᵀL⁻¹∂ₚk - vᵀbₚ.
     for p in 0..scales do
         if p < scales then
             Dense.algebra.Multiply(1.0, state.Whitener, block n p slopes, block n p b)

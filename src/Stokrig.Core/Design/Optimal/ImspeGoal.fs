@@ -1,6 +1,6 @@
 /// IMSPE as the optimisers see it (Binois et al. §3.1), in units of the process variance. Vectors hold an entry for
 /// each site and then for each trend term. With B the inverse of [K H; Hᵀ -εI] the IMSPE is 1 - tr(BW), and a further
-/// runs at x lower it by (w(x,x) - 2λᵀw + λᵀWλ) / (1 - λᵀk + ν/a), where λ = Bk.
+/// runs at x lower it by (w(x,x) - 2λᵀw + λᵀWλ) / (1 - λᵀk + r/a), where λ = Bk.
 module internal Stokrig.Core.ImspeGoal
 
 open Stokrig.Numerics

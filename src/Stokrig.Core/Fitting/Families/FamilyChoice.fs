@@ -65,15 +65,17 @@ module internal FamilyChoice =
     let private keepsMean (normal: Entry) (rival: Entry) : bool =
         let squares (entry: Entry) = entry.Score.Errors |> Array.map (fun error -> error * error)
         let (gap, error) = PairedScores.lead (squares rival) (squares normal)
+        let margin = 0.1 * Array.sum (squares normal) + 2.0 * error
         let (errors, bias) = (rival.Score.Errors, abs (Bias.score rival.Score.Errors))
 
         let leans =
             if rival.Contender.Family = Family.student then
                 bias > 2.2 || Bias.isSystematic errors rival.Score.Deviations
             else
-                bias > 3.0
+                // Many sites show the slightest lean, which is no reason to keep clearly larger errors.
+                bias > 3.0 && gap > -margin
 
-        not leans && gap < 0.1 * Array.sum (squares normal) + 2.0 * error
+        not leans && gap < margin
 
     /// Whether the first's loss is lower by so much a site, and by so many standard errors.
     let private isBetter (margin: float) (errors: float) (first: Entry) (second: Entry) : bool =

@@ -4,7 +4,7 @@ module internal Stokrig.Core.NormalTrial
 
 open Stokrig.Core.ResponseValues
 
-/// Among thousands of runs, the end of any long tail is far from the rest, but a group made of it gains next to nothing.
+/// Among thousands of runs, the end of any tail is far from the rest, but a group made of it gains next to nothing.
 let private hasGroups (isNormalOdd: bool) (pooled: Pooled) : bool =
     Splits.find pooled |> List.exists (fun split -> Splits.isSuited isNormalOdd split && split.Gain > 0.02)
 
@@ -28,6 +28,11 @@ let private spreadPower (runs: Runs) (predictions: Prediction[]) : float =
         let struct (_, slope) = MathNet.Numerics.Fit.Line(levels, spreads)
         slope
 
+/// Whether a root or a logarithm may help: by evening out the errors, or by flattening a surface with high peaks.
+let private mayGainByPower (runs: Runs) (predictions: Prediction[]) : bool =
+    spreadPower runs predictions > 0.25
+    || MathNet.Numerics.Statistics.Statistics.Skewness(predictions |> Array.map _.Mean) > 1.0
+
 /// Whether a normal fit of all the sites leaves no grounds for another family. Heavy tails count only if the pilot has
 /// them too, since it must be the first to find Student's t better.
 let passes (pilot: FittedResponse) (fitted: FittedResponse) : bool =
@@ -47,5 +52,5 @@ let passes (pilot: FittedResponse) (fitted: FittedResponse) : bool =
             ]
             || hasGroups isOdd pooled
             || fitted.Range.Greatest < infinity
-            || (least pooled >= 0.0 && spreadPower runs predictions > 0.25)
+            || (least pooled >= 0.0 && mayGainByPower runs predictions)
         ))
