@@ -2,14 +2,14 @@ using Stokrig.Reports;
 
 namespace Stokrig.Cli;
 
-/// <summary>Loads and compiles code on a spare core, while a command is busy with something that keeps only one.</summary>
+/// <summary>Loads and compiles code on a spare core, while a command is using only one.</summary>
 internal static class WarmUp
 {
     private const long LargeTable = 4 << 20;
 
     private static int hasStarted;
 
-    /// <summary>For a model file and a report, while a study makes its first runs. It saves a sixth of a short one.</summary>
+    /// <summary>For a model file and a report, during the first runs. It saves a sixth of a short study.</summary>
     public static void ForStudy() => Start(() =>
     {
         var given = new ModelParameters { Lengthscales = [1], Variance = 1, LogNoise = [0] };

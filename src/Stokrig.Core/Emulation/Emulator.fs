@@ -191,7 +191,11 @@ module Emulator =
             emulator
 
     /// `fitSpecification`, calling `checkpoint` often, from any thread. It may raise an exception to stop the work.
-    let fitSpecificationWith (checkpoint: unit -> unit) (specification: Specification) (runs: Runs) : Emulator =
+    let internal fitSpecificationWith
+        (checkpoint: unit -> unit)
+        (specification: Specification)
+        (runs: Runs)
+        : Emulator =
         fitReporting Progress.silent checkpoint specification runs
 
     /// Fits from several starts, choosing whatever the specification leaves open. Unless it names a noise model or

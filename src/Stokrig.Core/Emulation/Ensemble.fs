@@ -139,7 +139,7 @@ module Ensemble =
             { ensemble.Posterior with Parts = Parts.mapi replace ensemble.Posterior.Parts })
 
     /// `distributions`, calling `checkpoint` for each member. It may raise an exception to stop the work.
-    let distributionsWith (checkpoint: unit -> unit) (points: float[][]) (ensemble: Ensemble) : Predictive[] =
+    let internal distributionsWith (checkpoint: unit -> unit) (points: float[][]) (ensemble: Ensemble) : Predictive[] =
         Array.map (Space.toUnit (Posterior.space ensemble.Posterior)) points
         |> Array.chunkBySize 20_000
         |> Array.collect (fun xs ->

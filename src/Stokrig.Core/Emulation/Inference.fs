@@ -109,7 +109,7 @@ module Inference =
         | None -> Array.create free.Mode.Length infinity
 
     /// `estimates`, calling `checkpoint` often. It may raise an exception to stop the work.
-    let estimatesWith (checkpoint: unit -> unit) (emulator: Emulator) : ParameterEstimate list =
+    let internal estimatesWith (checkpoint: unit -> unit) (emulator: Emulator) : ParameterEstimate list =
         let free = freeParameters checkpoint emulator
 
         (free.Labels, free.Mode, standardErrors free)

@@ -94,7 +94,7 @@ module Plan =
         fromFit false report options stream posterior
 
     /// `forError`, calling `report` as `ofModelWith` does.
-    let forErrorWith
+    let internal forErrorWith
         (report: int -> int -> unit)
         (error: float)
         (options: PlanOptions)

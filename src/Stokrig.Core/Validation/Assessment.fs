@@ -91,7 +91,7 @@ module Assessment =
 
     /// `crossValidate`, telling `report` how many folds are done out of how many. It is called often, from any thread,
     /// and may raise an exception to stop the work.
-    let crossValidateWith (report: int -> int -> unit) (emulator: Emulator) : Assessment =
+    let internal crossValidateWith (report: int -> int -> unit) (emulator: Emulator) : Assessment =
         let (posterior, latest) = (emulator.Posterior, ref (0, 0))
 
         let tell (finished: int) (total: int) =

@@ -11,6 +11,7 @@ internal sealed class Chart
 {
     private const int Width = 440;
     private const int MostPoints = 1500;
+    private const string AcrossKey = "across";
 
     private readonly PlotModel model = new()
     {
@@ -28,6 +29,7 @@ internal sealed class Chart
     public Chart(Scale x, Scale y)
     {
         model.Axes.Add(x.ToAxis(AxisPosition.Bottom));
+        model.Axes[0].Key = AcrossKey;
         model.Axes.Add(y.ToAxis(AxisPosition.Left));
         height = y.Categories is { } rows ? 80 + (30 * rows.Count) : 320;
     }
@@ -111,6 +113,9 @@ internal sealed class Chart
         {
             MarkerType = MarkerType.Circle,
             MarkerFill = OxyColor.FromAColor(175, colour),
+
+            // Otherwise a map's colour bar takes over, and hides every point that has no value on it.
+            ColorAxisKey = AcrossKey,
         };
         series.Points.AddRange(Evenly([.. points]).Select(point => new ScatterPoint(point.X, point.Y, point.Radius)));
         return Add(series, colour, series.Points.Count > 0 ? name : null);

@@ -55,7 +55,8 @@ internal static class CrossingPage
         }
 
         var title = $"Where {emulator.Response} crosses {AnswerWords.Given(found.Goal.Level!.Value)}";
-        var averaging = $" This is averaged over {List(hidden)}, so a value between may mean that it depends on those.";
+        var averaging = $" This is averaged over {List(hidden)}, so a value between may mean that it varies with "
+            + (hidden is [_] ? "that input." : "those inputs.");
         var page = new Page(title, found.Summary, found.Warnings).Section(
             "The map",
             $"How sure the emulator is that {found.Condition}: at 1 it surely is, and at 0 surely not."

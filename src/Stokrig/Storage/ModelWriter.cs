@@ -8,7 +8,8 @@ namespace Stokrig;
 /// <summary>Writes an emulator's runs and parameters. Its factor is recomputed on reading.</summary>
 internal static class ModelWriter
 {
-    private static readonly ModelJson Json = new(new(ModelJson.Default.Options) { Converters = { new SitesConverter() } });
+    private static readonly ModelJson Json =
+        new(new(ModelJson.Default.Options) { Converters = { new SitesConverter() } });
 
     public static void Write(Stream stream, EmulatorSet emulators)
     {

@@ -4,7 +4,7 @@ using Microsoft.FSharp.Core;
 
 namespace Stokrig;
 
-/// <summary>Writes the sites as the serialiser would, but shares the formatting of their numbers among threads.</summary>
+/// <summary>Writes the sites as the serialiser would, but formats their numbers on several threads.</summary>
 internal sealed class SitesConverter : JsonConverter<StoredSite[]>
 {
     private const int Stretch = 512, StretchesHeld = 32;

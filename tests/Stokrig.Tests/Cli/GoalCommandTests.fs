@@ -146,6 +146,23 @@ let tests =
                 Expect.isFalse (Directory.Exists(folder.Path "out")) "a folder"
             }
 
+        test "the map of a contour shows the sites" {
+            use folder = new Folder()
+            let (runs, model, report) = (folder.Path "runs.csv", folder.Path "model.json", folder.Path "map.html")
+
+            File.WriteAllLines(
+                runs,
+                "a,b,y"
+                :: [ for a in 0..4 do
+                         for b in 0..3 -> $"{a},{b},{a * a + b}.{a * b % 3}" ]
+            )
+
+            Command.succeed [ "fit"; runs; "-o"; model ] |> ignore
+            Command.succeed [ "contour"; model; "--level"; "6"; "--report"; report ] |> ignore
+            let map = (File.ReadAllText report).Split("</svg>")[0]
+            Expect.equal (map.Split("<ellipse").Length - 1) 20 "a dot for each"
+        }
+
         test "the commands ask for a goal where the model has none" {
             let model = sample "model-1-latent.json"
             Command.refuses [ "--minimise or --maximise" ] [ "best"; model ]

@@ -24,9 +24,10 @@ let tests =
                     close 0.025 $"at most {k} of {count}" (Binomial.CDF(chance, count, float k)) share
         }
 
-        test "at Finnish densities it persists in both species together, and seldom in raccoon dogs alone" {
-            within 0.0 25.0 "together" (extinct 0.35 0.77 [])
-            within 50.0 100.0 "alone" (extinct 0.0 0.77 [])
+        test "at Finnish densities it persists in both species together, and mostly dies out in either alone" {
+            within 0.0 5.0 "together" (extinct 0.35 0.77 [])
+            within 70.0 100.0 "in raccoon dogs" (extinct 0.0 0.77 [])
+            within 70.0 100.0 "in foxes" (extinct 0.35 0.0 [])
             within 95.0 100.0 "at the least densities" (extinct 0.1 0.1 [])
         }
 
