@@ -83,3 +83,6 @@ module internal ResidualShape =
     /// Flatter than a normal, as two modes are.
     let isFlat (shape: ResidualShape) : bool =
         shape.Size > 0.0 && shape.Kurtosis < 3.0 - max 0.8 (3.0 * sqrt (12.0 / shape.Size))
+
+    /// Unlike a normal in any of those ways.
+    let isOdd (shape: ResidualShape) : bool = rejectsNormal shape || isFlat shape

@@ -12,6 +12,9 @@ module internal FittedResponse =
           Range = fitted.Range
           Widening = Widening.none }
 
+    /// The part of a fit that has only one.
+    let only (fitted: FittedResponse) : FittedPart = Array.exactlyOne (Parts.toArray fitted.Fits)
+
     /// The sites of `Posterior.judged`, and the distribution of each when it is left out.
     let heldOut (fitted: FittedResponse) : Runs * Predictive[] =
         let (fits, whole) = (Parts.toArray fitted.Fits, posterior fitted)

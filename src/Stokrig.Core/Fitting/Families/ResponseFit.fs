@@ -10,7 +10,7 @@ let private FewestRuns = 12L
 /// Fits the normal family, within the range that the runs give evidence of.
 let normal (checkpoint: unit -> unit) (model: Model) (runs: Runs) : FittedResponse =
     let fit = NormalFit.fit checkpoint model runs
-    SinglePartFit.ofPart (range (ResponseValues.ofRuns runs) (Runs.siteArray runs) fit.HeldOut) runs fit
+    SinglePartFit.ofPart (range (pool runs) (Runs.siteArray runs) fit.HeldOut) runs fit
 
 /// A normal fit that no other family was weighed against.
 let uncontested (model: Model) (fitted: FittedResponse) : FamilyChoice =
@@ -29,8 +29,8 @@ let private choose
     (further: ResponseRange -> Pooled -> bool -> Contender list)
     (runs: Runs)
     : FamilyChoice =
-    let (pooled, fitted) = (ResponseValues.ofRuns runs, normal checkpoint model runs)
-    let (possible, fit) = (fitted.Range, (Parts.toArray fitted.Fits)[0])
+    let (pooled, fitted) = (pool runs, normal checkpoint model runs)
+    let (possible, fit) = (fitted.Range, FittedResponse.only fitted)
     let shape = ResidualShape.create runs fit.HeldOut
 
     let incumbent =
@@ -44,7 +44,7 @@ let private choose
                     SinglePartFit.ofPart possible own (NormalFit.fit checkpoint model own) }
 
     let isRejected = ResidualShape.rejectsNormal shape
-    let isOdd = isRejected || ResidualShape.isFlat shape || fit.Part.Shrinkage > 0.0
+    let isOdd = ResidualShape.isOdd shape || fit.Part.Shrinkage > 0.0
 
     let errors = FittedResponse.squaredErrors runs fit.HeldOut
     let isExact = Array.average errors < 1e-5 * SiteData.scale (SiteData.ofRuns Mean.Constant runs)
@@ -65,7 +65,7 @@ let private mode
     (leastCount: float)
     (runs: Runs)
     : FittedPart * ResponseRange =
-    let (pooled, dimension) = (ResponseValues.ofRuns runs, Space.dimension (Runs.space runs))
+    let (pooled, dimension) = (pool runs, Space.dimension (Runs.space runs))
 
     if pooled.Responses.Length = 1 then
         let observation = Observation.Constant(least pooled)
@@ -77,7 +77,7 @@ let private mode
         NormalFit.unestimated (NormalFit.level model scale scale runs) [], range pooled (Runs.siteArray runs) [||]
     else
         let fitted = (choose checkpoint model leastCount (fun _ _ _ -> []) runs).Fitted
-        (Parts.toArray fitted.Fits)[0], fitted.Range
+        FittedResponse.only fitted, fitted.Range
 
 /// Fits the part with this index of a two-part model, to what it sees of the runs.
 let private partOfTwo
@@ -121,7 +121,7 @@ let private twoPartIfSuited
               twoPart checkpoint model possible split.Threshold ]
 
 let private named (checkpoint: unit -> unit) (model: Model) (family: Family) (runs: Runs) : FamilyChoice =
-    let pooled = ResponseValues.ofRuns runs
+    let pooled = pool runs
     let seen = range pooled (Runs.siteArray runs) [||]
     let underLaw (law: RunLaw) = SinglePartFit.ofPart ResponseRange.any runs (LawFit.fit checkpoint model law runs)
     let plainly (fitted: FittedResponse) = { Fitted = fitted; Reason = "" }
@@ -154,7 +154,7 @@ let fit (checkpoint: unit -> unit) (model: Model) (family: Family) (runs: Runs) 
             else
                 "The family is normal: summaries of runs show no other."
         )
-    | FamilyKind.Auto when areBinary (ResponseValues.ofRuns runs) && not (Specification.presumesNormal model) ->
+    | FamilyKind.Auto when areBinary (pool runs) && not (Specification.presumesNormal model) ->
         { named checkpoint model Family.binary runs with
             Reason = "The family is binary: every run is 0 or 1." }
     | FamilyKind.Auto -> choose checkpoint model 0.0 (twoPartIfSuited checkpoint model) runs

@@ -7,8 +7,10 @@ open System
 [<NoComparison; NoEquality>]
 type Pooled = { Responses: float[]; Shares: float[]; Runs: int64[] }
 
-let pool (samples: Sample[]) : Pooled =
-    let (responses, shares, runs) =
+let pool (runs: Runs) : Pooled =
+    let samples = Option.get (Runs.trySamples runs)
+
+    let (responses, shares, counts) =
         [| for sample in samples do
                let total = float (Sample.count sample) * float samples.Length
 
@@ -19,9 +21,7 @@ let pool (samples: Sample[]) : Pooled =
         |> Array.sortBy (fun (y, _, _) -> y)
         |> Array.unzip3
 
-    { Responses = responses; Shares = shares; Runs = runs }
-
-let ofRuns (runs: Runs) : Pooled = pool (Option.get (Runs.trySamples runs))
+    { Responses = responses; Shares = shares; Runs = counts }
 
 let least (pooled: Pooled) : float = pooled.Responses[0]
 

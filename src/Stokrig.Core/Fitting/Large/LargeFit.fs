@@ -100,7 +100,9 @@ let private tryDoubted (fits: Parts<FittedPart>) : Family option =
     | _ -> None
 
 let private isNormal (fits: Parts<FittedPart>) : bool =
-    fits.IsSingle && (Parts.toArray fits).[0].Part.Observation.IsNormal
+    match fits with
+    | Parts.Single only -> only.Part.Observation.IsNormal
+    | Parts.Two _ -> false
 
 /// Fits runs that are not all equal.
 let fit (checkpoint: unit -> unit) (model: Model) (asked: Family) (solver: Solver) (runs: Runs) : FamilyChoice =

@@ -10,7 +10,7 @@ let private hasGroups (isNormalOdd: bool) (pooled: Pooled) : bool =
 
 /// Whether the values alone speak for no other family, as whole numbers and a clear gap do.
 let isWorthwhile (runs: Runs) : bool =
-    let pooled = ofRuns (Runs.thin NoiseStep.Sample runs)
+    let pooled = pool (Runs.thin NoiseStep.Sample runs)
     not (areWhole pooled || hasGroups false pooled)
 
 /// The power of the predicted mean by which the errors grow. A square root evens out ½, and a logarithm 1 (Box and Cox
@@ -36,21 +36,18 @@ let private mayGainByPower (runs: Runs) (predictions: Prediction[]) : bool =
 /// Whether a normal fit of all the sites leaves no grounds for another family. Heavy tails count only if the pilot has
 /// them too, since it must be the first to find Student's t better.
 let passes (pilot: FittedResponse) (fitted: FittedResponse) : bool =
-    let only (own: FittedResponse) = (Parts.toArray own.Fits)[0]
-
-    (only fitted).Sampled
+    (FittedResponse.only fitted).Sampled
     |> Option.exists (fun (runs, predictions) ->
-        let (pooled, shape) = (ofRuns runs, ResidualShape.create runs predictions)
-        let isOdd = ResidualShape.rejectsNormal shape || ResidualShape.isFlat shape
+        let (pooled, shape) = (pool runs, ResidualShape.create runs predictions)
 
         not (
             ResidualShape.isTied shape
             || ResidualShape.isSkewed shape
             || List.forall (ResidualShape.hasHeavyTails 2.0) [
                 shape
-                ResidualShape.create pilot.Runs (only pilot).HeldOut
+                ResidualShape.create pilot.Runs (FittedResponse.only pilot).HeldOut
             ]
-            || hasGroups isOdd pooled
+            || hasGroups (ResidualShape.isOdd shape) pooled
             || fitted.Range.Greatest < infinity
             || (least pooled >= 0.0 && mayGainByPower runs predictions)
         ))
