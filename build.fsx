@@ -119,7 +119,7 @@ let tool () : unit =
         eprintfn "The command is installed, but not compiled ahead of time, so it starts a little slower."
 
 /// The commit of each release. Today's assemblies must be able to stand in for those of every one.
-let releases: string list = [ "7ce2dfd" ]
+let releases: string list = [ "7ce2dfd"; "ccc746a" ]
 
 /// Builds each release that the git history holds into artifacts/released, once.
 let buildReleases () : unit =
