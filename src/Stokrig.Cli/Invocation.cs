@@ -33,8 +33,8 @@ internal sealed class Invocation(
     public static void CheckOutput(string? output, params IEnumerable<string?> others)
     {
         var target = output is null or Standard ? null : AtomicFile.Destination(output);
-        static string Resolve(string path) => File.Exists(path) ? AtomicFile.Destination(path) : Path.GetFullPath(path);
-        if (target is not null && others.OfType<string>().Select(Resolve).Contains(target))
+        if (target is not null && !AtomicFile.IsDevice(target)
+            && others.OfType<string>().Any(other => Paths.AreSame(Path.GetFullPath(other), target)))
         {
             throw new ArgumentException($"Cannot write '{output}': this command uses that file for something else.");
         }
@@ -68,6 +68,19 @@ internal sealed class Invocation(
         else
         {
             AtomicFile.WriteText(path, write);
+        }
+    }
+
+    /// <summary>Writes a file in a study's folder. If another program has it open, that is only a warning.</summary>
+    public void Publish(Action write)
+    {
+        try
+        {
+            write();
+        }
+        catch (FileInUseException inUse)
+        {
+            Warn(inUse.Message);
         }
     }
 

@@ -69,10 +69,11 @@ internal static class Program
     {
         using var cancellation = new CancellationTokenSource();
         using var signals = new StopSignals(cancellation);
-        using var output = new StreamWriter(Console.OpenStandardOutput(), bufferSize: 1 << 16) { NewLine = "\n" };
+        var (output, error) = StandardStreams.Open();
+        using var flushed = output;
         try
         {
-            return Run(arguments, output, Console.Error, cancellation.Token);
+            return Run(arguments, output, error, cancellation.Token);
         }
         catch (IOException) when (cancellation.IsCancellationRequested)
         {

@@ -48,15 +48,15 @@ internal sealed class RunCommand : StokrigCommand
             }
 
             var finished = SequentialStudy.Run(store, progress, call.Cancellation);
-            finished.Emulators.Save(model);
+            call.Publish(() => finished.Emulators.Save(model));
             if (finished.FindAnswer(call.Cancellation) is InputPosterior { Matches: true } found)
             {
-                call.Write(posterior, writer => AnswerOutput.WriteDraws(writer, found));
+                call.Publish(() => call.Write(posterior, writer => AnswerOutput.WriteDraws(writer, found)));
             }
             else if (finished.Answer is InputPosterior)
             {
                 // Draws for earlier observations must not pass for the answer to these.
-                File.Delete(posterior);
+                call.Publish(() => AtomicFile.Delete(posterior));
             }
 
             foreach (var each in finished.Emulators.Where(each => each.CanBeValidated))
@@ -64,7 +64,7 @@ internal sealed class RunCommand : StokrigCommand
                 each.CrossValidate(progress, call.Cancellation);
             }
 
-            Report.Of(finished).Save(report);
+            call.Publish(() => Report.Of(finished).Save(report));
             return (finished, store.Runs.Count(run => run.Status == RunStatus.Failed));
         });
 

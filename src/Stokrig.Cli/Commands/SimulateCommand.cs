@@ -32,7 +32,7 @@ internal sealed class SimulateCommand : StokrigCommand
                 ? throw new ArgumentException(
                     $"{folder} holds a different design, of {store.Runs.Count} runs and not {points.Count}. "
                     + "Choose another folder.")
-                : store.Simulate(points, progress, call.Cancellation));
+                : store.Settled(() => store.Simulate(points, progress, call.Cancellation)));
         var done = runs.Count(run => run.Status == RunStatus.Done);
         var table = Path.Combine(folder, RunExport.RunsFile);
         call.Print(

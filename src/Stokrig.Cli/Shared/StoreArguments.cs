@@ -60,7 +60,7 @@ internal sealed class StoreArguments
             throw;
         }
 
-        store.Export();
+        call.Publish(store.Export);
         if (store.Runs.Where(run => run.Status == RunStatus.Failed).ToList() is [var first, ..] failed)
         {
             call.Warn($"{failed.Count} of {store.Runs.Count} runs failed; {RunExport.FailuresFile} says why. "

@@ -49,7 +49,7 @@ module Space =
 
         assemble all (Array.create all.Length [||])
 
-    let private indexOf (name: string) (space: Space) : int =
+    let internal indexOf (name: string) (space: Space) : int =
         space.All
         |> Array.tryFindIndex (fun input -> input.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
         |> Option.defaultWith (fun () -> Guard.refuse $"There is no input '{name}'.")

@@ -37,8 +37,8 @@ public static class StoreScreening
             throw new ArgumentException("The screening's inputs are not those of the store's study.");
         }
 
-        return screening.Complete(asked => asked.Zip(
+        return store.Settled(() => screening.Complete(asked => asked.Zip(
             store.Simulate(asked.Select(run => run.Point), progress, cancellation),
-            (run, stored) => (run.Id, stored.Responses.ElementAtOrDefault(index))));
+            (run, stored) => (run.Id, stored.Responses.ElementAtOrDefault(index)))));
     }
 }

@@ -6,7 +6,7 @@ namespace Stokrig.Studies;
 /// </summary>
 internal sealed class Attempts
 {
-    private const long MostResultBytes = 1 << 24;
+    public const string Folder = "attempts";
 
     private readonly SimulatorCommand command;
     private readonly IReadOnlyList<string> responses;
@@ -19,10 +19,18 @@ internal sealed class Attempts
     {
         var inputs = study.RequireInputs();
         (command, responses, places) = (study.Command!, study.Responses, new(inputs));
-        root = Path.GetFullPath(Path.Combine(storeFolder, "attempts"));
+        root = Path.GetFullPath(Path.Combine(storeFolder, Folder));
         files = [.. command.Templates.Select(
-            each => InputFile.Read(each.Key, Path.Combine(command.WorkingDirectory, each.Value)))];
+            each => InputFile.Read(each.Key, Paths.Full(command.WorkingDirectory, each.Value)))];
         List<string> used = [.. command.Words.SelectMany(word => places.In("The command", word))];
+        Lines = new(inputs, responses);
+        if (command.IsWorker && (used is not [] || files is not [] || command.Output is not null))
+        {
+            throw new ArgumentException(
+                "A worker reads each run from its input and prints the answer, so it cannot have "
+                + (used is [var place, ..] ? $"{{{place}}} in its command." : "templates or an output file."));
+        }
+
         hasFolder = used.Contains(Placeholders.Folder) && !inputs.Names.Contains(Placeholders.Folder);
         if (!hasFolder && (files is not [] || command.Output is not null))
         {
@@ -33,8 +41,20 @@ internal sealed class Attempts
         }
 
         used.AddRange(files.SelectMany(file => places.In($"The template of '{file.Name}'", file.Text)));
-        Unused = [.. inputs.Varying.Select(input => input.Name).Except(used)];
+        Unused = command.IsWorker ? [] : [.. inputs.Varying.Select(input => input.Name).Except(used)];
+        if (BatchFile.Is(ProgramPath.TryOnPath(Program(command.Words[0]), command.WorkingDirectory) ?? ""))
+        {
+            var passed = command.Words.SelectMany(word => places.In("The command", word)).ToHashSet();
+            inputs.Where(input => passed.Contains(input.Name)).SelectMany(input => input.Levels).Concat(command.Words)
+                .ToList().ForEach(BatchFile.Check);
+        }
     }
+
+    /// <summary>What a worker reads and prints.</summary>
+    public WorkerLines Lines { get; }
+
+    /// <summary>The words that start a worker, which are the same for every run.</summary>
+    public string[] WorkerWords => Words(places.Unescape);
 
     /// <summary>The inputs that vary but never reach the program.</summary>
     public IReadOnlyList<string> Unused { get; }
@@ -54,28 +74,33 @@ internal sealed class Attempts
             files.ForEach(file => file.Write(places, run, folder));
         }
 
-        string[] words = [.. command.Words.Select(word => places.Fill(word, run, folder, value => value))];
-        return [ProgramPath.InFolder(words[0], command.WorkingDirectory), .. words[1..]];
+        return Words(word => places.Fill(word, run, folder, value => value));
     }
 
-    /// <summary>Reads what a program left.</summary>
-    public Outcome Read(StoredRun run, int exitCode, string output, string errorOutput)
+    /// <summary>Reads what a program left: its exit code, and its output or the end of it.</summary>
+    public Outcome Read(StoredRun run, int exitCode, string output, bool isCut)
     {
         if (exitCode != 0)
         {
-            return Outcome.Failure($"The program exited with code {exitCode}.", errorOutput);
+            return Outcome.Failure($"The program exited with code {exitCode}.") with { ExitCode = exitCode };
         }
 
         if (command.Output is not { } name)
         {
-            return ResultText.OfOutput(output, responses).With(errorOutput);
+            return ResultText.OfOutput(output, isCut, responses);
         }
 
-        var file = new FileInfo(Path.Combine(FolderOf(run), name));
-        return file is { Exists: true, Length: > 0 and <= MostResultBytes }
-            ? ResultText.OfFile(name, File.ReadAllText(file.FullName), responses).With(errorOutput)
-            : Outcome.Failure(
-                $"The program left no '{name}' in its folder, or one that is empty or over 16 MB.", errorOutput);
+        try
+        {
+            var file = new FileInfo(Paths.Real(Path.Combine(FolderOf(run), name)));
+            return file is { Exists: true, Length: > 0 and <= ResultText.MostBytes }
+                ? ResultText.OfFile(name, ProgramText.Read(file.FullName), responses)
+                : Outcome.Failure($"The program left no '{name}' in its folder, or one that is empty or over 16 MB.");
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            return Outcome.Failure($"Its '{name}' cannot be read. {failure.Message}");
+        }
     }
 
     /// <summary>The outcome of a failed attempt, with the folder that is kept for it.</summary>
@@ -98,6 +123,11 @@ internal sealed class Attempts
             // The result is stored, so a folder that is still in use may stay.
         }
     }
+
+    private string Program(string word) => ProgramPath.InFolder(word, command.WorkingDirectory);
+
+    private string[] Words(Func<string, string> fill) =>
+        [Program(fill(command.Words[0])), .. command.Words.Skip(1).Select(fill)];
 
     private string FolderOf(StoredRun run) => Path.Combine(root, $"{run.Id}-{run.Attempts + 1}");
 }

@@ -16,7 +16,7 @@ internal sealed record InputFile(string Name, string Text, Encoding Encoding)
     {
         var bytes = !File.Exists(path) ? throw new ArgumentException($"There is no template '{path}'.")
             : new FileInfo(path).Length > MostBytes ? null
-            : File.ReadAllBytes(path);
+            : Paths.ReadShared(path);
         return bytes is not null && TextEncoding.Detect(bytes) is { } encoding
             ? new(name, encoding.GetString(bytes), encoding)
             : throw new ArgumentException($"The template '{path}' is not text of under 64 MB.");

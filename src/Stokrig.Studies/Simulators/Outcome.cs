@@ -7,18 +7,16 @@ internal readonly record struct Outcome(IReadOnlyList<double?> Responses, string
 {
     public const double LargestResponse = Simulator.LargestResponse;
 
-    public static Outcome Failure(string reason, string errorOutput = "") =>
-        new([], $"{reason}\n{errorOutput.Trim().Replace('\0', ' ')}".TrimEnd());
+    /// <summary>The exit code, if that is why it failed.</summary>
+    public int? ExitCode { get; init; }
 
-    /// <summary>Runs a simulator in this process.</summary>
-    public static Outcome Of(Simulator simulator, StoredRun run, CancellationToken cancellation) =>
-        simulator.Attempt(run.Point, Interop.Stream(run.Seed!.Value), cancellation).AsTask().GetAwaiter()
-            .GetResult() switch
-        {
-            (_, { } failure) => Failure(failure.Reason.Replace('\0', ' ')),
-            var (response, _) => new([response], null),
-        };
+    public static Outcome Failure(string reason, string errorOutput = "") =>
+        new([], $"{reason}\n{errorOutput.Trim()}".Replace('\0', ' ').TrimEnd());
+
+    public static Outcome TimedOut(SimulatorCommand command) =>
+        Failure($"The program was ended at its timeout of {command.TimeoutText} s.");
 
     /// <summary>Adds a program's error output to a failure.</summary>
-    public Outcome With(string errorOutput) => Error is null ? this : Failure(Error, errorOutput);
+    public Outcome With(string errorOutput) =>
+        Error is null ? this : this with { Error = Failure(Error, errorOutput).Error };
 }

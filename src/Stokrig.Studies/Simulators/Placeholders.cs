@@ -34,8 +34,11 @@ internal sealed class Placeholders
                 + $"{{{Spelling.Nearest(unknown, names)}}}? For the text itself, write {{{{{unknown}}}}}.");
         }
 
-        return matches.ConvertAll(match => match.Groups["name"].Value);
+        return [.. matches.Select(match => match.Groups["name"]).Where(name => name.Success).Select(name => name.Value)];
     }
+
+    /// <summary>A text that has no places, with each {{name}} as {name}.</summary>
+    public string Unescape(string text) => places.Replace(text, match => match.Groups["literal"].Value);
 
     /// <summary>Fills each place once, so that braces in a value stay text.</summary>
     public string Fill(string text, StoredRun run, string folder, Func<string, string> escape)
@@ -52,7 +55,7 @@ internal sealed class Placeholders
 
     // The shortest digits that read back exactly, with no exponent, which bc and many parsers misread. A whole
     // number that fits 64 bits has all its digits, since it may be read as an integer.
-    private static string Format(double value)
+    public static string Format(double value)
     {
         var format = double.IsInteger(value) && Math.Abs(value) < 1e19 ? "F0" : "R";
         var shortest = Math.Abs(value).ToString(format, CultureInfo.InvariantCulture);

@@ -21,6 +21,12 @@ public sealed record SimulatorCommand
     /// <summary>The program and its arguments.</summary>
     public IReadOnlyList<string> Words { get; }
 
+    /// <summary>
+    /// Whether one process makes many runs. It reads a line of JSON for each, with "run", "seed" and "inputs", and
+    /// prints one with "run" and the responses. Its words then have no places for a run's values.
+    /// </summary>
+    public bool IsWorker { get; init; }
+
     /// <summary>The folder in which it runs; by default the current one.</summary>
     public string WorkingDirectory { get; init => field = Required(value); } = ".";
 
@@ -67,6 +73,7 @@ public sealed record SimulatorCommand
 
     private static string Inside(string name) =>
         string.IsNullOrWhiteSpace(name) || Path.IsPathRooted(name) || name.Split('/', '\\').Contains("..")
+            || Paths.IsWindowsDevice(name)
             ? throw new ArgumentException($"'{name}' must name a file inside the attempt's folder.")
             : name.StartsWith("{dir}/", StringComparison.Ordinal) ? Inside(name[6..]) : name;
 }

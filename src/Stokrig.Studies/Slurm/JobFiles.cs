@@ -2,66 +2,69 @@ using System.Globalization;
 
 namespace Stokrig.Studies;
 
-/// <summary>The folder of each job array: scripts on the way out, and one result file a task on the way back.</summary>
+/// <summary>The folder of each job array: scripts on the way out, and one result file a run on the way back.</summary>
 internal sealed class JobFiles(string storeFolder, SimulatorCommand command, Attempts attempts)
 {
+    public const string Folder = "slurm";
     public const string Script = "job.sh";
 
     private const string Request = "request";
     private const string Withdrawn = "withdrawn";
     private const int Killed = 137;
 
-    private readonly string root = Path.GetFullPath(Path.Combine(storeFolder, "slurm"));
+    private readonly string root = Path.GetFullPath(Path.Combine(storeFolder, Folder));
+    private readonly Dictionary<string, bool> hasWorkers = [];
+
+    /// <summary>Whether a new task serves several runs.</summary>
+    public bool SharesTasks => command.IsWorker;
 
     /// <summary>Writes an array's scripts and returns its folder.</summary>
     public string Write(string name, IReadOnlyList<StoredRun> runs, string[] request)
     {
         var folder = Directory.CreateDirectory(Path.Combine(root, name)).FullName;
+        void Put(string file, string text) => File.WriteAllText(Path.Combine(folder, file), text);
+        string Launch(string[] words) =>
+            $"cd {Quote(Paths.Full(command.WorkingDirectory))} && exec {string.Join(' ', words.Select(Quote))}\n";
+
         File.WriteAllLines(Path.Combine(folder, Request), request);
         var limit = command.Timeout is null ? "0" : command.TimeoutText;
-
-        // timeout gives the program a process group, and with a limit of 0 never ends it. What the program leaves in
-        // the background would hold the pipes open, so it is ended after a grace of three seconds. A result appears
-        // whole or not at all: the exit code on one line, then the end of the output.
-        File.WriteAllText(Path.Combine(folder, Script), $$"""
-            #!/bin/sh
-            task=$SLURM_ARRAY_TASK_ID
-            mark={{Descendants.Variable}}={{name}}-$task
-            sweep() {
-                kill -s KILL -- "-$(cat "$task.pid")" $(grep -lszx "$mark" /proc/[0-9]*/environ | cut -d/ -f3)
-            }
-            {
-                {
-                    env "$mark" timeout -s KILL {{limit}} sh "./$task.sh" </dev/null &
-                    echo $! >"$task.pid"
-                    wait $!
-                    echo $? >"$task.code"
-                    { sleep 3; sweep; } >/dev/null 2>&1 &
-                } | tail -c {{ChildProcess.OutputBytes}} >"$task.out" || rm "$task.code"
-            } 2>&1 | tail -c {{ChildProcess.ErrorBytes}} >"$task.err"
-            sweep 2>/dev/null
-            code=$(cat "$task.code") && cat "$task.code" "$task.out" >"$task.tmp" && mv "$task.tmp" "$task.result"
-            exit "${code:-1}"
-
-            """.ReplaceLineEndings("\n"));
-        var directory = Quote(Path.GetFullPath(command.WorkingDirectory));
-        foreach (var (index, run) in runs.Index())
+        Put(Script, command.IsWorker ? JobScript.ForWorker(name, limit) : JobScript.ForRun(name, limit));
+        if (command.IsWorker)
         {
-            var words = string.Join(' ', attempts.Prepare(run).Select(Quote));
-            File.WriteAllText(PathOf(new(name, index, null), "sh"), $"cd {directory} && exec {words}\n");
+            Put(JobScript.WorkerFile, Launch(attempts.WorkerWords));
+        }
+
+        foreach (var task in runs.GroupBy(run => run.Task!.Index))
+        {
+            if (command.IsWorker)
+            {
+                Put($"{task.Key}.runs", string.Concat(task.Select(run => attempts.Lines.Request(run) + "\n")));
+            }
+            else
+            {
+                Put($"{task.Key}.sh", Launch(attempts.Prepare(task.Single())));
+            }
         }
 
         return folder;
     }
 
-    /// <summary>The tasks of an array that have left a result.</summary>
-    public HashSet<string> Results(string name) => Directory.Exists(Path.Combine(root, name))
-        ? [.. Directory.EnumerateFiles(Path.Combine(root, name), "*.result")]
-        : [];
-
-    public string PathOf(SlurmTask task, string kind) => Path.Combine(root, task.Name, $"{task.Index}.{kind}");
+    /// <summary>Those of an array's runs that have left a result.</summary>
+    public List<StoredRun> WithResults(string name, IEnumerable<StoredRun> runs)
+    {
+        HashSet<string> results = Directory.Exists(Path.Combine(root, name))
+            ? [.. Directory.EnumerateFiles(Path.Combine(root, name), "*.result")]
+            : [];
+        return [.. runs.Where(run => results.Contains(PathOf(run, "result")))];
+    }
 
     public bool HasStarted(SlurmTask task) => File.Exists(PathOf(task, "err"));
+
+    public bool HasStarted(StoredRun run) => File.Exists(PathOf(run, "err"));
+
+    /// <summary>Whether its task's worker was to make other runs before it.</summary>
+    public bool FollowsOthers(StoredRun run) => PathOf(run.Task!, "runs") is var path && File.Exists(path)
+        && attempts.Lines.Read(File.ReadLines(path).First())?.Run != run.Id;
 
     /// <summary>Whether an array is known to have been submitted with other arguments.</summary>
     public bool AskedOtherwise(string name, string[] request) =>
@@ -74,19 +77,23 @@ internal sealed class JobFiles(string storeFolder, SimulatorCommand command, Att
 
     public bool IsWithdrawn(string name) => File.Exists(Path.Combine(root, name, Withdrawn));
 
-    public Outcome Read(StoredRun run) =>
-        File.ReadAllText(PathOf(run.Task!, "result")).Split('\n', 2) is [var first, var output]
-        && int.TryParse(first, CultureInfo.InvariantCulture, out var code)
-            ? code == Killed && command.Timeout is not null
-                ? Outcome.Failure(
-                    $"The program was killed, at its timeout of {command.TimeoutText} s or by the system.",
-                    Errors(run.Task!))
-                : attempts.Read(run, code, output, Errors(run.Task!))
-            : Outcome.Failure("The task's result file is damaged.", Errors(run.Task!));
+    public Outcome Read(StoredRun run) => Read(run, PathOf(run, "result"));
 
-    /// <summary>The program's error output, and whatever Slurm wrote about the task.</summary>
-    public string Errors(SlurmTask task) => string.Concat(
-        new[] { PathOf(task, "err"), PathOf(task, "log") }.Where(File.Exists).Select(File.ReadAllText));
+    /// <summary>The answer that a worker's task was still holding when it was ended, if any.</summary>
+    public Outcome? ReadHeld(StoredRun run) => PathOf(run, "held") is var path && File.Exists(path)
+        ? Read(run, path)
+        : null;
+
+    /// <summary>The end of the program's error output, and whatever Slurm wrote about the task.</summary>
+    public string Errors(StoredRun run)
+    {
+        static string Text(string path) => File.Exists(path) ? ProgramText.Read(path) : "";
+        var task = run.Task!;
+        var own = HasWorkers(task.Name) && Text(PathOf(run, "err")) is not "" and var noted
+            ? noted
+            : Text(PathOf(task, "err")) + Text(PathOf(task, "more"));
+        return own[Math.Max(0, own.Length - ChildProcess.ErrorBytes)..] + Text(PathOf(task, "log"));
+    }
 
     public void Remove(string name)
     {
@@ -101,4 +108,34 @@ internal sealed class JobFiles(string storeFolder, SimulatorCommand command, Att
     }
 
     private static string Quote(string word) => $"'{word.Replace("'", @"'\''")}'";
+
+    // The study may have changed since the array was submitted.
+    private bool HasWorkers(string name) => hasWorkers.TryGetValue(name, out var known)
+        ? known
+        : hasWorkers[name] = File.Exists(Path.Combine(root, name, JobScript.WorkerFile));
+
+    private string PathOf(SlurmTask task, string kind) => Path.Combine(root, task.Name, $"{task.Index}.{kind}");
+
+    private string PathOf(StoredRun run, string kind) => HasWorkers(run.Task!.Name)
+        ? Path.Combine(root, run.Task.Name, $"{run.Task.Index}-{run.Id}.{kind}")
+        : PathOf(run.Task, kind);
+
+    private Outcome Read(StoredRun run, string path)
+    {
+        var (ending, output) = ProgramText.Read(path).Split('\n', 2) is [var first, var rest] ? (first, rest) : ("", "");
+        int? code = int.TryParse(ending, CultureInfo.InvariantCulture, out var number) ? number : null;
+        var isCut = new FileInfo(path).Length > ResultText.MostBytes || output.AsSpan().Count('\n') >= JobScript.MostLines;
+        var outcome = (ending, code) switch
+        {
+            (JobScript.Answered, _) when attempts.Lines.Read(output.Trim()) is { } answer => answer.For(run),
+            (JobScript.Twice, _) => WorkerLines.AnsweredTwice,
+            (JobScript.TimedOut, _) => Outcome.TimedOut(command),
+            (_, null) => Outcome.Failure("The task's result file is damaged."),
+            _ when HasWorkers(run.Task!.Name) => WorkerLines.Ended(number),
+            (_, Killed) when command.Timeout is not null =>
+                Outcome.Failure($"The program was killed, at its timeout of {command.TimeoutText} s or by the system."),
+            _ => attempts.Read(run, number, output, isCut),
+        };
+        return outcome.Error is null ? outcome : outcome.With(Errors(run));
+    }
 }

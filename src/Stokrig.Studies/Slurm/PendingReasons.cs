@@ -10,11 +10,15 @@ internal static partial class PendingReasons
     /// <summary>Whether the task only waits its turn.</summary>
     public static bool IsOrdinary(string reason) => Ordinary.Contains(reason);
 
-    /// <summary>Whether the task asks for what it may never have.</summary>
-    public static bool IsHopeless(string reason) => Hopeless().IsMatch(reason);
+    /// <summary>
+    /// Whether the task asks for what it may never have. Among several partitions, the reason is that of only one, and
+    /// the task starts in any that suits it.
+    /// </summary>
+    public static bool IsHopeless(TaskState task, SlurmOptions options) =>
+        Hopeless().IsMatch(task.Reason) && (task.Partitions ?? options.Partition)?.Contains(',') != true;
 
     [GeneratedRegex(
-        "^(Partition(Time|Node)Limit|BadConstraints|DependencyNeverSatisfied|MaxMemPerLimit"
+        "^(Partition(TimeLimit|NodeLimit|Config)|BadConstraints|DependencyNeverSatisfied|MaxMemPerLimit"
         + @"|Invalid(Account|QOS)|(Account|QOS)NotAllowed|(QOS|Assoc)Max\w+Per(Job|Node)\w*|QOSMin\w+)$")]
     private static partial Regex Hopeless();
 }

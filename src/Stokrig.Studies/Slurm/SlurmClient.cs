@@ -8,7 +8,8 @@ namespace Stokrig.Studies;
 /// <param name="State">Such as PENDING or TIMEOUT.</param>
 /// <param name="Reason">Why it is waiting.</param>
 /// <param name="Job">The id of its array, followed by ";cluster" if a cluster was named.</param>
-internal sealed record TaskState(string State, string Reason, string? Job);
+/// <param name="Partitions">Those that it may run in, with commas between.</param>
+internal sealed record TaskState(string State, string Reason, string? Job, string? Partitions);
 
 /// <summary>Slurm's commands: scontrol, sbatch, squeue and scancel.</summary>
 internal static partial class SlurmClient
@@ -75,7 +76,7 @@ internal static partial class SlurmClient
     {
         string[] arguments =
         [
-            .. On(clusters), "--noheader", "--all", "--array", "--states=all", "--format=%j|%K|%T|%r|%F",
+            .. On(clusters), "--noheader", "--all", "--array", "--states=all", "--format=%j|%K|%T|%r|%F|%P",
             $"--name={string.Join(',', names)}",
         ];
         var cluster = clusters?.Contains(',') == false ? clusters : null;
@@ -84,10 +85,10 @@ internal static partial class SlurmClient
             cluster = line.Split(':', StringSplitOptions.TrimEntries) is ["CLUSTER", var heading] ? heading : cluster;
             if (line.Split('|', StringSplitOptions.TrimEntries) is [var name, var task, var state, .. var rest])
             {
-                var job = rest is [_, .., var id] ? id + (cluster is null ? "" : $";{cluster}") : null;
+                var job = rest is [_, var id, ..] ? id + (cluster is null ? "" : $";{cluster}") : null;
                 yield return new(
                     (name, int.TryParse(task, CultureInfo.InvariantCulture, out var index) ? index : null),
-                    new(state, rest.FirstOrDefault() ?? "", job));
+                    new(state, rest.FirstOrDefault() ?? "", job, rest.ElementAtOrDefault(2)));
             }
         }
     }
@@ -111,10 +112,10 @@ internal static partial class SlurmClient
             start.Environment.Remove(name);
         }
 
-        var child = ChildProcess.Run(start, Patience, 1 << 26, cancellation);
+        var child = ChildProcess.Run(start, Patience, 1 << 26, leavesNothing: false, cancellation);
         if (child.ExitCode == 0)
         {
-            return child.Output;
+            return child.Output.Text;
         }
 
         cancellation.ThrowIfCancellationRequested();

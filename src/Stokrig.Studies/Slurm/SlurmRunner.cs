@@ -22,11 +22,15 @@ internal sealed class SlurmRunner(
     private readonly Dictionary<int, StoredRun> flying = [];
     private readonly Dictionary<SlurmTask, long> endedAt = [];
     private readonly HashSet<string> submittedHere = [];
+
+    // The arrays for which sbatch succeeded, but printed no id.
+    private readonly HashSet<string> unconfirmed = [];
     private int arrayLimit;
+    private int mostTasks;
     private long answeredAt;
     private long? submitsFailSince;
     private long submitFailedAt;
-    private string? hopeless;
+    private string? refusal;
 
     private bool IsSettling => submitsFailSince is not null && Stopwatch.GetElapsedTime(submitFailedAt) < Settling;
 
@@ -35,7 +39,8 @@ internal sealed class SlurmRunner(
         flying.Clear();
         queue.TakeSubmitted().ForEach(run => flying[run.Id] = run);
         var start = answeredAt = Stopwatch.GetTimestamp();
-        (var nextQuery, hopeless) = (TimeSpan.Zero, null);
+        (var nextQuery, refusal, mostTasks) = (TimeSpan.Zero, null, jobs ?? (files.SharesTasks ? 1 : 1000));
+        queue.Refill();
         while (flying.Count + queue.Waiting > 0)
         {
             Collect(queue);
@@ -49,6 +54,7 @@ internal sealed class SlurmRunner(
                 nextQuery = elapsed + TimeSpan.FromSeconds(Math.Clamp(elapsed.TotalSeconds / 4, 1, 60));
             }
 
+            queue.Refill();
             Submit(queue, cancellation);
             if (flying.Count + queue.Waiting > 0)
             {
@@ -59,19 +65,26 @@ internal sealed class SlurmRunner(
         status.Wait(null);
     }
 
+    public void Rest()
+    {
+    }
+
     private void Submit(RunQueue queue, CancellationToken cancellation)
     {
+        // Unless told otherwise, n runs go to √n workers, which saves most starts and keeps most of the parallelism.
+        mostTasks = jobs ?? Math.Max(mostTasks, files.SharesTasks ? (int)Math.Ceiling(Math.Sqrt(queue.Waiting)) : 0);
+        int Free() => mostTasks - flying.Values.DistinctBy(run => run.Task).Count();
+
         // Waiting until half of the places are free keeps arrays large. An array whose submission is in doubt is looked
         // up by name before any other is sent.
-        var most = jobs ?? 1000;
-        while (queue.Waiting > 0 && most - flying.Count >= Math.Min(queue.Waiting, (most + 1) / 2)
+        while (queue.Waiting > 0 && Free() >= Math.Min(queue.Waiting, (mostTasks + 1) / 2)
             && !IsSettling && (submitsFailSince is null || flying.Values.All(run => run.Task!.Job is not null)))
         {
             cancellation.ThrowIfCancellationRequested();
             try
             {
                 arrayLimit = arrayLimit > 0 ? arrayLimit : SlurmClient.ArrayLimit(options, cancellation);
-                SubmitArray(queue, Math.Min(Math.Min(arrayLimit, most - flying.Count), queue.Waiting));
+                SubmitArray(queue, Math.Min(Math.Min(arrayLimit, Free()), queue.Waiting));
                 submitsFailSince = null;
             }
             catch (IOException failure) when (SlurmClient.IsOutage(failure)
@@ -84,18 +97,18 @@ internal sealed class SlurmRunner(
         }
     }
 
-    private void SubmitArray(RunQueue queue, int count)
+    private void SubmitArray(RunQueue queue, int tasks)
     {
         var name = $"stokrig-{Guid.NewGuid():N}"[..24];
-        List<StoredRun> runs =
-            [.. Enumerable.Range(0, count).Select(index => queue.Take()! with { Task = new(name, index, null) })];
+        var runs = Enumerable.Range(0, files.SharesTasks ? queue.Waiting : tasks)
+            .Select(k => queue.Take()! with { Task = new(name, k % tasks, null) }).ToList();
         var folder = files.Write(name, runs, SlurmClient.Request(options));
         Track(runs);
         submittedHere.Add(name);
         string? job;
         try
         {
-            job = SlurmClient.Submit(name, folder, count, options);
+            job = SlurmClient.Submit(name, folder, tasks, options);
         }
         catch (Exception failure) when (failure is ArgumentException or IOException && !SlurmClient.IsOutage(failure))
         {
@@ -103,6 +116,11 @@ internal sealed class SlurmRunner(
             ledger.Update(runs.ConvertAll(ledger.Queued));
             files.Remove(name);
             throw;
+        }
+
+        if (job is null)
+        {
+            unconfirmed.Add(name);
         }
 
         Track(runs.ConvertAll(run => run with { Task = run.Task! with { Job = job } }));
@@ -121,8 +139,7 @@ internal sealed class SlurmRunner(
     {
         foreach (var array in flying.Values.GroupBy(run => run.Task!.Name).ToList())
         {
-            var results = files.Results(array.Key);
-            foreach (var run in array.Where(run => results.Contains(files.PathOf(run.Task!, "result"))))
+            foreach (var run in files.WithResults(array.Key, array))
             {
                 Land(queue, run, files.Read(run));
             }
@@ -166,11 +183,9 @@ internal sealed class SlurmRunner(
             Settle(queue, run, states[run.Id]?.State);
         }
 
-        if (hopeless is not null)
+        if (refusal is not null)
         {
-            throw new ArgumentException(
-                $"Slurm will never start these runs, for the reason {hopeless}, so they were withdrawn. "
-                + "Correct [simulator.slurm], and give the same command.");
+            throw new ArgumentException($"{refusal} Correct [simulator.slurm], and give the same command.");
         }
 
         var unusual =
@@ -185,14 +200,18 @@ internal sealed class SlurmRunner(
         foreach (var array in flying.Values.Where(run => states[run.Id]?.State == "PENDING")
             .GroupBy(run => run.Task!.Name))
         {
-            var reason = array.Select(run => states[run.Id]!.Reason).FirstOrDefault(PendingReasons.IsHopeless);
+            var reason = array.Select(run => states[run.Id]!)
+                .FirstOrDefault(task => PendingReasons.IsHopeless(task, options))?.Reason;
             if (reason is not null || (!submittedHere.Contains(array.Key)
                 && files.AskedOtherwise(array.Key, SlurmClient.Request(options))))
             {
                 files.MarkWithdrawn(array.Key);
                 SlurmClient.CancelPending(
                     array.Key, SlurmClient.ClustersOf(array.First().Task!.Job, options), cancellation);
-                (withdrew, hopeless) = (true, submittedHere.Contains(array.Key) ? reason : hopeless);
+                withdrew = true;
+                refusal = submittedHere.Contains(array.Key)
+                    ? $"Slurm will never start these runs, for the reason {reason}, so they were withdrawn."
+                    : refusal;
             }
         }
 
@@ -205,13 +224,18 @@ internal sealed class SlurmRunner(
         if (!files.HasStarted(task)
             && ((state is null && task.Job is null) || (state is null or "CANCELLED" && files.IsWithdrawn(task.Name))))
         {
+            refusal ??= unconfirmed.Contains(task.Name) && !files.IsWithdrawn(task.Name)
+                ? "Slurm's sbatch printed no job id and made no job, as it does under --test-only."
+                : null;
             Land(queue, run, null);
         }
         else if (Abandoned.Contains(state) || (Ended.Contains(state) && IsOverdue(task)))
         {
+            // A worker's later runs are not to blame if its task ended before them, or spent its time on the others.
+            var isBlameless = files.FollowsOthers(run) && (state == "TIMEOUT" || !files.HasStarted(run));
             var fate = state is null ? "is no longer known to Slurm" : $"ended as {state}";
             var reason = $"Slurm task {task.Job?.Split(';')[0] ?? task.Name}_{task.Index} {fate} and left no result.";
-            Land(queue, run, Outcome.Failure(reason, files.Errors(task)));
+            Land(queue, run, files.ReadHeld(run) ?? (isBlameless ? null : Outcome.Failure(reason, files.Errors(run))));
         }
         else if (!Ended.Contains(state))
         {
@@ -226,7 +250,7 @@ internal sealed class SlurmRunner(
         return Stopwatch.GetElapsedTime(endedAt[task]) >= FileDelay;
     }
 
-    /// <summary>Ends a task with its outcome, or with none if it never started.</summary>
+    /// <summary>Ends a run with its outcome, or with none if it is to be sent again as it was.</summary>
     private void Land(RunQueue queue, StoredRun run, Outcome? outcome)
     {
         if (outcome is { } ended)

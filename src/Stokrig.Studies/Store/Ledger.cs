@@ -2,7 +2,10 @@ using Microsoft.Data.Sqlite;
 
 namespace Stokrig.Studies;
 
-/// <summary>The runs of a database, held in memory too. A change is committed before it is seen.</summary>
+/// <summary>
+/// The runs of a database, held in memory too. A change is committed before it is seen. Any thread may make one, or
+/// read a run by its number.
+/// </summary>
 internal sealed class Ledger
 {
     private const string Columns =
@@ -12,6 +15,7 @@ internal sealed class Ledger
     private const string Upsert =
         $"INSERT OR REPLACE INTO runs ({Columns}) VALUES ($0, $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)";
 
+    private readonly Lock gate = new();
     private readonly Database database;
     private readonly List<StoredRun> runs;
     private readonly long seed;
@@ -49,6 +53,7 @@ internal sealed class Ledger
     /// <summary>Numbers and stores new runs. Those still to be made get their seeds.</summary>
     public List<StoredRun> Append(IEnumerable<StoredRun> added)
     {
+        using var held = gate.EnterScope();
         var numbered = added.Select((run, i) => run with { Id = runs.Count + i + 1 })
             .Select(run => run.Status == RunStatus.Pending ? Queued(run) : run)
             .ToList();
@@ -65,6 +70,7 @@ internal sealed class Ledger
 
     public void Update(IReadOnlyList<StoredRun> changed, Action? alongside = null)
     {
+        using var held = gate.EnterScope();
         database.Commit(() =>
         {
             foreach (var run in changed)

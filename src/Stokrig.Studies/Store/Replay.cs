@@ -7,9 +7,12 @@ namespace Stokrig.Studies;
 /// </summary>
 internal sealed class Replay(Ledger ledger)
 {
-    private readonly HashSet<int> taken = [];
+    private HashSet<int> taken = [];
     private int last;
     private bool mayDiverge;
+
+    /// <summary>A replay from this place that does not move with this one.</summary>
+    public Replay Copy() => new(ledger) { taken = [.. taken], last = last, mayDiverge = mayDiverge };
 
     /// <summary>The stored run for each proposal, adding any that are new.</summary>
     /// <param name="asked">The proposals.</param>

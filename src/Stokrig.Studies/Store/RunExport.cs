@@ -9,23 +9,35 @@ internal static class RunExport
     /// <summary>The columns that precede the inputs.</summary>
     public static IReadOnlyList<string> OwnColumns { get; } = ["run", "seed", "status"];
 
+    /// <summary>Writes each table, even if the other cannot be.</summary>
     public static void Write(string folder, Study study, Ledger ledger)
     {
-        AtomicFile.WriteText(Path.Combine(folder, RunsFile), writer =>
+        try
         {
-            var (inputs, responses) = (study.RequireInputs(), study.Responses);
-            var csv = new CsvWriter(writer, [.. OwnColumns, .. inputs.Names, .. responses]);
-            foreach (var run in ledger.Runs)
-            {
-                csv.Add(run.Id, run.Seed ?? double.NaN).Add(Ledger.Name(run.Status)).AddPoint(inputs, run.Point);
-                csv.WriteRow(responses.Select((_, k) => run.Responses.ElementAtOrDefault(k) ?? double.NaN));
-            }
-        });
+            WriteRuns(Path.Combine(folder, RunsFile), study, ledger);
+        }
+        finally
+        {
+            WriteFailures(Path.Combine(folder, FailuresFile), ledger.Failures());
+        }
+    }
 
-        var (path, failures) = (Path.Combine(folder, FailuresFile), ledger.Failures());
+    private static void WriteRuns(string path, Study study, Ledger ledger) => AtomicFile.WriteText(path, writer =>
+    {
+        var (inputs, responses) = (study.RequireInputs(), study.Responses);
+        var csv = new CsvWriter(writer, [.. OwnColumns, .. inputs.Names, .. responses]);
+        foreach (var run in ledger.Runs)
+        {
+            csv.Add(run.Id, run.Seed ?? double.NaN).Add(Ledger.Name(run.Status)).AddPoint(inputs, run.Point);
+            csv.WriteRow(responses.Select((_, k) => run.Responses.ElementAtOrDefault(k) ?? double.NaN));
+        }
+    });
+
+    private static void WriteFailures(string path, List<(int Run, long Seed, string Error)> failures)
+    {
         if (failures is [])
         {
-            File.Delete(path);
+            AtomicFile.Delete(path);
             return;
         }
 

@@ -7,17 +7,28 @@ internal sealed class RunQueue(Ledger ledger, int retries, Attempts? attempts)
     private const int FailuresInARow = 10;
 
     private readonly Lock gate = new();
+    private readonly Lock choosing = new();
     private readonly LinkedList<StoredRun> waiting = [];
     private readonly HashSet<int> failed = [];
     private Action<StoredRun>? report;
+    private Func<List<StoredRun>>? choose;
 
     /// <summary>The last of so many failures in a row that no more runs are handed out.</summary>
     public StoredRun? LastStraw { get; private set; }
 
     public int Waiting => LastStraw is null ? waiting.Count : 0;
 
-    /// <summary>Starts on a new list of runs, and reports each one that is done or given up.</summary>
-    public void Load(IEnumerable<StoredRun> runs, Action<StoredRun> ended)
+    /// <summary>Whether more runs are chosen as these end.</summary>
+    public bool IsRolling => choose is not null;
+
+    /// <summary>How many stored results have been taken back.</summary>
+    public int Revoked { get; private set; }
+
+    /// <summary>Starts on a new list of runs.</summary>
+    /// <param name="runs">The runs.</param>
+    /// <param name="ended">Told of each one that is done or given up.</param>
+    /// <param name="more">If given, it stores and returns further runs whenever none is waiting.</param>
+    public void Load(IEnumerable<StoredRun> runs, Action<StoredRun> ended, Func<List<StoredRun>>? more)
     {
         waiting.Clear();
         foreach (var run in runs.OrderBy(run => run.Attempts > retries))
@@ -25,11 +36,27 @@ internal sealed class RunQueue(Ledger ledger, int retries, Attempts? attempts)
             waiting.AddLast(run);
         }
 
-        (report, LastStraw) = (ended, null);
+        (report, choose, LastStraw) = (ended, more, null);
+    }
+
+    /// <summary>Has more runs chosen, if the queue is rolling and empty. Runs can be finished meanwhile.</summary>
+    public void Refill()
+    {
+        using var turn = choosing.EnterScope();
+        if (choose is not null && waiting.Count == 0 && LastStraw is null)
+        {
+            var chosen = choose();
+            lock (gate)
+            {
+                chosen.ForEach(run => waiting.AddLast(run));
+            }
+        }
     }
 
     public StoredRun? Take()
     {
+        using var turn = choosing.EnterScope();
+        Refill();
         lock (gate)
         {
             if (Waiting == 0)
@@ -47,7 +74,7 @@ internal sealed class RunQueue(Ledger ledger, int retries, Attempts? attempts)
     public List<StoredRun> TakeSubmitted()
     {
         var all = waiting.ToList();
-        Load(all.Where(run => run.Task is null), report!);
+        Load(all.Where(run => run.Task is null), report!, choose);
         return all.FindAll(run => run.Task is not null);
     }
 
@@ -79,6 +106,19 @@ internal sealed class RunQueue(Ledger ledger, int retries, Attempts? attempts)
             }
 
             report?.Invoke(run);
+        }
+    }
+
+    /// <summary>Makes a failure of an attempt that was stored as done.</summary>
+    public void Revoke(StoredRun attempt, Outcome failure)
+    {
+        lock (gate)
+        {
+            if (ledger[attempt.Id] is { Status: RunStatus.Done } stored && stored.Seed == attempt.Seed)
+            {
+                Revoked++;
+                Finish(attempt, failure);
+            }
         }
     }
 

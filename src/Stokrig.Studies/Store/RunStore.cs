@@ -16,7 +16,7 @@ public sealed class RunStore : IDisposable
     private readonly Database database;
     private readonly RunQueue queue;
     private readonly IRunner runner;
-    private readonly Replay replay;
+    private Replay replay;
 
     private RunStore(string folder, Study study, StoreOptions options, Database database)
     {
@@ -45,10 +45,10 @@ public sealed class RunStore : IDisposable
         Status = new(folder, Ledger, options.Kind == "run" ? study.Run.Budget : null, options.Log);
         runner = study.Command switch
         {
-            null =>
-                new LocalRunner(options.Jobs, (run, cancellation) => Outcome.Of(study.Simulator!, run, cancellation)),
+            null => new LocalRunner(options.Jobs, new LocalFunction(study.Simulator!)),
             { Slurm: null } command => new LocalRunner(
-                options.Jobs, (run, cancellation) => LocalProgram.Run(command, attempts!, run, cancellation)),
+                options.Jobs,
+                new LocalProgram(command, attempts!, command.IsWorker ? new(command, attempts!, queue, Status) : null)),
             var command =>
                 new SlurmRunner(Ledger, new(folder, command, attempts!), command.Slurm, options.Jobs, Status),
         };
@@ -121,7 +121,9 @@ public sealed class RunStore : IDisposable
             + $"not ({Describe(wanted)}). Choose another folder."));
         var ended = stored.Count(run => run.Status != RunStatus.Pending);
         Status.Report(progress, new("Simulating", ended, stored.Count));
-        Complete(stored, _ => Status.Report(progress, new("Simulating", ++ended, stored.Count)), cancellation);
+        void Report(StoredRun _) =>
+            Status.Report(progress, new("Simulating", Math.Min(++ended, stored.Count), stored.Count));
+        Complete(stored, Report, null, cancellation);
         var runs = Frozen(stored.Select(run => Ledger[run.Id]));
         if (runs is [.., var last])
         {
@@ -141,19 +143,46 @@ public sealed class RunStore : IDisposable
     }
 
     /// <summary>Writes runs.csv to the folder, and failures.csv if any attempt has failed.</summary>
+    /// <exception cref="IOException">Another program has one open. The message names the file written instead.
+    /// </exception>
     public void Export() => RunExport.Write(Folder, Study, Ledger);
 
-    /// <summary>Closes the store, so that another process may open it. Slurm jobs carry on.</summary>
+    /// <summary>Ends any workers and closes the store, so that another process may open it. Slurm jobs carry on.
+    /// </summary>
     public void Dispose()
     {
-        Status.Dispose();
-        database.Dispose();
+        using (database)
+        using (Status)
+        {
+            runner.Rest();
+        }
     }
 
-    /// <summary>Brings those of the runs that are pending to an end.</summary>
-    internal void Complete(IEnumerable<StoredRun> runs, Action<StoredRun> ended, CancellationToken cancellation)
+    /// <summary>
+    /// Does work that makes runs, and then ends any workers. If one has answered a run twice, the work may have used
+    /// the first answer, so it is done again from the stored runs.
+    /// </summary>
+    internal T Settled<T>(Func<T> work)
     {
-        queue.Load(runs.Where(run => run.Status == RunStatus.Pending), ended);
+        while (true)
+        {
+            var (revoked, start) = (queue.Revoked, replay.Copy());
+            var result = work();
+            runner.Rest();
+            if (queue.Revoked == revoked)
+            {
+                return result;
+            }
+
+            replay = start;
+        }
+    }
+
+    /// <summary>Brings those of the runs that are pending to an end, and any more that are chosen on the way.</summary>
+    internal void Complete(
+        IEnumerable<StoredRun> runs, Action<StoredRun> ended, Func<List<StoredRun>>? more, CancellationToken cancellation)
+    {
+        queue.Load(runs.Where(run => run.Status == RunStatus.Pending), ended, more);
         runner.Drain(queue, cancellation);
         if (queue.LastStraw is { } last)
         {
@@ -168,12 +197,7 @@ public sealed class RunStore : IDisposable
             throw new ArgumentException("The study has no simulator. Give a command or a builtin under [simulator].");
         }
 
-        foreach (var response in study.Checked().Responses)
-        {
-            ArgumentException.ThrowIfNullOrWhiteSpace(response);
-        }
-
-        study.CheckFamilies(study.Responses);
+        study.Checked().CheckFamilies(study.Responses);
         var clash = RunExport.OwnColumns.Concat(study.RequireInputs().Names).Concat(study.Responses)
             .GroupBy(name => name.Trim(), StringComparer.OrdinalIgnoreCase)
             .FirstOrDefault(same => same.Count() > 1);

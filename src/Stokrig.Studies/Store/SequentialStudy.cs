@@ -12,40 +12,8 @@ public static class SequentialStudy
     public static SequentialResult Run(
         RunStore store, IProgress<WorkProgress>? progress = null, CancellationToken cancellation = default)
     {
-        var (study, ledger) = (Required(store).Study, store.Ledger);
-        var budget = Budget(study);
-        var batch = study.Run.Batch ?? store.Options.Jobs ?? 1;
-        var design = SequentialDesign.StartAll(
-            study.RequireInputs(),
-            study.Responses,
-            study.ToSequentialOptions(store.Options.Seed),
-            response => study.ModelFor(response).Family);
-        var done = ledger.Runs.Count(run => run.Status == RunStatus.Done);
-        var earlier = ledger.Runs.Count;
-        void Report(StoredRun? ended)
-        {
-            done += ended?.Status == RunStatus.Done ? 1 : 0;
-            store.Status.Report(progress, new("Running", Math.Min(done, budget), budget));
-        }
-
-        List<EndedRun> Complete(List<StoredRun> runs)
-        {
-            store.Complete(runs, Report, cancellation);
-            CheckGiven(store, earlier);
-            return [.. runs.Select(run => ledger[run.Id]).Select(run =>
-                new EndedRun(
-                    run.Point, run.Responses is [] ? new double?[study.Responses.Count] : run.Responses, run.Seed))];
-        }
-
-        Report(null);
-        design = design.Continue(
-            Complete([.. ledger.Runs]),
-            choices => Complete(ledger.Append(
-                choices.Select(
-                    choice => new StoredRun(choice.Point) { Horizon = choice.Horizon, Imspe = choice.Imspe }))),
-            budget,
-            batch,
-            cancellation);
+        var ledger = Required(store).Ledger;
+        var design = store.Settled(() => SpendBudget(store, progress, cancellation));
         store.Status.Report(progress, new("Fitting", 0, 0));
         var emulators = design.FinishAll(cancellation);
         return new(
@@ -63,27 +31,44 @@ public static class SequentialStudy
             ?? throw new ArgumentException("The study has no budget. Give one under [run], or --budget.");
         var opening = (long)SequentialDesign.InitialSites(inputs, run.Initial) * run.Replicates;
         study.Goal.ToCore(inputs, study.Responses);
-        if (run.Batch < 1)
+        if (run.Batch < 1 || run is { Batch: not null, IsRolling: true })
         {
-            throw new ArgumentException($"A batch must have at least 1 run, but has {run.Batch}.");
+            throw new ArgumentException(run.IsRolling
+                ? "A rolling study has no batches, so it cannot be given their size."
+                : $"A batch must have at least 1 run, but has {run.Batch}.");
         }
 
         return budget >= opening ? budget : throw new ArgumentException(
             $"The budget of {budget} runs is less than the {opening} starting runs. Raise it, or lower 'initial'.");
     }
 
-    // A misspelt response would otherwise show only when the whole budget is spent.
-    private static void CheckGiven(RunStore store, int earlier)
+    private static SequentialDesign SpendBudget(
+        RunStore store, IProgress<WorkProgress>? progress, CancellationToken cancellation)
     {
-        var fresh = store.Ledger.Runs.Skip(earlier).Where(run => run.Status == RunStatus.Done).Take(10).ToList();
-        var never = store.Study.Responses.Where(
-            (_, k) => store.Ledger.Runs.All(run => run.Responses.ElementAtOrDefault(k) is null));
-        if (fresh.Count == 10 && never.ToList() is [_, ..] names)
+        var (study, budget) = (store.Study, Budget(store.Study));
+        var design = SequentialDesign.StartAll(
+            study.RequireInputs(),
+            study.Responses,
+            study.ToSequentialOptions(store.Options.Seed),
+            response => study.ModelFor(response).Family);
+        var chooser = new RunChooser(store, design, budget, study.Run.Batch ?? store.Options.Jobs ?? 1);
+        List<StoredRun> Choose() => chooser.Choose(cancellation);
+        var done = store.Ledger.Runs.Count(run => run.Status == RunStatus.Done);
+        void Report(StoredRun? ended)
         {
-            throw new ArgumentException(
-                $"No run has given {ColumnRoles.Listed(names)}, so the study stopped. Mend the name or the simulator, "
-                + "and give --accept-changes to keep the other responses of these runs.");
+            done += ended?.Status == RunStatus.Done ? 1 : 0;
+            store.Status.Report(progress, new("Running", Math.Min(done, budget), budget));
         }
+
+        Report(null);
+        var runs = store.Ledger.Runs.ToList();
+        do
+        {
+            store.Complete(runs, Report, study.Run.IsRolling ? Choose : null, cancellation);
+        }
+        while ((runs = Choose()) is not []);
+
+        return chooser.Design;
     }
 
     private static IEnumerable<StudyStep> History(IEnumerable<StoredRun> runs, int allSites)

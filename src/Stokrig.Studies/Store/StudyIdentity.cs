@@ -16,11 +16,18 @@ internal static class StudyIdentity
     /// <returns>The changes that were accepted.</returns>
     public static List<string> Reconcile(Database database, string folder, Study study, StoreOptions options)
     {
-        var now = Describe(study, options);
+        var watched = study.Command is { } command ? new WatchedFiles(command, folder) : null;
+        var now = Describe(study, options, watched);
         var stored = database.Query("SELECT name, value FROM study", row => (row.GetString(0), row.GetString(1)))
             .ToDictionary();
         _ = stored.Count > 0 && stored.TryAdd(Fixed[3], "1");
-        var changed = stored.Keys.Where(name => now.GetValueOrDefault(name) != stored[name]).ToList();
+
+        // An earlier release may have recorded other files than this one would.
+        bool IsSame(string name) => now.GetValueOrDefault(name) == stored[name]
+            || (watched is not null && (Has(name, WatchedPrefix)
+                ? now.GetValueOrDefault(name) == watched.WithoutOutput(name[WatchedPrefix.Length..][1..^1], stored[name])
+                : Has(name, FilePrefix) && watched.StillHas(name[FilePrefix.Length..][1..^1], stored[name])));
+        var changed = stored.Keys.Where(name => !IsSame(name)).ToList();
         var hasWork = database.Query(
             "SELECT EXISTS (SELECT 1 FROM runs WHERE status = 'done' OR slurm_name IS NOT NULL)",
             row => row.GetBoolean(0))[0];
@@ -76,7 +83,7 @@ internal static class StudyIdentity
         return hasWork ? changed.ConvertAll(Change) : [];
     }
 
-    private static Dictionary<string, string> Describe(Study study, StoreOptions options)
+    private static Dictionary<string, string> Describe(Study study, StoreOptions options, WatchedFiles? watched)
     {
         var inputs = study.RequireInputs();
         var facts = new Dictionary<string, string>
@@ -96,9 +103,14 @@ internal static class StudyIdentity
                     + (input.IsLog ? ", log" : "");
         }
 
-        if (study.Command is { } command)
+        foreach (var (file, fingerprint) in watched?.Named() ?? [])
         {
-            AddFiles(facts, command);
+            facts[$"{FilePrefix}'{file}'"] = fingerprint;
+        }
+
+        foreach (var pattern in study.Command?.Watch ?? [])
+        {
+            facts[$"{WatchedPrefix}'{pattern}'"] = watched!.Listing(pattern);
         }
 
         return facts;
@@ -107,27 +119,7 @@ internal static class StudyIdentity
     private static string Describe(SimulatorCommand command) => Quote(command.Words)
         + string.Concat(
             command.Templates.Select(each => $" with '{each.Key}' from '{each.Value}'").Order(StringComparer.Ordinal))
-        + (command.Output is null ? "" : $" read from '{command.Output}'");
-
-    private static void AddFiles(Dictionary<string, string> facts, SimulatorCommand command)
-    {
-        string? Fingerprint(string file) => WatchedFiles.Fingerprint(Path.Combine(command.WorkingDirectory, file));
-        foreach (var file in WatchedFiles.InCommand(command).Concat(command.Templates.Values))
-        {
-            if (Fingerprint(file) is { } fingerprint)
-            {
-                facts[$"{FilePrefix}'{file}'"] = fingerprint;
-            }
-        }
-
-        foreach (var pattern in command.Watch)
-        {
-            var files = WatchedFiles.Matching(command.WorkingDirectory, pattern);
-            facts[$"{WatchedPrefix}'{pattern}'"] = files is []
-                ? throw new ArgumentException($"No file matches '{pattern}', which the study is to watch.")
-                : string.Join('\n', files.Select(file => $"{Fingerprint(file)} {file}"));
-        }
-    }
+        + (command.Output is null ? "" : $" read from '{command.Output}'") + (command.IsWorker ? " as a worker" : "");
 
     private static bool Has(string text, string prefix) => text.StartsWith(prefix, StringComparison.Ordinal);
 

@@ -80,9 +80,9 @@ public sealed record StudyStatus
     {
         try
         {
-            return JsonSerializer.Deserialize(File.ReadAllBytes(path), StatusJson.Default.StudyStatus);
+            return JsonSerializer.Deserialize(Paths.ReadShared(path), StatusJson.Default.StudyStatus);
         }
-        catch (Exception failure) when (failure is IOException or JsonException)
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or JsonException)
         {
             return null;
         }

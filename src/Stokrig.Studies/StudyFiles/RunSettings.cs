@@ -20,6 +20,12 @@ public sealed record RunSettings
     /// <summary>The runs chosen together between updates of the emulator; by default the number of jobs.</summary>
     public int? Batch { get; init; }
 
+    /// <summary>
+    /// Whether a run is chosen whenever a job is free, in place of batches. The choices then depend on the order in
+    /// which runs end, so a seed does not repeat them.
+    /// </summary>
+    public bool IsRolling { get; init; }
+
     /// <summary>The only points at which new sites may go. If empty, they may go anywhere.</summary>
     public IReadOnlyList<IReadOnlyList<double>> Candidates { get; init => field = FrozenRows(value); } =
         Frozen<IReadOnlyList<double>>([]);

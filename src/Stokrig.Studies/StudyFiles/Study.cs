@@ -21,7 +21,7 @@ public sealed record Study
     /// <summary>The names of the responses: those given, or else the in-process simulator's own, or else "y".</summary>
     public IReadOnlyList<string> Responses
     {
-        get => GivenResponses is [] ? [Simulator?.Response ?? "y"] : GivenResponses;
+        get => GivenResponses is [] ? Simulator?.Responses ?? ["y"] : GivenResponses;
         init => GivenResponses = Frozen(value);
     }
 
@@ -110,11 +110,18 @@ public sealed record Study
                 $"The inputs may only narrow those of '{Simulator.Name}', in order: {string.Join(", ", ranges)}.");
         }
 
-        if (Simulator is not null && Responses.Count > 1)
+        if (Simulator is { Responses.Count: 1 } && Responses.Count > 1)
         {
             throw new ArgumentException($"'{Simulator.Name}' has one response, but {Responses.Count} are named.");
         }
 
+        if (Simulator is { Responses: [_, _, ..] given } && !given.SequenceEqual(Responses))
+        {
+            throw new ArgumentException(
+                $"The simulator gives {ColumnRoles.Listed(given)}, so the study cannot name other responses.");
+        }
+
+        Simulator.CheckResponses(Responses);
         _ = Command is null ? null : new Attempts(this, ".");
         return this;
     }

@@ -10,7 +10,8 @@ internal static class StudyFile
     private const int Version = 1;
     private const int MostBytes = 1 << 22;
 
-    private static readonly string[] CommandKeys = ["timeout", "retries", "slurm", "templates", "output", "watch"];
+    private static readonly string[] CommandKeys =
+        ["worker", "timeout", "retries", "slurm", "templates", "output", "watch"];
 
     public static Study Read(string path)
     {
@@ -21,7 +22,7 @@ internal static class StudyFile
         }
 
         root.Allow("version", "inputs", "simulator", "model", "run", "goal");
-        var folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
+        var folder = Path.GetDirectoryName(Paths.Full(path))!;
         var simulator = root.Child("simulator").Allow(["command", "builtin", "response", .. CommandKeys]);
         var builtin = simulator.Parsed("builtin", Simulator.Builtin);
         if (builtin is not null && simulator.Keys.Except(["builtin", "response"]).FirstOrDefault() is { } key)
@@ -46,8 +47,8 @@ internal static class StudyFile
 
     private static TomlTable Parse(string path)
     {
-        using var stream = File.Exists(path)
-            ? File.OpenRead(path)
+        using var stream = File.Exists(Paths.Full(path))
+            ? Paths.OpenShared(Paths.Full(path))
             : throw new FileNotFoundException($"There is no study file '{path}'.", path);
         var bytes = GC.AllocateUninitializedArray<byte>(MostBytes);
         var length = stream.ReadAtLeast(bytes, MostBytes, throwOnEndOfStream: false);
@@ -58,11 +59,7 @@ internal static class StudyFile
 
         try
         {
-            var text = encoding.GetString(bytes, 0, length).TrimStart('\uFEFF');
-
-            // The serializer alone would let the later of two equal keys win.
-            Tomlyn.Parsing.SyntaxParser.ParseStrict(text);
-            return TomlSerializer.Deserialize<TomlTable>(text) ?? [];
+            return TomlText.Parse(encoding.GetString(bytes, 0, length).TrimStart('\uFEFF'));
         }
         catch (TomlException failure)
         {
@@ -125,6 +122,7 @@ internal static class StudyFile
         return simulator.Checked("timeout", () => command with
         {
             WorkingDirectory = folder,
+            IsWorker = simulator.Flag("worker"),
             Timeout = simulator.Positive("timeout") is { } limit ? TimeSpan.FromSeconds(Math.Min(limit, 1e9)) : null,
             Slurm = simulator["slurm"] is null ? null : new()
             {
@@ -151,16 +149,23 @@ internal static class StudyFile
                 : throw run.Fault("ratio", "needs horizon = \"target\".");
         }
 
+        if (run["batch"] is string word && !word.Trim().Equals("rolling", StringComparison.OrdinalIgnoreCase))
+        {
+            throw run.Fault("batch", $"must be a whole number or \"rolling\", but is \"{Cell.Excerpt(word)}\".");
+        }
+
+        var isRolling = run["batch"] is string;
         return new()
         {
             Budget = run.Whole("budget", 1),
             Initial = run.Whole("initial", 1),
             Replicates = run.Whole("replicates", 1) ?? 1,
             Horizon = horizon ?? Horizon.Adapt,
-            Batch = run.Whole("batch", 1),
+            Batch = isRolling ? null : run.Whole("batch", 1),
+            IsRolling = isRolling,
             Candidates = run.Text("candidates") is { } table
                 ? Table.PointsIn(
-                    Path.Combine(folder, table), inputs ?? throw run.Fault("candidates", "needs [inputs]."))
+                    Paths.Full(folder, table), inputs ?? throw run.Fault("candidates", "needs [inputs]."))
                 : [],
         };
     }

@@ -32,7 +32,7 @@ public sealed record ComparisonOptions
         (null, var model) =>
             Core.Truth.NewProcess(Core.GaussianProcessModule.assume(inputs.Value, (model ?? assumed).ToNormal())),
         (_, null) when Simulator.Inputs.Names.SequenceEqual(inputs.Names, StringComparer.OrdinalIgnoreCase) =>
-            Core.Truth.NewSimulator(Simulator.Value.Draw),
+            Core.Truth.NewSimulator(Simulator.RequireOneResponse().Draw),
         (_, null) => throw new ArgumentException("The designs and the simulator have different inputs."),
         _ => throw new ArgumentException("Give either a simulator or a true model, not both."),
     };

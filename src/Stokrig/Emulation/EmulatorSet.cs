@@ -62,6 +62,7 @@ public sealed class EmulatorSet : IReadOnlyList<Emulator>
     {
         Runs[] all = [.. Required(responses).Select(runs => Required(runs))];
         Check(all);
+        Simulator.CheckResponses(all.Select(runs => runs.Response));
         if (all is [var only])
         {
             return new(Emulator.Fit(only, options?.Invoke(only.Response), progress, cancellation));

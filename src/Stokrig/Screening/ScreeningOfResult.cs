@@ -58,7 +58,7 @@ public sealed class Screening<TResult>
     public TResult Run(
         Simulator simulator, IProgress<WorkProgress>? progress = null, CancellationToken cancellation = default)
     {
-        ArgumentNullException.ThrowIfNull(simulator);
+        Required(simulator).RequireOneResponse();
         var streams = Core.RandomStreamModule.child(-1, Stream(Seed));
         return Complete(runs =>
         {
@@ -66,9 +66,9 @@ public sealed class Screening<TResult>
             async ValueTask<(int, double?)> Make(int i, CancellationToken own)
             {
                 var stream = Core.RandomStreamModule.child(runs[i].Id, streams);
-                var response = await simulator.Draw(runs[i].Point, stream, own).ConfigureAwait(false);
+                var responses = await simulator.Draw(runs[i].Point, stream, own).ConfigureAwait(false);
                 progress?.Report(new("Screening", Interlocked.Increment(ref done), runs[^1].Id));
-                return (runs[i].Id, response);
+                return (runs[i].Id, responses[0]);
             }
 
             return simulator.Map(runs.Count, Make, cancellation);

@@ -18,7 +18,7 @@ internal static class InProcessLoop
         IProgress<WorkProgress>? progress,
         CancellationToken cancellation)
     {
-        var design = SequentialDesign.Start(simulator.Inputs, options, simulator.Response);
+        var design = SequentialDesign.StartAll(simulator.Inputs, simulator.Responses, options);
         var (history, made, failures) =
             (new List<StudyStep>(), new List<IReadOnlyList<double>>(), new List<FailedRun>());
         var (start, sites) = (design.State, 0);
@@ -45,8 +45,7 @@ internal static class InProcessLoop
                 }
             }
 
-            return [.. runs.Zip(
-                ended, (run, own) => new Core.EndedRun(Vector(run.Point), [own.Response.ToOption()], null))];
+            return SequentialDesign.ToCore(runs.Zip(ended, (run, own) => new EndedRun(run.Point, own.Responses, null)));
         }
 
         var maker = FuncConvert.FromFunc<int, FSharpList<Core.Decision>, Core.EndedRun[]>(Make);

@@ -1,5 +1,3 @@
-using Microsoft.FSharp.Collections;
-using Microsoft.FSharp.Core;
 using static Stokrig.Interop;
 using Loop = Stokrig.Core.SequentialModule;
 
@@ -112,7 +110,7 @@ public sealed class SequentialDesign
     /// <summary>The study with one more run of all its responses. Null marks one that the run did not give.</summary>
     public SequentialDesign TellAll(
         IReadOnlyList<double> point, IEnumerable<double?> responses, CancellationToken cancellation = default) =>
-        At(Loop.record(Checkpoint(cancellation), ToCore([new(point, Frozen(responses), null)]), state));
+        Record([new(point, Frozen(responses), null)], cancellation);
 
     /// <summary>The study that knows the simulator fails at a point, and never proposes it.</summary>
     public SequentialDesign TellFailure(IReadOnlyList<double> point) => At(Loop.tellFailure(Vector(point), state));
@@ -142,24 +140,18 @@ public sealed class SequentialDesign
     internal static int InitialSites(InputSpace inputs, int? given) =>
         Loop.initialSites(inputs.Value, given.ToOption());
 
-    /// <summary>
-    /// The study after its earlier runs and as many more as the budget allows. A run without a response failed.
-    /// </summary>
-    internal SequentialDesign Continue(
-        IEnumerable<EndedRun> earlier,
-        Func<IEnumerable<Suggestion>, IEnumerable<EndedRun>> make,
-        int budget,
-        int batch,
-        CancellationToken cancellation)
-    {
-        var start = Loop.record(Checkpoint(cancellation), ToCore(earlier), state);
-        var maker = FuncConvert.FromFunc((int _, FSharpList<Core.Decision> decisions) =>
-            ToCore(make(decisions.Select(Describe))));
-        var steps = Loop.loop(Checkpoint(cancellation), maker, budget, batch, start);
-        return At(steps.LastOrDefault()?.Item2 ?? start);
-    }
+    /// <summary>The study after some runs. One without a response failed.</summary>
+    internal SequentialDesign Record(IEnumerable<EndedRun> ended, CancellationToken cancellation) =>
+        At(Loop.record(Checkpoint(cancellation), ToCore(ended), state));
 
-    private static Core.EndedRun[] ToCore(IEnumerable<EndedRun> runs) =>
+    /// <summary>The runs that bring those under way up to a batch. None once they would meet the budget.</summary>
+    internal List<Suggestion> Replenish(
+        int budget, int batch, IEnumerable<IReadOnlyList<double>> pending, CancellationToken cancellation) =>
+    [
+        .. Loop.replenish(Checkpoint(cancellation), budget, batch, Rows(pending).ToCoreList(), state).Select(Describe),
+    ];
+
+    internal static Core.EndedRun[] ToCore(IEnumerable<EndedRun> runs) =>
     [
         .. runs.Select(run =>
             new Core.EndedRun(Vector(run.Point), [.. run.Responses.Select(y => y.ToOption())], run.Seed.ToOption())),

@@ -27,11 +27,27 @@ internal static class AtomicFile
                 stream.Flush(flushToDisk: true);
             }
 
-            File.Move(temporary, target, overwrite: true);
+            if (Blocked(() => File.Move(temporary, target, overwrite: true)) is { } failure)
+            {
+                var beside = Enumerable.Range(2, int.MaxValue - 2)
+                    .Select(k => $"{Path.ChangeExtension(target, null)} ({k}){Path.GetExtension(target)}")
+                    .First(name => !Path.Exists(name));
+                File.Move(temporary, beside);
+                throw new FileInUseException(path, $"its new contents are in '{Path.GetFileName(beside)}'", failure);
+            }
         }
         finally
         {
             File.Delete(temporary);
+        }
+    }
+
+    /// <summary>Removes a file that is out of date, if there is one.</summary>
+    public static void Delete(string path)
+    {
+        if (Blocked(() => File.Delete(path)) is { } failure)
+        {
+            throw new FileInUseException(path, "it stays, although it is out of date", failure);
         }
     }
 
@@ -47,6 +63,11 @@ internal static class AtomicFile
     public static string Destination(string path)
     {
         var file = new FileInfo(path);
+        if (Paths.IsWindowsDevice(path))
+        {
+            return file.FullName;
+        }
+
         if (Directory.Exists(file.FullName))
         {
             throw new ArgumentException($"Cannot write '{path}': it is a folder.");
@@ -60,14 +81,39 @@ internal static class AtomicFile
         // Links are followed one at a time, since /dev/stdout is itself a link to whatever the output goes to.
         for (var hops = 0; hops < 40 && !IsDevice(file.FullName) && file.LinkTarget is not null; hops++)
         {
-            file = new(file.ResolveLinkTarget(returnFinalTarget: false)!.FullName);
+            file = new(Paths.Full(file.DirectoryName!, file.LinkTarget));
         }
 
         return file.FullName;
     }
 
+    /// <summary>Why Windows refuses a change for a second on end, which is longer than a virus scan holds a file.
+    /// </summary>
+    private static Exception? Blocked(Action change)
+    {
+        for (var tries = 1; ; tries++)
+        {
+            try
+            {
+                change();
+                return null;
+            }
+            catch (Exception failure) when (OperatingSystem.IsWindows()
+                && failure is (IOException or UnauthorizedAccessException))
+            {
+                if (tries == 10)
+                {
+                    return failure;
+                }
+
+                Thread.Sleep(100);
+            }
+        }
+    }
+
     /// <summary>
-    /// A new file with the permissions of the one that it will replace, from the moment that it exists.
+    /// A new file with the owner, group and permissions of the one that it will replace. Nobody else can open it
+    /// until it has them.
     /// </summary>
     private static FileStream CreateLike(string target, string path)
     {
@@ -77,13 +123,17 @@ internal static class AtomicFile
         }
 
         var mode = File.GetUnixFileMode(target);
+        var own = mode & (UnixFileMode.UserRead | UnixFileMode.UserWrite);
         var stream = new FileStream(
             path,
-            new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, UnixCreateMode = mode });
+            new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, UnixCreateMode = own });
         try
         {
-            // This restores what the umask took away.
-            File.SetUnixFileMode(stream.SafeFileHandle, mode);
+            // If the group cannot be kept, the new one gets no more than everybody had.
+            const UnixFileMode Group = UnixFileMode.GroupRead | UnixFileMode.GroupWrite | UnixFileMode.GroupExecute;
+            var lacking = Group & ~(UnixFileMode)((int)mode << 3);
+            var hasGroup = UnixOwner.TryCopy(target, path, stream.SafeFileHandle);
+            File.SetUnixFileMode(stream.SafeFileHandle, hasGroup ? mode : mode & ~lacking);
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
@@ -102,6 +152,13 @@ internal static class AtomicFile
             return path is "/dev/stdout" or [.., '1'] ? Console.OpenStandardOutput() : Console.OpenStandardError();
         }
 
+        if (OperatingSystem.IsWindows())
+        {
+            return Paths.IsWindowsDevice(path)
+                ? new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite)
+                : null;
+        }
+
         // Only opening a file of no length tells a pipe from an empty file.
         if (!IsDevice(path) && new FileInfo(path) is not { Exists: true, Length: 0 })
         {
@@ -118,6 +175,7 @@ internal static class AtomicFile
         return null;
     }
 
-    private static bool IsDevice(string path) =>
-        Path.GetDirectoryName(path) is "/dev" or "/dev/fd" or "/dev/pts" || path.Split('/') is ["", "proc", _, "fd", _];
+    public static bool IsDevice(string path) => Paths.IsWindowsDevice(path)
+        || Path.GetDirectoryName(path) is "/dev" or "/dev/fd" or "/dev/pts"
+        || path.Split('/') is ["", "proc", _, "fd", _];
 }

@@ -86,7 +86,7 @@ module Sequential =
     /// Gives a study that has no runs yet one response for each family. Runs are then chosen for them all, on the sum
     /// of `Forecast.ofPosteriors`.
     let withFamilies (families: Family list) (study: Sequential) : Sequential =
-        Guard.atLeast "The number of responses" 1 families.Length
+        Guard.between "The number of responses" 1 Limits.MostResponses families.Length
 
         if Runs.count study.Made > 0L then
             Guard.refuse "A study's family must be named before its first run."
@@ -277,9 +277,24 @@ module Sequential =
     let ask (count: int) (pending: float[] list) (study: Sequential) : Decision list =
         askWith ignore count pending study
 
+    /// The runs that bring those under way up to `batch`, within a budget of successful runs. The starting runs come
+    /// all at once.
+    let internal replenish
+        (checkpoint: unit -> unit)
+        (budget: int)
+        (batch: int)
+        (pending: float[] list)
+        (study: Sequential)
+        : Decision list =
+        let made = int (Runs.count study.Made)
+        let wanted = min (max batch (study.Planned.Length - made - study.Failed.Length)) (budget - made)
+
+        match min (wanted - pending.Length) Limits.MostDense with
+        | count when count > 0 -> askWith checkpoint count pending study
+        | _ -> []
+
     /// The loop, until the study holds `budget` successful runs: each batch's decisions, with the state after them.
-    /// `make` is given the number of runs so far, failures included, and the decisions, and makes those runs. The
-    /// starting runs form one batch.
+    /// `make` is given the number of runs so far, failures included, and the decisions, and makes those runs.
     let internal loop
         (checkpoint: unit -> unit)
         (make: int -> Decision list -> EndedRun[])
@@ -292,14 +307,11 @@ module Sequential =
 
         study
         |> Seq.unfold (fun current ->
-            let made = int (Runs.count current.Made)
-
-            if made >= budget then
-                None
-            else
-                let wanted = max batch (study.Planned.Length - made - current.Failed.Length)
-                let decisions = askWith checkpoint (List.min [ wanted; budget - made; Limits.MostDense ]) [] current
-                let next = record checkpoint (make (made + current.Failed.Length) decisions) current
+            match replenish checkpoint budget batch [] current with
+            | [] -> None
+            | decisions ->
+                let earlier = int (Runs.count current.Made) + current.Failed.Length
+                let next = record checkpoint (make earlier decisions) current
                 Some((decisions, next), next))
 
     /// The randomness of a run in this process, by the number of runs before it.
@@ -308,6 +320,32 @@ module Sequential =
 
     /// Whether so many runs in a row have failed that the simulator must be broken.
     let internal isStuck (study: Sequential) : bool = study.FailedInARow >= 10
+
+    /// `steps`, for a simulator that gives a value for each response.
+    let internal stepsOfAll
+        (checkpoint: unit -> unit)
+        (simulate: float[] -> System.Random -> float[])
+        (budget: int)
+        (batch: int)
+        (study: Sequential)
+        : (Decision list * Sequential) seq =
+        let make (made: int) (decisions: Decision list) =
+            Array.ofList decisions
+            |> Array.indexed
+            |> Threads.map (fun (k, decision) ->
+                checkpoint ()
+                let point = Choice.point decision.Choice
+                let given = simulate (Array.copy point) (RandomStream.generator (runStream (made + k) study))
+                { At = point; Responses = Array.map (Some >> Option.filter System.Double.IsFinite) given; Seed = None })
+
+        loop checkpoint make budget batch study
+        |> Seq.collect (fun step ->
+            seq {
+                step
+
+                if isStuck (snd step) then
+                    invalidOp "Ten runs in a row gave no finite response, so the study stopped."
+            })
 
     /// The loop over a thread-safe simulator until the study holds `budget` runs: each batch's decisions, with the
     /// state after them. Nothing runs until the sequence is read. A response that is not finite is a failed run, and
@@ -319,20 +357,4 @@ module Sequential =
         (batch: int)
         (study: Sequential)
         : (Decision list * Sequential) seq =
-        let make (made: int) (decisions: Decision list) =
-            Array.ofList decisions
-            |> Array.indexed
-            |> Threads.map (fun (k, decision) ->
-                checkpoint ()
-                let point = Choice.point decision.Choice
-                let response = simulate (Array.copy point) (RandomStream.generator (runStream (made + k) study))
-                { At = point; Responses = [| Some response |> Option.filter System.Double.IsFinite |]; Seed = None })
-
-        loop checkpoint make budget batch study
-        |> Seq.collect (fun step ->
-            seq {
-                step
-
-                if isStuck (snd step) then
-                    invalidOp "Ten runs in a row gave no finite response, so the study stopped."
-            })
+        stepsOfAll checkpoint (fun point random -> [| simulate point random |]) budget batch study
