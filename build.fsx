@@ -143,7 +143,22 @@ let buildReleases () : unit =
 
             Directory.Delete(source, true)
 
+/// A self-contained Windows build of the command and of the tests' stand-in programs, if there is Wine to run it.
+let buildForWine () : unit =
+    let target = fresh "windows"
+
+    let hasWine =
+        Environment.GetEnvironmentVariable("PATH").Split Path.PathSeparator
+        |> Array.exists (fun folder -> File.Exists(Path.Combine(folder, "wine")))
+
+    if hasWine then
+        restore ()
+
+        for project in [ "src/Stokrig.Cli"; "tests/Stokrig.StandIn" ] do
+            dotnet [ "publish"; project; "--runtime"; "win-x64"; "--self-contained"; "--output"; target; "-v"; "quiet" ]
+
 let test (arguments: string list) : unit =
+    buildForWine ()
     pack () |> ignore
     buildReleases ()
     build "tests/Stokrig.Tests"

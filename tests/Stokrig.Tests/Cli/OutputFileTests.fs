@@ -32,6 +32,17 @@ let tests =
             Expect.equal (execute [ "test"; "-p"; folder.Path "pipe" ]).Code 0 "still a pipe"
         }
 
+        test "a file keeps its owner and group" {
+            if not System.Environment.IsPrivilegedProcess || not (System.OperatingSystem.IsLinux()) then
+                skiptest "Only root can give a file away."
+
+            use folder = new Folder()
+            let path = folder.Write("next.csv", "earlier")
+            execute [ "chown"; "1234:5678"; path ] |> ignore
+            Command.succeed (next path) |> ignore
+            Expect.equal ((execute [ "stat"; "-c%u:%g"; path ]).Output, (lines path).Length) ("1234:5678\n", 2) "the file"
+        }
+
         test "a file keeps its permissions" {
             needsShell ()
             use folder = new Folder()

@@ -50,6 +50,12 @@ let tests =
             refusedUnderCap "1,?000" (simulate folder (folder.Write("study.toml", "[inputs]\n" + inputs)) 1)
         }
 
+        test "a study file of half a million bad lines" {
+            use folder = new Folder()
+            let study = folder.Write("study.toml", String.replicate 500_000 "= = =\n")
+            refusedUnderCap @"not valid TOML: \(1,1\)" (simulate folder study 1)
+        }
+
         test "over 20 million rows" {
             use folder = new Folder()
             let block = String.Join("\n", Seq.replicate 10_000 "1,2")

@@ -83,6 +83,22 @@ let tests =
                 ranOnce folder (simulateWith folder "" (accept 4 + "echo 7") (listed state))
             }
 
+        for name, options, partitions in
+            [ "the study", "partition = \"long,short\"", ""; "the cluster", "", "|long,short" ] do
+            test $"a task waits on if {name} gives it several partitions, though one refuses it" {
+                use folder = new Folder()
+                let squeue = $"echo \"$(cat name)|0|PENDING|PartitionTimeLimit|7{partitions}\""
+                ranOnce folder (simulateWith folder options (accept 2 + "echo 7") squeue)
+            }
+
+        test "an sbatch that prints no id is looked up, and is never repeated" {
+            use folder = new Folder()
+            ranOnce folder (simulateWith folder "" (accept 2 + "echo Submitted.") (listed "RUNNING"))
+            use other = new Folder()
+            let outcome = simulateWith other "" "echo taken >> accepted" ""
+            Expect.equal (outcome.Code, lines (other.Path "accepted")) (2, [ "taken" ]) outcome.Error
+        }
+
         test "--quiet does not hide the job's id" {
             use folder = new Folder()
             let sbatch = accept 0 + "case \"$*\" in *--quiet*) exit 1;; esac; echo 7"

@@ -77,6 +77,33 @@ let tests =
                 awaitEnd folder [ "first"; "second" ]
             }
 
+        for signal, isWorker in [ "INT", false; "TERM", false; "HUP", false; "INT", true ] do
+            test $"a result so far is not stored when {signal} reaches the whole group; worker = {isWorker}" {
+                use folder = new Folder()
+
+                let script =
+                    (if isWorker then "read -r line; run=${line#* }; run=${run%%,*}; " else "run=0; ")
+                    + "partial() { printf '{\"run\": %s, \"y\": -999}\\n' $run; exit 0; }; trap partial INT TERM HUP; "
+                    + "sleep 600 >/dev/null 2>&1 & echo $! >> started; wait"
+
+                let rest = if isWorker then "worker = true" else ""
+                let words = simulate folder (studyFile folder [ "sh"; "-c"; script ] rest) 8 @ [ "-j"; "8" ]
+                let child = start [] ([ "setsid"; "env"; "--default-signal" ] @ stokrig @ words)
+                await "the runs" (fun () -> child.HasExited || (lines (folder.Path "started")).Length = 8)
+                execute [ "sh"; "-c"; $"kill -s {signal} -- -{child.Id}" ] |> ignore
+                Expect.stringContains (finish child).Error "0 finished runs" "the message"
+                Expect.equal (query (folder.Path "out") "SELECT DISTINCT status || attempts FROM runs") [ "pending0" ] "runs"
+                awaitEnd folder [ "started" ]
+            }
+
+        test "a result so far is not stored even if the signal never reaches us" {
+            use folder = new Folder()
+            let script = "[ -e once ] || { touch once; pkill -P $PPID -x cat; echo -999; exit; }; echo $1"
+            let outcome = execute (stokrig @ simulate folder (studyFile folder (shell script) "") 1)
+            Expect.equal (outcome.Code, ProgramTests.responses folder) (0, [ 1.0 ]) outcome.Error
+            Expect.stringContains (ProgramTests.errors folder).Head "interrupted by a signal" "the error"
+        }
+
         test "a hang-up, even a repeated one, writes the table and says how to resume" {
             use folder = new Folder()
             let words = simulate folder (studyFile folder (shell CrashTests.gated) "") 4

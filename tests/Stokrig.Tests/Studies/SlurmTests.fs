@@ -21,8 +21,11 @@ let slurmTest (name: string) (body: Folder -> unit) =
 
 let noteTask = "echo ${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID >> tasks; "
 
-/// The first task of a study waits for ever; later ones answer.
-let firstHangs = noteTask + "if mkdir first; then while [ -e study.toml ]; do sleep 1; done; fi; echo $1"
+/// The first task of a study waits for ever, and gives its result so far if it is ended. Later ones answer.
+let firstHangs =
+    "trap 'echo -999; exit 0' TERM; echo diverging >&2; "
+    + noteTask
+    + "if mkdir first; then while [ -e study.toml ]; do sleep 1; done; fi; echo $1"
 
 /// Acts on that task, and returns the error that is recorded before the retry succeeds.
 let interfere (folder: Folder) (words: string -> string list) =
@@ -32,7 +35,9 @@ let interfere (folder: Folder) (words: string -> string list) =
     Expect.equal (execute (words (lines (folder.Path "tasks")).Head)).Error "" "the interference"
     Expect.equal (finish child).Code 0 "the exit code"
     Expect.equal (ProgramTests.responses folder) [ 1.0 ] "the response"
-    List.exactlyOne (ProgramTests.errors folder)
+    let error = List.exactlyOne (ProgramTests.errors folder)
+    Expect.stringContains error "diverging" "the error output"
+    error
 
 [<Tests>]
 let tests =
@@ -109,6 +114,50 @@ let tests =
 
                 Command.succeed (words slurm) |> ignore
                 Expect.equal (ProgramTests.responses folder, ProgramTests.errors folder) ([ 1.0; 2.0 ], []) "the runs")
+
+        slurmTest "a job that breaks a partition's configuration is withdrawn too" (fun folder ->
+            let study = studyFile folder (shell "echo $1") "[simulator.slurm]\npartition = \"narrow\"\ncpus = 2"
+            Command.refuses [ "PartitionConfig" ] (simulate folder study 1))
+
+        slurmTest "a job runs in whichever of its partitions suits it" (fun folder ->
+            let table = "[simulator.slurm]\npartition = \"main,brief\"\ntime = 60\ncpus = 5"
+            Command.succeed (simulate folder (studyFile folder (shell "sleep 2; echo $1") table) 2) |> ignore
+            Expect.equal (ProgramTests.responses folder, ProgramTests.errors folder) ([ 1.0; 2.0 ], []) "the runs")
+
+        slurmTest "--test-only is refused" (fun folder ->
+            let study = studyFile folder (shell "echo $1") (slurm + "options = [\"--test-only\"]")
+            Command.refuses [ "no job id"; "--test-only" ] (simulate folder study 2))
+
+        slurmTest "a long result comes back whole" (fun folder ->
+            let script = "seq 99999; printf 'y=%s series=' $1; seq -s: 200000"
+            Command.succeed (simulate folder (studyFile folder (shell script) slurm) 1) |> ignore
+            Expect.equal (ProgramTests.responses folder) [ 1.0 ] "the response")
+
+        slurmTest "a rolling study submits a run whenever a task ends" (fun folder ->
+            RollingTests.outlastsTheRest folder slurm)
+
+        yield! WorkerTests.laws slurmTest slurm
+
+        slurmTest "each task's worker serves a share of the runs, which a restart collects" (fun folder ->
+            let words = simulate folder (WorkerTests.study folder "while not os.path.exists('go'): time.sleep(0.05)" slurm) 9
+            let child = start [] (stokrig @ words)
+            await "a worker" (fun () -> child.HasExited || not (lines (folder.Path "asked")).IsEmpty)
+            child.Kill()
+            finish child |> ignore
+            folder.Write("go", "") |> ignore
+            Command.succeed words |> ignore
+            WorkerTests.checkFiled folder 9
+            Expect.equal ((lines (folder.Path "starts")).Length, (lines (folder.Path "asked")).Length) (3, 9) "starts")
+
+        slurmTest "a worker's cancelled task keeps the answers it had, and fails only the run under way" (fun folder ->
+            let before =
+                "if run == 3 and once(): import signal; signal.signal(15, lambda *_: say(run=3, y=-999)); "
+                + "subprocess.run(['scancel', os.environ['SLURM_JOB_ID']]); time.sleep(600)"
+
+            Command.succeed (simulate folder (WorkerTests.study folder before slurm) 5 @ [ "--jobs"; "1" ]) |> ignore
+            WorkerTests.checkFiled folder 5
+            Expect.equal (query (folder.Path "out") "SELECT run || '' FROM failures") [ "3" ] "the failures"
+            Expect.equal (List.sort (lines (folder.Path "asked"))) [ "1"; "2"; "3"; "3"; "4"; "5" ] "the runs asked")
 
         slurmTest "waiting tasks are sent again once the study asks for something else" (fun folder ->
             let words table = simulate folder (studyFile folder (shell "echo $3 >> started; echo $1") table) 2

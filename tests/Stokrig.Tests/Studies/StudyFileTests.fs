@@ -19,6 +19,16 @@ let faults =
     [ "a misspelt key", "[run]\nbudgit = 5", [ "'run.budgit'"; "Did you mean 'budget'" ]
       "a misspelt table", "[modle]", [ "Did you mean 'model'" ]
       "a repeated key", "[run]\nbudget = 5\nbudget = 6", [ "budget"; "already defined" ]
+      "a repeated table", "[run]\nbudget = 5\n[run]\nbatch = 6", [ "'run' is already defined"; "(3," ]
+      "a key repeated inline", "[inputs]\nx = { min = 0, max = 1, 'min' = 2 }", [ "'min' is already defined" ]
+      "a table in place of a value", "[run]\nbudget = 5\n[run.budget]", [ "'run.budget' is already defined" ]
+      "a value in place of a table", "[inputs.x]\nmin = 0\n[inputs]\nx = 2", [ "'x' is already defined" ]
+      "so many keys that some share a hash",
+      "[inputs]\n" + String.Concat(Seq.init 120_000 (fun j -> $"x{j}={{min=0,max=1}}\n")),
+      [ "number of inputs"; "1000" ]
+      "over 1,000 responses",
+      $"""[inputs]{"\n"}x = {{ min = 0, max = 1 }}{"\n"}[simulator]{"\n"}command = ["m"]{"\n"}response = [{String.Join(", ", [ for k in 0..1000 -> $"'y{k}'" ])}]""",
+      [ "number of responses"; "1000" ]
       "bad syntax", "[run]\nbudget = five", [ "not valid TOML"; "(2," ]
       "a newer version", "version = 2\n[future]", [ "'version' is 2" ]
       "a fractional budget", "[run]\nbudget = 2.5", [ "'run.budget'"; "whole number" ]
