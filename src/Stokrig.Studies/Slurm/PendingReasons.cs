@@ -17,6 +17,12 @@ internal static partial class PendingReasons
     public static bool IsHopeless(TaskState task, SlurmOptions options) =>
         Hopeless().IsMatch(task.Reason) && (task.Partitions ?? options.Partition)?.Contains(',') != true;
 
+    /// <summary>Whether the reason is the one given at submission, which the scheduler may make more exact.</summary>
+    public static bool IsVague(string reason) => reason == "PartitionConfig";
+
+    public static string Explain(string reason) =>
+        IsVague(reason) ? $"{reason} (they ask for more than their partition allows)" : reason;
+
     [GeneratedRegex(
         "^(Partition(TimeLimit|NodeLimit|Config)|BadConstraints|DependencyNeverSatisfied|MaxMemPerLimit"
         + @"|Invalid(Account|QOS)|(Account|QOS)NotAllowed|(QOS|Assoc)Max\w+Per(Job|Node)\w*|QOSMin\w+)$")]

@@ -13,6 +13,8 @@ internal sealed class SlurmRunner(
     // A controller that was slow to answer may still act on a submission.
     private static readonly TimeSpan Settling = TimeSpan.FromSeconds(5);
 
+    private static readonly TimeSpan FirstScheduling = TimeSpan.FromSeconds(3);
+
     private static readonly string[] Abandoned = ["BOOT_FAIL", "CANCELLED", "DEADLINE"];
 
     // A task that ended in one of these may have written a result just before.
@@ -21,7 +23,7 @@ internal sealed class SlurmRunner(
 
     private readonly Dictionary<int, StoredRun> flying = [];
     private readonly Dictionary<SlurmTask, long> endedAt = [];
-    private readonly HashSet<string> submittedHere = [];
+    private readonly Dictionary<string, long> submittedAt = [];
 
     // The arrays for which sbatch succeeded, but printed no id.
     private readonly HashSet<string> unconfirmed = [];
@@ -104,7 +106,7 @@ internal sealed class SlurmRunner(
             .Select(k => queue.Take()! with { Task = new(name, k % tasks, null) }).ToList();
         var folder = files.Write(name, runs, SlurmClient.Request(options));
         Track(runs);
-        submittedHere.Add(name);
+        submittedAt[name] = Stopwatch.GetTimestamp();
         string? job;
         try
         {
@@ -200,17 +202,19 @@ internal sealed class SlurmRunner(
         foreach (var array in flying.Values.Where(run => states[run.Id]?.State == "PENDING")
             .GroupBy(run => run.Task!.Name))
         {
-            var reason = array.Select(run => states[run.Id]!)
-                .FirstOrDefault(task => PendingReasons.IsHopeless(task, options))?.Reason;
-            if (reason is not null || (!submittedHere.Contains(array.Key)
-                && files.AskedOtherwise(array.Key, SlurmClient.Request(options))))
+            var isOurs = submittedAt.TryGetValue(array.Key, out var at);
+            var isFresh = isOurs && Stopwatch.GetElapsedTime(at) < FirstScheduling;
+            var reason = array.Select(run => states[run.Id]!).Where(task => PendingReasons.IsHopeless(task, options))
+                .Select(task => task.Reason).FirstOrDefault(own => !(isFresh && PendingReasons.IsVague(own)));
+            if (reason is not null || (!isOurs && files.AskedOtherwise(array.Key, SlurmClient.Request(options))))
             {
                 files.MarkWithdrawn(array.Key);
                 SlurmClient.CancelPending(
                     array.Key, SlurmClient.ClustersOf(array.First().Task!.Job, options), cancellation);
                 withdrew = true;
-                refusal = submittedHere.Contains(array.Key)
-                    ? $"Slurm will never start these runs, for the reason {reason}, so they were withdrawn."
+                refusal = isOurs
+                    ? $"Slurm will never start these runs, for the reason {PendingReasons.Explain(reason!)}, so they "
+                        + "were withdrawn."
                     : refusal;
             }
         }

@@ -17,17 +17,19 @@ let private standIn = windowsPath (Path.Combine(build, "stand-in.exe"))
 
 let private command = windowsPath (Path.Combine(build, "Stokrig.Cli.exe"))
 
-// Wine 8 cannot run .NET with its protection of executable memory. The overrides decline Wine's optional downloads.
+// Wine 8 cannot run .NET with its protection of executable memory.
 let private settings =
     [ "WINEPREFIX", Path.Combine(repository, "artifacts", "wine")
       "WINEDEBUG", "-all"
-      "WINEDLLOVERRIDES", "mscoree=n;mshtml=;winemenubuilder.exe="
       "DOTNET_EnableWriteXorExecute", "0"
       "LC_ALL", "C.UTF-8" ]
 
-// Wine's services keep the outputs of whatever started them, so it is started first with none.
+// Wine's services keep the outputs of whatever started them, so it is started first with none. The overrides decline
+// its optional downloads and its menu entries.
 let private booted =
-    lazy (start settings [ "sh"; "-c"; "{ mkdir -p \"$WINEPREFIX\"; wineserver -p60; wineboot; } >/dev/null 2>&1" ] |> finish)
+    let overrides = "WINEDLLOVERRIDES", "mscoree,mshtml,winemenubuilder.exe="
+    let script = "{ mkdir -p \"$WINEPREFIX\"; wineserver -p60; wineboot; } >/dev/null 2>&1"
+    lazy (start (overrides :: settings) [ "sh"; "-c"; script ] |> finish)
 
 let private wineWith (extra: (string * string) list) (folder: Folder) (words: string list) =
     start (settings @ extra) ([ "env"; "--default-signal=INT"; "-C"; folder.Root; "wine" ] @ words)
