@@ -42,7 +42,8 @@ internal sealed class Attempts
 
         used.AddRange(files.SelectMany(file => places.In($"The template of '{file.Name}'", file.Text)));
         Unused = command.IsWorker ? [] : [.. inputs.Varying.Select(input => input.Name).Except(used)];
-        if (BatchFile.Is(ProgramPath.TryOnPath(Program(command.Words[0]), command.WorkingDirectory) ?? ""))
+        if (OperatingSystem.IsWindows()
+            && BatchFile.Is(ProgramPath.TryOnPath(Program(command.Words[0]), command.WorkingDirectory) ?? ""))
         {
             var passed = command.Words.SelectMany(word => places.In("The command", word)).ToHashSet();
             inputs.Where(input => passed.Contains(input.Name)).SelectMany(input => input.Levels).Concat(command.Words)

@@ -16,23 +16,44 @@ internal sealed class KillExperiment()
     // A long study is slow to resume, so a fresh one starts after so many kills.
     private const int KillsOfAStudy = 50;
 
+    private const string Plain = """
+        command = ["sh", "-c", "echo $1 >> started; echo $2", "sh", "{run}", "{seed}", "{x}"]
+        """;
+
+    private const string Worker = """
+        command = ["sh", "-c", '''
+            while read -r _ run _ seed _; do
+                echo ${run%,} >> started; echo "{\"run\": $run \"y\": ${seed%,}}"
+            done''']
+        worker = true
+        """;
+
     public override void Run(Settings settings)
+    {
+        Header("Study", "Kills", "Finished runs", "Lost or changed", "Made again", "Wrong or counted twice",
+            "Most cut short at once");
+        Measure(settings, "a process for each run", Plain, "100");
+        Measure(settings, "workers", Worker, "100");
+        Measure(settings, "rolling workers", Worker, "\"rolling\"");
+    }
+
+    private static void Measure(Settings settings, string name, string simulator, string batch)
     {
         var folder = Directory.CreateTempSubdirectory("stokrig-");
         string In(string name) => Path.Combine(folder.FullName, name);
         var (kills, random) = (settings.Repetitions(1000), new Random(1));
-        File.WriteAllText(In("study.toml"), """
+        File.WriteAllText(In("study.toml"), $$"""
             [inputs]
             x = { min = 0, max = 1 }
             [simulator]
-            command = ["sh", "-c", "echo $1 >> started; echo $2", "sh", "{run}", "{seed}", "{x}"]
+            {{simulator}}
             [model]
             family = "normal"
             noise = "constant"
             warp = "none"
             [run]
             budget = 1000000
-            batch = 100
+            batch = {{batch}}
             candidates = "candidates.csv"
             """);
         File.WriteAllLines(In("candidates.csv"), ["x", .. Enumerable.Range(0, 10).Select(k => $"0.{k}")]);
@@ -64,6 +85,8 @@ internal sealed class KillExperiment()
                 throw new InvalidOperationException($"A sitting ended by itself: {child.StandardError.ReadToEnd()}");
             }
 
+            // A worker may have been sent a run just before the kill. It logs that start, and then ends.
+            Thread.Sleep(10);
             var now = Finished(In("out"), In("copy"));
             var begun = File.ReadAllLines(In("started")).Select(line => int.Parse(line, CultureInfo.InvariantCulture))
                 .ToList();
@@ -73,9 +96,7 @@ internal sealed class KillExperiment()
             (mostUnfinished, kept) = (Math.Max(mostUnfinished, begun.Except(now.Keys).Count()), now);
         }
 
-        Header("Kills", "Finished runs", "Lost or changed", "Made again", "Wrong or counted twice",
-            "Most cut short at once");
-        Row($"{kills}", $"{finished + kept.Count}", $"{lost}", $"{repeated}", $"{wrong}",
+        Row(name, $"{kills}", $"{finished + kept.Count}", $"{lost}", $"{repeated}", $"{wrong}",
             $"{mostUnfinished}, of {Jobs} jobs");
         folder.Delete(recursive: true);
     }

@@ -97,7 +97,7 @@ let tests =
                 "the same file in other letters")
 
         wineTest "a batch file is found by its bare name, gets each level as one word, and is watched" (fun folder ->
-            let levels = [ "R&D"; "a>made"; "a | b"; "(x)"; "k=1,2;3"; "go!"; "café"; "plain" ]
+            let levels = [ "R&D"; "a>made"; "a | b"; "(x)"; "k=1,2;3"; "go!"; "a^b"; "café"; "plain" ]
             let batch = $"@echo off\r\n\"{standIn}\" note %%1 %%2\r\n"
             folder.Write("model.bat", batch) |> ignore
             folder.Write("model", "a build for another system") |> ignore
@@ -108,11 +108,12 @@ let tests =
             folder.Write("model.bat", batch + "rem changed\r\n") |> ignore
             Expect.stringContains (wine folder (command :: words)).Error "'model.bat' has changed" "the refusal")
 
-        wineTest "a level that cmd.exe cannot carry is refused before any run" (fun folder ->
-            folder.Write("model.cmd", "@echo 1\r\n") |> ignore
-            let outcome = wine folder (command :: withLevels folder [ "plain"; "a\"&b" ] "model.cmd")
-            Expect.equal (outcome.Code, outcome.Error.Contains "'a\"&b'") (2, true) outcome.Error
-            Expect.isFalse (Directory.Exists(folder.Path "out")) "the folder")
+        for level in [ "a\"&b"; "%OS%" ] do
+            wineTest $"the level {level}, which cmd.exe cannot carry, is refused before any run" (fun folder ->
+                folder.Write("model.cmd", "@echo 1\r\n") |> ignore
+                let outcome = wine folder (command :: withLevels folder [ "plain"; level ] "model.cmd")
+                Expect.equal (outcome.Code, outcome.Error.Contains $"'{level}'") (2, true) outcome.Error
+                Expect.isFalse (Directory.Exists(folder.Path "out")) "the folder")
 
         wineTest "python3 means python where there is none" (fun folder ->
             Directory.CreateDirectory(folder.Path "bin") |> ignore

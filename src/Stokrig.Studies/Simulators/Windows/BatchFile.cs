@@ -7,29 +7,25 @@ namespace Stokrig.Studies;
 /// </summary>
 internal static class BatchFile
 {
-    private const string Percent = "STOKRIG_PERCENT";
-
     public static bool Is(string program) =>
         OperatingSystem.IsWindows() && Path.GetExtension(program).ToUpperInvariant() is (".BAT" or ".CMD");
 
     /// <summary>Refuses a word that no quoting keeps whole.</summary>
     public static void Check(string word)
     {
-        if (word.AsSpan().ContainsAny('"', '\r', '\n'))
+        if (word.AsSpan().ContainsAny("\"%\r\n"))
         {
             throw new ArgumentException(
-                $"A batch file cannot be given '{Cell.Excerpt(word)}', as cmd.exe does not pass on a double quote or a "
-                + "line break. Change it, or pass it in a template.");
+                $"A batch file cannot be given '{Cell.Excerpt(word)}', as cmd.exe does not pass on a double quote, a "
+                + "percent sign or a line break. Change it, or pass it in a template.");
         }
     }
 
-    // Within quotes only % means anything, once /v:off has disarmed !. It comes from a variable, whose value is not
-    // read again.
+    // Within quotes nothing else has a meaning, once /v:off has disarmed the exclamation mark.
     public static ProcessStartInfo Start(string[] words) =>
         new(Path.Combine(Environment.SystemDirectory, "cmd.exe"))
         {
             Arguments = $"/d /v:off /s /c \"{string.Join(' ', words.Select(Quote))}\"",
-            Environment = { [Percent] = "%" },
         };
 
     private static string Quote(string word)
@@ -37,6 +33,6 @@ internal static class BatchFile
         Check(word);
         return word != "" && word.All(letter => char.IsAsciiLetterOrDigit(letter) || @"+-./:\_".Contains(letter))
             ? word
-            : $"\"{word.Replace("%", $"%{Percent}%")}\"";
+            : $"\"{word}\"";
     }
 }
