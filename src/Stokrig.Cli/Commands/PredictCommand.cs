@@ -12,6 +12,9 @@ internal sealed class PredictCommand : StokrigCommand
 
     private static readonly string[] Columns = ["mean", "mean_variance", "noise_variance", "lower", "upper"];
 
+    // They come last, so that the draws keep the places that they have in release 1.1.
+    private static readonly string[] LimitColumns = ["exceeds_lower", "exceeds_upper"];
+
     private readonly Argument<string> model;
     private readonly PointArguments points;
     private readonly Option<string?> output, quantiles, exceeds, response;
@@ -28,7 +31,7 @@ internal sealed class PredictCommand : StokrigCommand
         output = AddOutput("The file to write; by default standard output.");
         quantiles =
             AddOption<string?>("--quantiles", "Probabilities such as 0.05,0.5: adds those quantiles of one run.");
-        exceeds = AddOption<string?>("--exceeds", "A level: adds the chance that one run is above it.");
+        exceeds = AddOption<string?>("--exceeds", "A level: adds the chance that one run is above it, with limits.");
         simulate = AddOption<int?>("--simulate", "A number: adds that many draws of one run at each point.");
         sampling = new(this, "Average over the parameters' posterior, drawn by Hamiltonian Monte Carlo.");
     }
@@ -66,6 +69,7 @@ internal sealed class PredictCommand : StokrigCommand
                 .. probabilities.Select(probability => p.Quantile(probability.Value)),
                 .. level.Select(p.Exceeds),
                 .. draws.Select(draw => draw[row]),
+                .. level.Select(p.ExceedsInterval).SelectMany(limits => new[] { limits.Lower, limits.Upper }),
             ];
             var predictions = ensembles[k]?.PredictMany(rows, call.Cancellation) ?? emulators[k].PredictMany(rows);
             return predictions.AsParallel().AsOrdered().WithCancellation(call.Cancellation).Select(Cells);
@@ -104,6 +108,7 @@ internal sealed class PredictCommand : StokrigCommand
             .. probabilities.Select(probability => $"q{probability.Text}"),
             .. level.Select(_ => "exceeds"),
             .. Enumerable.Range(1, drawCount).Select(k => $"draw{k}"),
+            .. level.SelectMany(_ => LimitColumns),
         ];
         void WriteJson(TextWriter writer) => Json.WriteLong(
             writer,

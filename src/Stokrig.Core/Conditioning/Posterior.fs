@@ -64,13 +64,16 @@ module Posterior =
             Runs.siteArray posterior.Runs
             |> Array.fold (fun most site -> max most (site.Mean + 2.0 * sqrt (site.Squares / float site.Count))) 0.0
 
+        let doubts = parts posterior |> Array.map (fun part -> lazy (NoiseDoubt.logVariance part))
+
         Array.init latents[0].Length (fun i ->
             { Marginals =
                 posterior.Parts
                 |> Parts.mapi (fun k part ->
                     { Observation = part.Observation
                       Latent = Widening.apply posterior.Widening (latents[k][i])
-                      Greatest = greatest })
+                      Greatest = greatest
+                      LogNoiseVariance = doubts[k] })
               Possible = posterior.Range })
 
     let internal atUnits (xs: float[][]) (posterior: Posterior) : Predictive[] =

@@ -9,7 +9,9 @@ type Predictive = internal { Marginals: Parts<Marginal>; Possible: ResponseRange
 module Predictive =
     /// The normal distribution with these moments.
     let internal ofMoments (moments: Prediction) : Predictive =
-        { Marginals = Parts.Single { Observation = Observation.Normal; Latent = moments; Greatest = infinity }
+        { Marginals =
+            Parts.Single
+                { Observation = Observation.Normal; Latent = moments; Greatest = infinity; LogNoiseVariance = lazy 0.0 }
           Possible = ResponseRange.any }
 
     /// The moments, and the share of the mean's variance that each part's latent process accounts for. With p the
@@ -93,6 +95,37 @@ module Predictive =
         Guard.finite "A level to exceed" level
         1.0 - cdf predictive level
 
+    /// The central 95% interval for that chance, given the uncertainty of the mean and of the noise.
+    let exceedsInterval (level: float) (predictive: Predictive) : float * float =
+        let (chance, z) = (exceeds level predictive, Special.normalQuantile 0.975)
+
+        // The normal score of the chance, if one part's latent value and log noise were so many deviations off.
+        let scoreAt (moved: int) (byMean: float, byNoise: float) =
+            let fix (k: int) (part: Marginal) =
+                let (latent, own) = (part.Latent, (if k = moved then 1.0 else 0.0))
+
+                { part with
+                    Latent =
+                        { Mean = latent.Mean + own * byMean * sqrt latent.MeanVariance
+                          MeanVariance = 0.0
+                          NoiseVariance = latent.NoiseVariance * exp (own * byNoise * sqrt part.LogNoiseVariance.Value) } }
+
+            Special.normalScore (exceeds level { predictive with Marginals = Parts.mapi fix predictive.Marginals })
+
+        // Each source moves the score by its own distance, and independent distances add in squares.
+        let middle = scoreAt 0 (0.0, 0.0)
+
+        let moves =
+            [ for k in 0 .. (Parts.toArray predictive.Marginals).Length - 1 do
+                  for (byMean, byNoise) in [ z, 0.0; 0.0, z ] ->
+                      scoreAt k (byMean, byNoise) - middle, scoreAt k (-byMean, -byNoise) - middle ]
+
+        let reach (sign: float) =
+            moves |> List.sumBy (fun (up, down) -> pown (List.max [ 0.0; sign * up; sign * down ]) 2) |> sqrt
+
+        let limit (score: float) = if abs score < 7.9 then Special.normalCdf score elif score > 0.0 then 1.0 else 0.0
+        min chance (limit (middle - reach -1.0)), max chance (limit (middle + reach 1.0))
+
     /// The part that would hold a quantile if the parts did not overlap, and the quantile's normal score within it.
     let private locate (mixture: (float * Marginal)[]) (probability: float) : Marginal * float =
         let (weight, part, before) =
@@ -125,8 +158,14 @@ module Predictive =
                 mixture |> Array.map (fun (_, own) -> Marginal.atScore own (score + 0.15) - Marginal.atScore own score)
 
             // Normal scores make the distribution function nearly straight, so that few steps are needed.
-            Roots.rising range.IsWhole 1e-9 (ResponseRange.nearest range guess) (Array.max stride) (fun y ->
-                Special.normalQuantile (System.Math.Clamp(below y, 1e-300, 1.0 - 1e-16)) - z)
+            let excess (y: float) = Special.normalQuantile (System.Math.Clamp(below y, 1e-300, 1.0 - 1e-16)) - z
+
+            // A steep law, such as a gamma of small shape, spreads its low quantiles over hundreds of decades.
+            if mixture.Length = 1 && not range.IsWhole && guess <= range.Least then
+                let above (t: float) = range.Least + exp t
+                above (Roots.rising false 1e-9 (log (max 1e-300 (Array.max stride))) 1.0 (above >> excess))
+            else
+                Roots.rising range.IsWhole 1e-9 (ResponseRange.nearest range guess) (Array.max stride) excess
 
         match mixture with
         | [| (_, only) |] when not only.Observation.IsLaw -> Marginal.atScore only z

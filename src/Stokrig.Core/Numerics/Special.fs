@@ -44,10 +44,12 @@ let betaCdf (a: float) (b: float) (x: float) : float =
         System.Math.Clamp(SpecialFunctions.BetaRegularized(a, b, x), 0.0, 1.0)
 
 /// The regularised lower incomplete gamma function. For a large shape its series is slow, and Wilson and Hilferty's
-/// cube root is normal to within 2e-6.
+/// cube root is normal to within 2e-6. MathNet takes any x under 1e-15 for 0, so a small one gets the series' first term.
 let gammaCdf (shape: float) (x: float) : float =
     if x <= 0.0 then
         0.0
+    elif x < 1e-14 then
+        exp (shape * log x - SpecialFunctions.GammaLn(shape + 1.0))
     elif shape > 5000.0 || x > 1e6 then
         normalCdf ((System.Math.Cbrt(x / shape) - 1.0 + 1.0 / (9.0 * shape)) * sqrt (9.0 * shape))
     else

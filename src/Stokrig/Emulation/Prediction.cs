@@ -32,6 +32,10 @@ public readonly record struct Prediction(double Mean, double MeanVariance, doubl
     /// <summary>The chance that one run is above a level.</summary>
     public double Exceeds(double level) => Distributions.exceeds(level, Distribution);
 
+    /// <summary>The 95% interval for that chance, given the uncertainty of the mean and of the noise.</summary>
+    public (double Lower, double Upper) ExceedsInterval(double level) =>
+        Distributions.exceedsInterval(level, Distribution).ToValueTuple();
+
     /// <summary>The 95% interval for the expected response. It keeps within the response's bounds.</summary>
     public (double Lower, double Upper) MeanInterval() => Distributions.meanInterval(Distribution).ToValueTuple();
 

@@ -5,7 +5,7 @@ namespace Stokrig.Benchmarks;
 internal sealed class FamilyFits()
     : Experiment("accuracy/families", "the default fit beside constant normal noise, on each kind of response")
 {
-    private static readonly (int Inputs, int Sites, int Replicates)[] Designs =
+    public static readonly (int Inputs, int Sites, int Replicates)[] Designs =
         [(1, 40, 1), (1, 25, 6), (2, 120, 1), (2, 60, 4), (4, 200, 1), (3, 30, 20)];
 
     public override void Run(Settings settings)
