@@ -8,7 +8,8 @@ static (double Cost, double Wait) Queue(double early, double late, string triage
     (early + (2 * late), ((20 / early) + (40 / late)) * (triage == "nurse" ? 0.5 : 1) + random.NextDouble());
 
 var inputs = new InputSpace(new("early", 2, 10), new("late", 2, 10), Input.Categorical("triage", "none", "nurse"));
-var clinic = Simulator.Of(inputs, ["wait", "cost"], (x, random) => Queue(x["early"], x["late"], x.Level("triage"), random));
+var clinic = Simulator.Of(inputs, ["wait", "cost"], (x, random) =>
+    Queue(x["early"], x["late"], x.Level("triage"), random));
 
 var goal = Goal.Minimise("cost").SubjectTo(new ResponseLimit("wait", Max: 6));
 var study = SequentialDesign.Run(clinic, budget: 60, new() { Goal = goal }, batch: 5);

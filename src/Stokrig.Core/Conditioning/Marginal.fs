@@ -8,8 +8,6 @@ type internal Marginal =
         Latent: Prediction
         /// About the greatest response that has been seen.
         Greatest: float
-        /// The uncertainty of the log of its noise, which only the limits of a chance allow for.
-        LogNoiseVariance: Lazy<float>
     }
 
 /// The distribution of a run from one part, with the latent value integrated out.

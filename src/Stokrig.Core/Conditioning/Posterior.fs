@@ -58,13 +58,32 @@ module Posterior =
             Guard.refuse "Its one part must have a process at every site, in order."
         | _ -> ()
 
+    /// The most sites that the noise is fitted to under the neighbour solver.
+    [<Literal>]
+    let internal NoiseSites = 3000
+
+    /// The runs that its noise rests on.
+    let internal noiseRuns (posterior: Posterior) : Runs =
+        if isLocal posterior then Runs.thin NoiseSites posterior.Runs else posterior.Runs
+
+    /// The standard deviation of the log of a fitted noise variance, √(2/m), for m runs to each of its parameters. A
+    /// noise process counts as two parameters an input.
+    let internal noiseError (posterior: Posterior) : float =
+        let parameters =
+            parts posterior
+            |> Array.map (fun part -> part.Latent.Process.Noise.Weights.Length)
+            |> Array.max
+            |> min (2 + 2 * Space.count (space posterior))
+
+        sqrt (2.0 / max 4.0 (float (Runs.count (noiseRuns posterior)) / float parameters))
+
     /// The distribution at each of some points, from each part's latent predictions there.
     let internal combine (posterior: Posterior) (latents: Prediction[][]) : Predictive[] =
         let greatest =
             Runs.siteArray posterior.Runs
             |> Array.fold (fun most site -> max most (site.Mean + 2.0 * sqrt (site.Squares / float site.Count))) 0.0
 
-        let doubts = parts posterior |> Array.map (fun part -> lazy (NoiseDoubt.logVariance part))
+        let error = lazy (noiseError posterior)
 
         Array.init latents[0].Length (fun i ->
             { Marginals =
@@ -72,9 +91,9 @@ module Posterior =
                 |> Parts.mapi (fun k part ->
                     { Observation = part.Observation
                       Latent = Widening.apply posterior.Widening (latents[k][i])
-                      Greatest = greatest
-                      LogNoiseVariance = doubts[k] })
-              Possible = posterior.Range })
+                      Greatest = greatest })
+              Possible = posterior.Range
+              NoiseError = error })
 
     let internal atUnits (xs: float[][]) (posterior: Posterior) : Predictive[] =
         parts posterior |> Array.map (fun part -> LatentPosterior.predictUnits xs part.Latent) |> combine posterior

@@ -2,17 +2,23 @@ namespace Stokrig.Core
 
 /// The distribution of one new run at a point. It holds both the noise and the uncertainty of the mean.
 [<NoComparison; NoEquality>]
-type Predictive = internal { Marginals: Parts<Marginal>; Possible: ResponseRange }
+type Predictive =
+    internal
+        {
+            Marginals: Parts<Marginal>
+            Possible: ResponseRange
+            /// The standard deviation of the log of the noise, which only `limits` allows for.
+            NoiseError: Lazy<float>
+        }
 
 /// Reading predictive distributions.
 [<RequireQualifiedAccess>]
 module Predictive =
     /// The normal distribution with these moments.
     let internal ofMoments (moments: Prediction) : Predictive =
-        { Marginals =
-            Parts.Single
-                { Observation = Observation.Normal; Latent = moments; Greatest = infinity; LogNoiseVariance = lazy 0.0 }
-          Possible = ResponseRange.any }
+        { Marginals = Parts.Single { Observation = Observation.Normal; Latent = moments; Greatest = infinity }
+          Possible = ResponseRange.any
+          NoiseError = lazy 0.0 }
 
     /// The moments, and the share of the mean's variance that each part's latent process accounts for. With p the
     /// chance of the upper part, the mean is p m₁ + (1 - p) m₀, and p, m₀ and m₁ are independent.
@@ -95,36 +101,54 @@ module Predictive =
         Guard.finite "A level to exceed" level
         1.0 - cdf predictive level
 
-    /// The central 95% interval for that chance, given the uncertainty of the mean and of the noise.
+    /// A function of the distribution of a run, when one unknown is so many standard deviations from its estimate and
+    /// the others are at theirs. Unknown k is part k's latent value, and -1 is the log of the noise.
+    let internal moved
+        (noiseError: float)
+        (read: Predictive -> float)
+        (predictive: Predictive)
+        (unknown: int)
+        (score: float)
+        : float =
+        let fix (k: int) (part: Marginal) =
+            let latent = part.Latent
+
+            { part with
+                Latent =
+                    { Mean = latent.Mean + (if k = unknown then score * sqrt latent.MeanVariance else 0.0)
+                      MeanVariance = 0.0
+                      NoiseVariance = latent.NoiseVariance * (if unknown < 0 then exp (score * noiseError) else 1.0) } }
+
+        // A bound that cannot be crossed reads as infinite.
+        System.Math.Clamp(read { predictive with Marginals = Parts.mapi fix predictive.Marginals }, -1e140, 1e140)
+
+    /// The limits of such a function at so many standard deviations below and above. Each unknown moves it by its own
+    /// distance, and independent distances add in squares.
+    let internal limits
+        (read: Predictive -> float)
+        (below: float, above: float)
+        (predictive: Predictive)
+        : float * float =
+        let at = moved predictive.NoiseError.Value read predictive
+        let level = at 0 0.0
+
+        let reach (side: float) (score: float) =
+            [ -1 .. (Parts.toArray predictive.Marginals).Length - 1 ]
+            |> List.sumBy (fun unknown ->
+                pown (List.max [ 0.0; side * (at unknown score - level); side * (at unknown -score - level) ]) 2)
+            |> sqrt
+
+        level - reach -1.0 below, level + reach 1.0 above
+
+    /// The central 95% interval for the chance that one run is above a level, given the uncertainty of the mean and of
+    /// the noise.
     let exceedsInterval (level: float) (predictive: Predictive) : float * float =
         let (chance, z) = (exceeds level predictive, Special.normalQuantile 0.975)
+        let (lower, upper) = limits (exceeds level >> Special.normalScore) (z, z) predictive
 
-        // The normal score of the chance, if one part's latent value and log noise were so many deviations off.
-        let scoreAt (moved: int) (byMean: float, byNoise: float) =
-            let fix (k: int) (part: Marginal) =
-                let (latent, own) = (part.Latent, (if k = moved then 1.0 else 0.0))
-
-                { part with
-                    Latent =
-                        { Mean = latent.Mean + own * byMean * sqrt latent.MeanVariance
-                          MeanVariance = 0.0
-                          NoiseVariance = latent.NoiseVariance * exp (own * byNoise * sqrt part.LogNoiseVariance.Value) } }
-
-            Special.normalScore (exceeds level { predictive with Marginals = Parts.mapi fix predictive.Marginals })
-
-        // Each source moves the score by its own distance, and independent distances add in squares.
-        let middle = scoreAt 0 (0.0, 0.0)
-
-        let moves =
-            [ for k in 0 .. (Parts.toArray predictive.Marginals).Length - 1 do
-                  for (byMean, byNoise) in [ z, 0.0; 0.0, z ] ->
-                      scoreAt k (byMean, byNoise) - middle, scoreAt k (-byMean, -byNoise) - middle ]
-
-        let reach (sign: float) =
-            moves |> List.sumBy (fun (up, down) -> pown (List.max [ 0.0; sign * up; sign * down ]) 2) |> sqrt
-
-        let limit (score: float) = if abs score < 7.9 then Special.normalCdf score elif score > 0.0 then 1.0 else 0.0
-        min chance (limit (middle - reach -1.0)), max chance (limit (middle + reach 1.0))
+        // Normal scores stop near ±8, which stands for certainty.
+        let ofScore (score: float) = if abs score < 7.9 then Special.normalCdf score else max 0.0 (float (sign score))
+        min chance (ofScore lower), max chance (ofScore upper)
 
     /// The part that would hold a quantile if the parts did not overlap, and the quantile's normal score within it.
     let private locate (mixture: (float * Marginal)[]) (probability: float) : Marginal * float =

@@ -44,7 +44,7 @@ let betaCdf (a: float) (b: float) (x: float) : float =
         System.Math.Clamp(SpecialFunctions.BetaRegularized(a, b, x), 0.0, 1.0)
 
 /// The regularised lower incomplete gamma function. For a large shape its series is slow, and Wilson and Hilferty's
-/// cube root is normal to within 2e-6. MathNet takes any x under 1e-15 for 0, so a small one gets the series' first term.
+/// cube root is normal to within 2e-6. MathNet takes an x under 1e-15 for 0, so there it is the series' first term.
 let gammaCdf (shape: float) (x: float) : float =
     if x <= 0.0 then
         0.0

@@ -164,7 +164,8 @@ module Sensitivity =
         let freedom = float (min parameters (1 + 2 * Space.dimension space))
 
         let statistic =
-            float (Runs.count (NoiseStep.sampled posterior)) * MathNet.Numerics.Statistics.ArrayStatistics.Variance logs
+            float (Runs.count (Posterior.noiseRuns posterior))
+            * MathNet.Numerics.Statistics.ArrayStatistics.Variance logs
             / 2.0
 
         if freedom = 0.0 then

@@ -44,6 +44,9 @@ type NamedPoint(space: Space, point: float[]) =
     /// Such as "rate = 0.5, policy = ring".
     override _.ToString() : string =
         let text (j: int) =
-            if Array.isEmpty (Space.levelsAt j space) then values[j].ToString CultureInfo.InvariantCulture else level j
+            if Array.isEmpty (Space.levelsAt j space) then
+                values[j].ToString CultureInfo.InvariantCulture
+            else
+                level j
 
         space.All |> Array.mapi (fun j input -> $"{input.Name} = {text j}") |> String.concat ", "

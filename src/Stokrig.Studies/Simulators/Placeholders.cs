@@ -34,7 +34,7 @@ internal sealed class Placeholders
                 + $"{{{Spelling.Nearest(unknown, names)}}}? For the text itself, write {{{{{unknown}}}}}.");
         }
 
-        return [.. matches.Select(match => match.Groups["name"]).Where(name => name.Success).Select(name => name.Value)];
+        return [.. matches.Select(match => match.Groups["name"].Value).Where(name => name != "")];
     }
 
     /// <summary>A text that has no places, with each {{name}} as {name}.</summary>

@@ -28,9 +28,12 @@ internal sealed class SignalWitness : IDisposable
                 Dispose();
             }
 
-            witness ??= path is null
-                ? null
-                : Process.Start(new ProcessStartInfo(path) { RedirectStandardInput = true, RedirectStandardOutput = true });
+            if (witness is null && path is not null)
+            {
+                witness = Process.Start(
+                    new ProcessStartInfo(path) { RedirectStandardInput = true, RedirectStandardOutput = true });
+            }
+
             return signals;
         }
     }

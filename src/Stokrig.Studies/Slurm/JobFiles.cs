@@ -122,9 +122,11 @@ internal sealed class JobFiles(string storeFolder, SimulatorCommand command, Att
 
     private Outcome Read(StoredRun run, string path)
     {
-        var (ending, output) = ProgramText.Read(path).Split('\n', 2) is [var first, var rest] ? (first, rest) : ("", "");
+        var parts = ProgramText.Read(path).Split('\n', 2);
+        var (ending, output) = parts.Length == 2 ? (parts[0], parts[1]) : ("", "");
         int? code = int.TryParse(ending, CultureInfo.InvariantCulture, out var number) ? number : null;
-        var isCut = new FileInfo(path).Length > ResultText.MostBytes || output.AsSpan().Count('\n') >= JobScript.MostLines;
+        var isCut = new FileInfo(path).Length > ResultText.MostBytes
+            || output.AsSpan().Count('\n') >= JobScript.MostLines;
         var outcome = (ending, code) switch
         {
             (JobScript.Answered, _) when attempts.Lines.Read(output.Trim()) is { } answer => answer.For(run),

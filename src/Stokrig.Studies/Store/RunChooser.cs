@@ -1,6 +1,6 @@
 namespace Stokrig.Studies;
 
-/// <summary>Tells a sequential design how a store's runs have ended, and stores the runs that it chooses next.</summary>
+/// <summary>Tells a sequential design how a store's runs have ended, and stores those that it chooses next.</summary>
 internal sealed class RunChooser(RunStore store, SequentialDesign design, int budget, int batch)
 {
     // A misspelt response would otherwise show only when the whole budget is spent.
@@ -22,9 +22,9 @@ internal sealed class RunChooser(RunStore store, SequentialDesign design, int bu
         if (runs.FindAll(run => run.Status != RunStatus.Pending) is [_, ..] ended)
         {
             CheckGiven(ended);
+            var none = new double?[isGiven.Length];
             design = design.Record(
-                ended.Select(run =>
-                    new EndedRun(run.Point, run.Responses is [] ? new double?[isGiven.Length] : run.Responses, run.Seed)),
+                ended.Select(run => new EndedRun(run.Point, run.Responses is [] ? none : run.Responses, run.Seed)),
                 cancellation);
         }
 
@@ -46,7 +46,8 @@ internal sealed class RunChooser(RunStore store, SequentialDesign design, int bu
             }
         }
 
-        if (fresh >= RunsToGiveEachResponse && store.Study.Responses.Where((_, k) => !isGiven[k]).ToList() is [_, ..] names)
+        if (fresh >= RunsToGiveEachResponse
+            && store.Study.Responses.Where((_, k) => !isGiven[k]).ToList() is [_, ..] names)
         {
             throw new ArgumentException(
                 $"No run has given {ColumnRoles.Listed(names)}, so the study stopped. Mend the name or the simulator, "

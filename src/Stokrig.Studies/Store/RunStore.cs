@@ -180,7 +180,10 @@ public sealed class RunStore : IDisposable
 
     /// <summary>Brings those of the runs that are pending to an end, and any more that are chosen on the way.</summary>
     internal void Complete(
-        IEnumerable<StoredRun> runs, Action<StoredRun> ended, Func<List<StoredRun>>? more, CancellationToken cancellation)
+        IEnumerable<StoredRun> runs,
+        Action<StoredRun> ended,
+        Func<List<StoredRun>>? more,
+        CancellationToken cancellation)
     {
         queue.Load(runs.Where(run => run.Status == RunStatus.Pending), ended, more);
         runner.Drain(queue, cancellation);

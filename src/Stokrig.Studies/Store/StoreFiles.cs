@@ -34,7 +34,8 @@ internal sealed class StoreFiles(string storeFolder, string simulatorFolder)
             }
 
             var name = Path.GetRelativePath(folder, file);
-            var isEntered = Paths.IsWithin(simulator, folder) || Paths.IsWithin(Path.GetDirectoryName(start) ?? "", folder);
+            var isEntered = Paths.IsWithin(simulator, folder)
+                || Paths.IsWithin(Path.GetDirectoryName(start) ?? "", folder);
             if (!isEntered || (isOurs ? IsOwn(name) : name == RunStore.DatabaseFile))
             {
                 return true;

@@ -23,10 +23,9 @@ internal static class StudyIdentity
         _ = stored.Count > 0 && stored.TryAdd(Fixed[3], "1");
 
         // An earlier release may have recorded other files than this one would.
-        bool IsSame(string name) => now.GetValueOrDefault(name) == stored[name]
-            || (watched is not null && (Has(name, WatchedPrefix)
-                ? now.GetValueOrDefault(name) == watched.WithoutOutput(name[WatchedPrefix.Length..][1..^1], stored[name])
-                : Has(name, FilePrefix) && watched.StillHas(name[FilePrefix.Length..][1..^1], stored[name])));
+        bool IsSame(string name) => now.GetValueOrDefault(name) == stored[name] || (Has(name, WatchedPrefix)
+            ? now.TryGetValue(name, out var listing) && listing == watched!.WithoutOutput(Quoted(name), stored[name])
+            : Has(name, FilePrefix) && watched?.StillHas(Quoted(name), stored[name]) == true);
         var changed = stored.Keys.Where(name => !IsSame(name)).ToList();
         var hasWork = database.Query(
             "SELECT EXISTS (SELECT 1 FROM runs WHERE status = 'done' OR slurm_name IS NOT NULL)",
@@ -122,6 +121,8 @@ internal static class StudyIdentity
         + (command.Output is null ? "" : $" read from '{command.Output}'") + (command.IsWorker ? " as a worker" : "");
 
     private static bool Has(string text, string prefix) => text.StartsWith(prefix, StringComparison.Ordinal);
+
+    private static string Quoted(string name) => name[(name.IndexOf('\'') + 1)..^1];
 
     private static string Quote(params IEnumerable<string> words) =>
         string.Join(", ", words.Select(word => $"'{word.Replace("'", "''")}'"));

@@ -82,7 +82,7 @@ public sealed class Simulator
         InputSpace inputs, IEnumerable<string> responses, Func<NamedPoint, Random, IReadOnlyList<double>> run) =>
         Of<IReadOnlyList<double>>(inputs, responses, run);
 
-    /// <summary>The same for an asynchronous function, which is awaited as that of <see cref="FromAsync"/> is.</summary>
+    /// <summary>The same for an asynchronous function, awaited as that of <see cref="FromAsync"/> is.</summary>
     public static Simulator OfAsync<T>(
         InputSpace inputs, IEnumerable<string> responses, Func<NamedPoint, Random, CancellationToken, Task<T>> run)
     {

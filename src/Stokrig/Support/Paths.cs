@@ -21,7 +21,7 @@ internal static class Paths
             last < 0 ? path : Path.Join(Real(string.Join('/', names[..(last + 1)])), Path.Join(names[(last + 1)..])));
     }
 
-    /// <summary>The full path with every link followed, so that one file has one such path. It need not exist.</summary>
+    /// <summary>The full path with every link followed, so that a file has only one. It need not exist.</summary>
     public static string Real(string path)
     {
         var links = 0;

@@ -38,7 +38,8 @@ internal sealed class ChanceLimits()
             var runs = Enumerable.Range(0, 4000).Select(_ => response.Run(x)).ToList();
             foreach (var level in new[] { pooled[500], pooled[900] }.Distinct())
             {
-                var (chance, (lower, upper)) = (runs.Average(y => y > level ? 1.0 : 0), prediction.ExceedsInterval(level));
+                var chance = runs.Average(y => y > level ? 1.0 : 0);
+                var (lower, upper) = prediction.ExceedsInterval(level);
                 if (chance is > 0.02 and < 0.98)
                 {
                     yield return (chance >= lower - 0.01 && chance <= upper + 0.01, upper - lower);

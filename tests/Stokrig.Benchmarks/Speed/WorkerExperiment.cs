@@ -28,8 +28,8 @@ internal sealed class WorkerExperiment()
             In("study.toml"),
             $"[inputs]\nx = {{ min = 0, max = {runs} }}\n[simulator]\ncommand = ['{python}', 'model.py'{rest}");
         File.WriteAllLines(In("design.csv"), ["x", .. Enumerable.Range(0, runs).Select(k => $"{k}")]);
-        var seconds = Child.Command(settings, ["simulate", In("study.toml"), In("design.csv"), "-o", In("out")]).Seconds;
-        Row(name, $"{runs}", $"{1000 * seconds / runs:F2}");
+        var made = Child.Command(settings, ["simulate", In("study.toml"), In("design.csv"), "-o", In("out")]);
+        Row(name, $"{runs}", $"{1000 * made.Seconds / runs:F2}");
         folder.Delete(recursive: true);
     }
 }

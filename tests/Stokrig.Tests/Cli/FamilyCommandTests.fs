@@ -49,7 +49,11 @@ let tests =
                         ])
                             .Output
 
-                Expect.equal rows.[0].[6..] [| "upper"; "q0.025"; "q.50"; "exceeds"; "draw1"; "draw2"; "exceeds_lower"; "exceeds_upper" |] "columns"
+                Expect.equal
+                    rows.[0].[6..]
+                    [| "upper"; "q0.025"; "q.50"; "exceeds"; "draw1"; "draw2"; "exceeds_lower"; "exceeds_upper" |]
+                    "columns"
+
                 close 1e-9 "lower" (float rows.[1].[5]) (float rows.[1].[7])
                 close 1e-9 "exceeds" 1.0 (float rows.[1].[9])
                 within 0.9 1.0 "coverage" ((json [ "validate"; model ]).GetProperty("coverage95").GetDouble())

@@ -40,7 +40,11 @@ let tests =
             let path = folder.Write("next.csv", "earlier")
             execute [ "chown"; "1234:5678"; path ] |> ignore
             Command.succeed (next path) |> ignore
-            Expect.equal ((execute [ "stat"; "-c%u:%g"; path ]).Output, (lines path).Length) ("1234:5678\n", 2) "the file"
+
+            Expect.equal
+                ((execute [ "stat"; "-c%u:%g"; path ]).Output, (lines path).Length)
+                ("1234:5678\n", 2)
+                "the file"
         }
 
         test "a file keeps its permissions" {

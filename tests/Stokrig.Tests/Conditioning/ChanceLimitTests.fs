@@ -41,14 +41,17 @@ let tests =
             for level in [ mean; mean + 2.0 * sqrt variance ] do
                 let exact =
                     Array.init 40_000 (fun _ ->
-                        let deviation = sqrt (variance * float (runs - 1) / ChiSquared.Sample(random, float runs - 1.0))
+                        let deviation =
+                            sqrt (variance * float (runs - 1) / ChiSquared.Sample(random, float runs - 1.0))
+
                         chanceAbove level (Normal.Sample(random, mean, deviation / sqrt (float runs))) deviation)
 
-                let (lower, upper) = Predictive.exceedsInterval level (Posterior.distributions [| [| 0.5 |] |] posterior).[0]
+                let (lower, upper) =
+                    Predictive.exceedsInterval level (Posterior.distributions [| [| 0.5 |] |] posterior).[0]
 
-                allClose 0.06 "their normal scores" [ for p in [ 0.025; 0.975 ] -> Normal.InvCDF(0.0, 1.0, exact.Quantile p) ] [
-                    for p in [ lower; upper ] -> Normal.InvCDF(0.0, 1.0, p)
-                ]
+                allClose 0.06 "their normal scores" [
+                    for p in [ 0.025; 0.975 ] -> Normal.InvCDF(0.0, 1.0, exact.Quantile p)
+                ] [ for p in [ lower; upper ] -> Normal.InvCDF(0.0, 1.0, p) ]
         }
 
         Responses.forEach "they hold the true chance, and say something" (fun own emulator ->

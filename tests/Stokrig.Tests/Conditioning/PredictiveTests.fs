@@ -78,7 +78,6 @@ let tests =
                     let marginal =
                         { Observation = Observation.Law law
                           Greatest = infinity
-                          LogNoiseVariance = lazy 0.0
                           Latent = { Mean = 1.5; MeanVariance = deviation * deviation; NoiseVariance = dispersion } }
 
                     let expect (term: float -> float) =
@@ -105,13 +104,12 @@ let tests =
         test "a gamma of small shape has its low quantiles many decades down" {
             let latent = { Mean = 0.0; MeanVariance = 1e-8; NoiseVariance = 20.0 }
 
-            let marginal =
-                { Observation = Observation.Law(GammaLaw.law 0.05)
-                  Latent = latent
-                  Greatest = infinity
-                  LogNoiseVariance = lazy 0.0 }
+            let marginal = { Observation = Observation.Law(GammaLaw.law 0.05); Latent = latent; Greatest = infinity }
 
-            let distribution = { Marginals = Parts.Single marginal; Possible = { ResponseRange.any with Least = 0.0 } }
+            let distribution =
+                { Marginals = Parts.Single marginal
+                  Possible = { ResponseRange.any with Least = 0.0 }
+                  NoiseError = lazy 0.0 }
 
             for p, exact in [ 0.001, 5.844632e-61; 0.05, 5.573875e-27; 0.5, 5.573878e-07 ] do
                 close 1e-4 $"quantile {p}" 1.0 (Predictive.quantile p distribution / exact)

@@ -34,7 +34,8 @@ let private clinic =
         line,
         names,
         fun x (random: Random) ->
-            {| Wait = (x["x"] - 0.3) ** 2.0 + (if x.Level "policy" = "ring" then 0.0 else 1.0) + 0.01 * random.NextDouble()
+            {| Wait =
+                (x["x"] - 0.3) ** 2.0 + (if x.Level "policy" = "ring" then 0.0 else 1.0) + 0.01 * random.NextDouble()
                Cost = 10.0 * x["x"] + 0.01 * random.NextDouble() |}
     )
 
@@ -80,7 +81,10 @@ let tests =
             refuses [ "3 values"; "wait, cost" ] (fun () -> given (returning [ 1.0; 2.0; 3.0 ]) |> ignore)
             refuses [ "'cots'" ] (fun () -> given (returning [ "wait", 1.0; "cots", 2.0 ]) |> ignore)
             refuses [ "Two responses" ] (fun () -> Simulator.Of<float>(line, [ "a"; "A" ], (fun _ _ -> 1.0)) |> ignore)
-            refuses [ "1000" ] (fun () -> Simulator.Of<float>(line, List.map string [ 0..1000 ], (fun _ _ -> 1.0)) |> ignore)
+
+            refuses [ "1000" ] (fun () ->
+                Simulator.Of<float>(line, List.map string [ 0..1000 ], (fun _ _ -> 1.0)) |> ignore)
+
             refuses [ "Simulator.Only" ] (fun () -> Screening.Morris(line).Run clinic |> ignore)
         }
 
@@ -94,7 +98,10 @@ let tests =
 
         test "a store keeps each response" {
             use folder = new Folder()
-            use store = RunStore.Open(folder.Root, Study(Simulator = clinic, Run = RunSettings(Budget = 30, Batch = 10)))
+
+            use store =
+                RunStore.Open(folder.Root, Study(Simulator = clinic, Run = RunSettings(Budget = 30, Batch = 10)))
+
             checkLearned (SequentialStudy.Run store).Emulators
 
             refuses [ "cannot name other" ] (fun () ->

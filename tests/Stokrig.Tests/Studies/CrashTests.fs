@@ -37,7 +37,9 @@ let tests =
                         let script = shell "echo $3 >> started; sleep 0.03; echo 0.$2"
                         studyFile folder script $"{quickModel}[run]\ninitial = 30\nbatch = 12"
 
-                let words budget = [ "run"; study; "-o"; folder.Path "out"; "-j"; string jobs; "--budget"; string budget ]
+                let words budget =
+                    [ "run"; study; "-o"; folder.Path "out"; "-j"; string jobs; "--budget"; string budget ]
+
                 let started () = lines (folder.Path "started")
 
                 let killOnce (kept: string Set) (round: int) =
@@ -68,7 +70,11 @@ let tests =
                 Expect.isEmpty (kept - finished folder) "finished runs that were lost or changed"
                 let rows = read [ "run"; "seed"; "y" ] (folder.Path "out/runs.csv")
                 Expect.equal (List.map List.head rows) [ 1.0 .. float budget ] "the runs"
-                Expect.all rows (fun row -> row[2] = Double.Parse($"0.{row[1]}", CultureInfo.InvariantCulture)) "responses"
+
+                Expect.all
+                    rows
+                    (fun row -> row[2] = Double.Parse($"0.{row[1]}", CultureInfo.InvariantCulture))
+                    "responses"
             }
 
         test "a second process is refused, and a signal stops the first cleanly" {

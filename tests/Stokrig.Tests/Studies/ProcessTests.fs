@@ -92,7 +92,12 @@ let tests =
                 await "the runs" (fun () -> child.HasExited || (lines (folder.Path "started")).Length = 8)
                 execute [ "sh"; "-c"; $"kill -s {signal} -- -{child.Id}" ] |> ignore
                 Expect.stringContains (finish child).Error "0 finished runs" "the message"
-                Expect.equal (query (folder.Path "out") "SELECT DISTINCT status || attempts FROM runs") [ "pending0" ] "runs"
+
+                Expect.equal
+                    (query (folder.Path "out") "SELECT DISTINCT status || attempts FROM runs")
+                    [ "pending0" ]
+                    "runs"
+
                 awaitEnd folder [ "started" ]
             }
 

@@ -10,7 +10,26 @@ open Stokrig.Tests
 open Stokrig.Tests.Studies.Fixtures
 
 let private pieces =
-    [ "1"; "."; "e"; "D"; "-"; "y"; "="; " "; ","; "\n"; "{"; "}"; "["; "]"; "\""; "\\"; ":"; "\\udcff"; "NaN"; "[1] " ]
+    [ "1"
+      "."
+      "e"
+      "D"
+      "-"
+      "y"
+      "="
+      " "
+      ","
+      "\n"
+      "{"
+      "}"
+      "["
+      "]"
+      "\""
+      "\\"
+      ":"
+      "\\udcff"
+      "NaN"
+      "[1] " ]
 
 /// What a program's output comes to.
 let private outcomeOf (script: string) (rest: string) =
@@ -33,13 +52,7 @@ let tests =
 
         // In quadratic time these would take hours.
         for head, repeated in
-            [ "", "1"
-              "1.", "1"
-              "y=", "1,"
-              "{\"y\":1,\"log\":\"", "\\\"a"
-              "{", "\" "
-              "", "x y=a "
-              "y=a", " " ] do
+            [ "", "1"; "1.", "1"; "y=", "1,"; "{\"y\":1,\"log\":\"", "\\\"a"; "{", "\" "; "", "x y=a "; "y=a", " " ] do
             test $"a megabyte of {repeated} after {head} is a failed attempt" {
                 let text = head + String.replicate (1_000_000 / repeated.Length) repeated + "x"
 
@@ -49,7 +62,10 @@ let tests =
 
         test "half a surrogate pair fails its own run and no other" {
             use folder = new Folder()
-            let script = """case $1 in 1) printf '%s' '{"y": "\udcff"}';; 2) printf '%s' '{"\udcff": 1}';; *) echo 3;; esac"""
+
+            let script =
+                """case $1 in 1) printf '%s' '{"y": "\udcff"}';; 2) printf '%s' '{"\udcff": 1}';; *) echo 3;; esac"""
+
             let result = Command.json (simulate folder (studyFile folder (shell script) "") 3)
             Expect.equal (RunCommandTests.count "runs" result, RunCommandTests.count "failed" result) (1, 2) "the runs"
         }
@@ -77,10 +93,14 @@ let tests =
                     Expect.equal (ProgramText.Likeliest(page.GetBytes text, pages)) text page.WebName
             }
 
-        shrinking "a tail is the end of all that was added" 200 (listsOf (Gen.arrayOf (Gen.choose (0, 30)))) (fun sizes ->
-            let tail = OutputTail 10
-            let parts = sizes |> Array.mapi (fun k size -> String.init size (fun i -> string ((k + i) % 10)))
-            parts |> Array.iter (fun part -> tail.Add(System.ReadOnlySpan(Encoding.ASCII.GetBytes part)))
-            let all = String.concat "" parts
-            Expect.equal (tail.Text, tail.IsCut) (all[max 0 (all.Length - 10) ..], all.Length > 10) "the tail")
+        shrinking
+            "a tail is the end of all that was added"
+            200
+            (listsOf (Gen.arrayOf (Gen.choose (0, 30))))
+            (fun sizes ->
+                let tail = OutputTail 10
+                let parts = sizes |> Array.mapi (fun k size -> String.init size (fun i -> string ((k + i) % 10)))
+                parts |> Array.iter (fun part -> tail.Add(System.ReadOnlySpan(Encoding.ASCII.GetBytes part)))
+                let all = String.concat "" parts
+                Expect.equal (tail.Text, tail.IsCut) (all[max 0 (all.Length - 10) ..], all.Length > 10) "the tail")
     ]

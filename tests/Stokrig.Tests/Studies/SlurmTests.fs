@@ -139,7 +139,9 @@ let tests =
         yield! WorkerTests.laws slurmTest slurm
 
         slurmTest "each task's worker serves a share of the runs, which a restart collects" (fun folder ->
-            let words = simulate folder (WorkerTests.study folder "while not os.path.exists('go'): time.sleep(0.05)" slurm) 9
+            let words =
+                simulate folder (WorkerTests.study folder "while not os.path.exists('go'): time.sleep(0.05)" slurm) 9
+
             let child = start [] (stokrig @ words)
             await "a worker" (fun () -> child.HasExited || not (lines (folder.Path "asked")).IsEmpty)
             child.Kill()

@@ -127,12 +127,18 @@ let tests =
             wineTest $"a name is read from output in code page {page}" (fun folder ->
                 let encoding = CodePagesEncodingProvider.Instance.GetEncoding page |> Option.ofObj
                 let bytes = (defaultArg encoding Encoding.UTF8).GetBytes "coût=5 été=6\r\n"
-                studyFile folder [ standIn; "print"; Convert.ToHexString bytes ] "response = [\"coût\", \"été\"]" |> ignore
+
+                studyFile folder [ standIn; "print"; Convert.ToHexString bytes ] "response = [\"coût\", \"été\"]"
+                |> ignore
+
                 succeed folder (simulating folder 1) |> ignore
                 Expect.equal (read [ "coût"; "été" ] (folder.Path "out/runs.csv")) [ [ 5.0; 6.0 ] ] "the responses")
 
         wineTest "messages keep their letters" (fun folder ->
-            Expect.stringContains (wine folder [ command; "fit"; "λ-é.csv"; "-o"; "m.json" ]).Error "λ-é.csv" "the name")
+            Expect.stringContains
+                (wine folder [ command; "fit"; "λ-é.csv"; "-o"; "m.json" ]).Error
+                "λ-é.csv"
+                "the name")
 
         wineTest "a timeout ends a child whose parent has gone" (fun folder ->
             studyFile folder [ standIn; "orphan" ] "timeout = 20\nretries = 0" |> ignore

@@ -122,7 +122,11 @@ let tests =
             ProcessTests.awaitEnd folder [ "starts" ]
             Command.succeed words |> ignore
             checkFiled folder 5
-            Expect.equal (lines (folder.Path "asked"), failures folder) ([ "1"; "2"; "3"; "3"; "4"; "5" ], []) "the runs")
+
+            Expect.equal
+                (lines (folder.Path "asked"), failures folder)
+                ([ "1"; "2"; "3"; "3"; "4"; "5" ], [])
+                "the runs")
 
         test "a request gives numbers, flags and levels as their own JSON types" {
             let inputs =

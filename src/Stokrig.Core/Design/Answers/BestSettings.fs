@@ -203,7 +203,7 @@ module Best =
 
         let estimate (probability: float option) (value: float) : IntervalEstimate =
             let scores = if optimand.Sense > 0.0 then poor, good else good, poor
-            let (lower, upper) = Quantity.limits posterior (Quantity.exact probability) scores distribution
+            let (lower, upper) = Quantity.limits (Quantity.exact probability) scores distribution
             { Value = value; Lower = min value lower; Upper = max value upper }
 
         let mean = estimate None (Predictive.moments distribution).Mean

@@ -101,34 +101,8 @@ let margins (posterior: Posterior) (bounds: Bounds) : Reading list =
                   fun known -> own known - needed (Special.normalCdf -(other known)) ]
         | _ -> [ for own in sides -> fun known -> own known - needed 0.0 ]
 
-/// The standard deviation of the log of a fitted noise variance, √(2/m), for m runs to each of its parameters. A noise
-/// process counts as two parameters an input.
-let private noiseError (posterior: Posterior) : float =
-    let parameters =
-        Posterior.parts posterior
-        |> Array.map (fun part -> part.Latent.Process.Noise.Weights.Length)
-        |> Array.max
-        |> min (2 + 2 * Space.count (Posterior.space posterior))
-
-    sqrt (2.0 / max 4.0 (float (Runs.count (NoiseStep.sampled posterior)) / float parameters))
-
-/// A reading when one unknown is so many standard deviations from its estimate, and the others are at theirs. Unknown k
-/// is part k's latent value, and -1 is the log of the noise.
-let private moved (error: float) (read: Reading) (distribution: Predictive) (unknown: int) (score: float) : float =
-    let fix (k: int) (part: Marginal) =
-        let latent = part.Latent
-
-        { part with
-            Latent =
-                { Mean = latent.Mean + (if k = unknown then score * sqrt latent.MeanVariance else 0.0)
-                  MeanVariance = 0.0
-                  NoiseVariance = latent.NoiseVariance * (if unknown < 0 then exp (score * error) else 1.0) } }
-
-    // A bound that cannot be crossed reads as infinite.
-    Math.Clamp(read { distribution with Marginals = Parts.mapi fix distribution.Marginals }, -1e140, 1e140)
-
 /// A reading at the estimates.
-let central (read: Reading) (distribution: Predictive) : float = moved 0.0 read distribution 0 0.0
+let central (read: Reading) (distribution: Predictive) : float = Predictive.moved 0.0 read distribution 0 0.0
 
 let private linearWith
     (slope: float -> float -> float -> float)
@@ -136,13 +110,13 @@ let private linearWith
     (response: int)
     (read: Reading)
     : Predictive -> Linear =
-    let error = noiseError latents.Posteriors[response]
+    let error = Posterior.noiseError latents.Posteriors[response]
 
     fun distribution ->
         let level = central read distribution
 
         let along (unknown: int) =
-            let at = moved error read distribution unknown
+            let at = Predictive.moved error read distribution unknown
             slope level (level - at -1.5) (at 1.5 - level) / 1.5
 
         { Level = level
@@ -158,20 +132,7 @@ let linear (latents: Latents) (response: int) (read: Reading) : Predictive -> Li
 let linearMargin (latents: Latents) (response: int) (read: Reading) : Predictive -> Linear =
     linearWith (fun level before after -> if level * after < 0.0 then after else before) latents response read
 
-/// The limits of a reading at so many standard deviations below and above. Each unknown moves it by its own distance,
-/// and independent distances add in squares.
-let limits
-    (posterior: Posterior)
-    (read: Reading)
-    (below: float, above: float)
-    (distribution: Predictive)
-    : float * float =
-    let (at, level) = (moved (noiseError posterior) read distribution, central read distribution)
-
-    let reach (side: float) (score: float) =
-        [ -1 .. (Posterior.parts posterior).Length - 1 ]
-        |> List.sumBy (fun unknown ->
-            pown (List.max [ 0.0; side * (at unknown score - level); side * (at unknown -score - level) ]) 2)
-        |> sqrt
-
-    max posterior.Range.Least (level - reach -1.0 below), min posterior.Range.Greatest (level + reach 1.0 above)
+/// `Predictive.limits` of a reading that is a response, within the possible values.
+let limits (read: Reading) (scores: float * float) (distribution: Predictive) : float * float =
+    let (lower, upper) = Predictive.limits read scores distribution
+    max distribution.Possible.Least lower, min distribution.Possible.Greatest upper

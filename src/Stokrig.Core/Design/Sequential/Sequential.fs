@@ -336,7 +336,10 @@ module Sequential =
                 checkpoint ()
                 let point = Choice.point decision.Choice
                 let given = simulate (Array.copy point) (RandomStream.generator (runStream (made + k) study))
-                { At = point; Responses = Array.map (Some >> Option.filter System.Double.IsFinite) given; Seed = None })
+
+                { At = point
+                  Responses = Array.map (Some >> Option.filter System.Double.IsFinite) given
+                  Seed = None })
 
         loop checkpoint make budget batch study
         |> Seq.collect (fun step ->

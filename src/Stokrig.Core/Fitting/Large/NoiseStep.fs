@@ -1,18 +1,10 @@
 /// Estimating the noise of many sites from a sample of them, each predicted from all the others.
 module internal Stokrig.Core.NoiseStep
 
-/// The most sites that are looked at.
-[<Literal>]
-let Sample = 3000
-
-/// The runs that a posterior's noise rests on.
-let sampled (posterior: Posterior) : Runs =
-    if Posterior.isLocal posterior then Runs.thin Sample posterior.Runs else posterior.Runs
-
 /// The part with its noise chosen and fitted afresh. Its samples are condensed.
 let normal (checkpoint: unit -> unit) (model: Model) (part: Part) : FittedPart =
     let (latent, gp) = (part.Latent, part.Latent.Process)
-    let indices = Runs.spread Sample latent.Observed
+    let indices = Runs.spread Posterior.NoiseSites latent.Observed
     let runs = Runs.subset indices latent.Observed
     let plain = FitProblem.whole checkpoint model runs
 
@@ -86,7 +78,7 @@ let dispersion (checkpoint: unit -> unit) (model: Model) (law: RunLaw) (runs: Ru
     if law.LogDispersion.IsNone || not model.Parameters.LogNoise.IsEmpty then
         noise
     else
-        let indices = Runs.spread Sample runs
+        let indices = Runs.spread Posterior.NoiseSites runs
         let (sample, (basis, coefficients)) = (Runs.subset indices runs, Option.get (Noise.tryCoefficients noise))
         let level = Runs.units sample |> Array.averageBy (Noise.exponent noise)
         let regression = FitProblem.basisAbout level (FitProblem.whole checkpoint model sample) basis

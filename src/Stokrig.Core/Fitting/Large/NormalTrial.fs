@@ -10,7 +10,7 @@ let private hasGroups (isNormalOdd: bool) (pooled: Pooled) : bool =
 
 /// Whether the values alone speak for no other family, as whole numbers and a clear gap do.
 let isWorthwhile (runs: Runs) : bool =
-    let pooled = pool (Runs.thin NoiseStep.Sample runs)
+    let pooled = pool (Runs.thin Posterior.NoiseSites runs)
     not (areWhole pooled || hasGroups false pooled)
 
 /// The power of the predicted mean by which the errors grow. A square root evens out ½, and a logarithm 1 (Box and Cox

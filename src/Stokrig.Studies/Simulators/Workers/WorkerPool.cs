@@ -27,18 +27,21 @@ internal sealed class WorkerPool(SimulatorCommand command, Attempts attempts, Ru
             return answer.Outcome.Error is null ? answer.Outcome : answer.Outcome.With(worker.Log);
         }
 
-        // A second answer is the earlier run's fault, and to retire between runs is none. This run then starts again.
         var earlier = isInTime ? worker.Answered : null;
-        var (isSecond, code) = (earlier is not null && answer?.Run == earlier.Id, answer is null ? worker.ExitCode : -1);
+        var failure = isInTime ? answer?.For(run) ?? WorkerLines.Ended(worker.ExitCode) : Outcome.TimedOut(command);
         worker.Answered = null;
         Dismiss(job, TimeSpan.Zero);
-        if (isSecond)
+
+        // A second answer is the earlier run's fault, and to retire between runs is none. This run then starts again.
+        if (earlier is not null && answer?.Run == earlier.Id)
         {
-            queue.Revoke(earlier!, WorkerLines.AnsweredTwice);
+            queue.Revoke(earlier, WorkerLines.AnsweredTwice);
+            return Attempt(job, run, cancellation);
         }
 
-        return isSecond || (earlier is not null && code == 0) ? Attempt(job, run, cancellation)
-            : (isInTime ? answer?.For(run) ?? WorkerLines.Ended(code) : Outcome.TimedOut(command)).With(worker.Log);
+        return earlier is not null && failure.ExitCode == 0
+            ? Attempt(job, run, cancellation)
+            : failure.With(worker.Log);
     }
 
     /// <summary>Closes each worker's input, which ends it.</summary>
