@@ -7,7 +7,7 @@ namespace Stokrig.Cli;
 
 internal sealed class FitCommand : StokrigCommand
 {
-    private readonly Argument<string> runs;
+    private readonly Argument<string[]> runs;
     private readonly Option<string?> output, study, family, noise, kernel, solver;
     private readonly TableArguments columns;
     private readonly ReportArgument report;
@@ -15,8 +15,10 @@ internal sealed class FitCommand : StokrigCommand
     public FitCommand()
         : base("fit", "Fit an emulator to a table of runs.", "stokrig fit runs.csv -o model.json")
     {
-        runs = AddArgument<string>(
-            "RUNS", "A table of the inputs and then the response, a tool's own results, or - for standard input.");
+        runs = AddArgument<string[]>(
+            "RUNS",
+            "A table of the inputs and then the response, a tool's own results, or - for standard input. Several "
+            + "tables are joined.");
         output = AddOutput("The model file to write.", required: true);
         study = AddOption<string?>("--study", "A study file, for the input ranges and the model.");
         columns = new(this);
@@ -36,9 +38,9 @@ internal sealed class FitCommand : StokrigCommand
 
     public override void Execute(Invocation call)
     {
-        var (path, target) = (call.Require(runs), call.Require(output));
-        Invocation.CheckOutput(target, path, call.Get(study));
-        report.Check(call, target, path, call.Get(study));
+        var (paths, target) = (call.Require(runs), call.Require(output));
+        Invocation.CheckOutput(target, [.. paths, call.Get(study)]);
+        report.Check(call, [target, .. paths, call.Get(study)]);
         var given = call.Get(study) is { } file ? Study.Load(file) : new Study();
         var options = given.Model with
         {
@@ -47,8 +49,8 @@ internal sealed class FitCommand : StokrigCommand
             Solver = call.Get(solver) is { } solverName ? Solver.Parse(solverName) : given.Model.Solver,
         };
         var named = call.Get(family) is { } familyName ? Family.Parse(familyName) : null;
-        WarmUp.ForTable(path);
-        var table = columns.Read(call, path, given);
+        Array.ForEach(paths, WarmUp.ForTable);
+        var table = columns.Read(call, paths, given);
         given.CheckFamilies([.. table.Responses.Select(each => each.Response).Union(given.GivenResponses)]);
         table.Notes.ToList().ForEach(call.Note);
         call.Warn(table.Warnings);
@@ -75,15 +77,23 @@ internal sealed class FitCommand : StokrigCommand
             using var bytes = new MemoryStream();
             emulators.Save(bytes);
             call.Emit(System.Text.Encoding.UTF8.GetString(bytes.ToArray()));
-            result.Verdicts.ToList().ForEach(call.Note);
+            result.Verdicts.Concat(RoleOutput.Lines(table)).ToList().ForEach(call.Note);
             return;
         }
 
-        call.Print(
-            null,
-            () => result.ToJson(Describe, table.Warnings),
-            writer => result.Write(
-                writer, target, $"give {target} to 'stokrig next' for the runs to add to the table, and fit again"));
+        JsonObject ToJson()
+        {
+            var json = result.ToJson(Describe, table.Warnings);
+            json["columns"] = RoleOutput.ToJson(table);
+            return json;
+        }
+
+        call.Print(null, ToJson, writer =>
+        {
+            result.Write(
+                writer, target, $"give {target} to 'stokrig next' for the runs to add to the table, and fit again");
+            RoleOutput.Lines(table).Prepend("").ToList().ForEach(writer.WriteLine);
+        });
     }
 
     private static JsonObject Describe(Emulator emulator) => new()

@@ -7,34 +7,34 @@ namespace Stokrig.Cli;
 internal sealed class ValidateCommand : StokrigCommand
 {
     private readonly Argument<string> model;
-    private readonly Argument<string?> test;
+    private readonly Argument<string[]> test;
     private readonly Option<string?> output, response, method;
     private readonly Option<bool> dropMissing;
-    private readonly Option<double?> step;
+    private readonly StepArguments step;
 
     public ValidateCommand()
         : base(
             "validate", "Check an emulator against runs that it has not seen.", "stokrig validate model.json test.csv")
     {
         model = AddArgument<string>("MODEL", "A model file.");
-        test = AddArgument<string?>(
-            "TEST", "A table of test runs. Without it, folds of sites are held out.", required: false);
+        test = AddArgument<string[]>(
+            "TEST", "A table of test runs, or several to join. Without it, folds of sites are held out.", required: false);
         output = AddOutput("The file to write; by default standard output.");
         method = AddOption<string?>(
             "--method", "Without TEST: folds (the default), or leave-one-out, which is quicker but flatters.");
         response = AddOption<string?>(
             "--response", "One of several responses. For a model of one, its column in TEST if the name differs.");
-        step = AddOption<double?>(
-            "--step", "For a TEST of NetLogo, nlrx or Mesa: the step to take; by default the last.");
+        step = new(this);
         dropMissing = AddOption<bool>("--drop-missing", "Drop and count test rows with a missing value.");
     }
 
     public override void Execute(Invocation call)
     {
-        Invocation.CheckOutput(call.Get(output), call.Require(model), call.Get(test));
+        var paths = call.Get(test) ?? [];
+        Invocation.CheckOutput(call.Get(output), [call.Require(model), .. paths]);
         var isClosedForm = call.Get(method)?.ToUpperInvariant() switch
         {
-            not null when call.Get(test) is not null =>
+            not null when paths is not [] =>
                 throw new ArgumentException("--method is for validating without test runs; give one or the other."),
             null or "FOLDS" => false,
             "LEAVE-ONE-OUT" => true,
@@ -42,12 +42,11 @@ internal sealed class ValidateCommand : StokrigCommand
         };
         var all = ModelArgument.All(call.Require(model));
         var chosen = all.Count > 1 && call.Get(response) is { } name ? new(all[name]) : all;
-        var table = call.Get(test) is { } path ? Table.Open(path) : null;
-        var options = new RunTableOptions
+        var table = paths is [] ? null : TableJoin.Of(paths);
+        var options = step.Options(call) with
         {
             Response = all.Count == 1 ? call.Get(response) : null,
             DropMissing = call.Get(dropMissing),
-            Step = call.Get(step),
         };
         Diagnostics Check(Emulator emulator)
         {

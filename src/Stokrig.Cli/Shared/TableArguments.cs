@@ -15,9 +15,7 @@ internal sealed class TableArguments(StokrigCommand command)
     private readonly Option<string[]> response = command.AddOption<string[]>(
         "--response", "The response's column; by default the last. Repeat it for several; * stands for any text.");
 
-    private readonly Option<double?> step =
-        command.AddOption<double?>(
-            "--step", "For NetLogo, nlrx and Mesa: the step to take; by default each run's last.");
+    private readonly StepArguments step = new(command);
 
     private readonly Option<string?> variance =
         command.AddOption<string?>("--variance", "The column of variances, if each row summarises a site.");
@@ -29,11 +27,11 @@ internal sealed class TableArguments(StokrigCommand command)
         command.AddOption<bool>("--drop-missing", "Drop and count rows with a missing value.");
 
     private readonly Option<bool> keepAll =
-        command.AddOption<bool>("--keep-all", "Keep rows that look like copies or hold a placeholder such as -9999.");
+        command.AddOption<bool>("--keep-all", "Keep rows that look like copies, summaries, placeholders or failures.");
 
-    public RunTable Read(Invocation call, string path, Study study)
+    public RunTable Read(Invocation call, string[] paths, Study study)
     {
-        var table = Table.Open(path);
+        var table = TableJoin.Of(paths);
 
         // A name may itself hold a comma.
         string[] Names(Option<string[]> option) =>
@@ -42,7 +40,7 @@ internal sealed class TableArguments(StokrigCommand command)
                 ? list.Split(',', StringSplitOptions.TrimEntries)
                 : [list]),
         ];
-        return RunTable.Read(table, new()
+        return RunTable.Read(table, step.Options(call) with
         {
             Inputs = study.Inputs,
             InputColumns = Names(inputs),
@@ -51,7 +49,6 @@ internal sealed class TableArguments(StokrigCommand command)
                 : study.GivenResponses is not [] ? study.GivenResponses
                 : study.Simulator is not null && table.Find(study.Response) is { } own ? [own]
                 : [],
-            Step = call.Get(step),
             Variance = call.Get(variance),
             Count = call.Get(count),
             DropMissing = call.Get(dropMissing),

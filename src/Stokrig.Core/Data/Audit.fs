@@ -100,9 +100,20 @@ let sameSeed (runs: Runs) : float[] =
     else
         [||]
 
+/// Whether the responses lie on a lattice, as a count times a constant does, so that replicates tie by chance. The
+/// least gap between replicates then recurs; for a continuous response, two more within 1% of it have a chance of 5e-5.
+let private isDiscrete (samples: Sample[]) : bool =
+    let gaps =
+        samples
+        |> Array.collect (_.Values >> Array.distinct >> Array.sort >> Array.pairwise)
+        |> Array.map (fun (low, high) -> high - low)
+
+    let least = Array.fold min infinity gaps
+    (gaps |> Array.filter (fun gap -> gap <= 1.01 * least)).Length >= 3
+
 /// The responses of runs without seeds that repeat another at their site too exactly for chance. That is so when no
-/// replicates differ anywhere, or when some at the same site differ and the response has six digits or more. A value
-/// that several sites share is a state of the simulator, such as 0.
+/// replicates differ anywhere, or when some at the same site differ, and the response has six digits or more and is not
+/// discrete. A value that several sites share is a state of the simulator, such as 0.
 let copies (runs: Runs) : float[] =
     let samples = Runs.samples runs |> Array.choose id |> Array.filter (fun sample -> sample.Seeds.Length = 0)
     let hasScatter = Runs.siteArray runs |> Array.exists (fun site -> site.Squares > 0.0)
@@ -130,6 +141,7 @@ let copies (runs: Runs) : float[] =
 
     match samples |> Array.filter (fun sample -> sample.Values.Length > 1) |> Array.collect repeated with
     | [||] -> [||]
+    | _ when isDiscrete samples -> [||]
     | found ->
         let sitesWith = samples |> Array.collect (_.Values >> Array.distinct) |> Array.countBy id |> dict
         found |> Array.filter (fun y -> sitesWith[y] = 1)
@@ -177,4 +189,4 @@ let warnings (runs: Runs) : string list =
 
       for input, values in Seq.zip inputs (Runs.columns runs) do
           if not input.IsLog && Input.spansDecades values then
-              $"Input '{input.Name}' spans many decades, and on its plain scale the small values cannot be told apart. Give it log = true, over a positive range." ]
+              $"Input '{input.Name}' spans many decades, and on its plain scale the small values cannot be told apart. Put it on a log scale: give it log = true in a study file, over a positive range." ]

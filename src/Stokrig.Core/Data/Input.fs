@@ -44,17 +44,31 @@ module Input =
         elif input.IsInteger && not (Double.IsInteger input.Min && Double.IsInteger input.Max) then
             refuse "an integer input needs whole bounds"
 
-    /// Whether some values are spread by ratios so widely that a plain scale crowds the small ones into a point: three
-    /// or more, and a tenth of all, are below 1e-4 of the greatest, and they span a decade themselves.
+    /// Whether some values are spread by ratios so widely that a plain scale crowds the small ones together. Of the
+    /// distinct positive values, either the middle half spans a factor of 30, as over three decades evenly in the
+    /// logarithm (evenly on a plain scale it is 3), or a tenth lie below 1e-4 of the greatest and span a decade.
     let internal spansDecades (values: float[]) : bool =
         let top = Array.fold (fun (most: float) value -> Math.Max(most, value)) 0.0 values
-        let small = values |> Array.filter (fun value -> value > 0.0 && value <= 1e-4 * top) |> Array.distinct
+        let isThreeDecadesDown (value: float) = value > 0.0 && value <= 1.001e-3 * top
 
-        // The distinct values are counted only as far as they matter.
-        small.Length >= 3
-        && (Seq.distinct values |> Seq.truncate (10 * small.Length + 10) |> Seq.length) / 10 <= small.Length
-        && Array.min values >= 0.0
-        && Array.max small >= 10.0 * Array.min small
+        if not (Array.exists isThreeDecadesDown values) || Array.min values < 0.0 then
+            false
+        else
+            let sorted =
+                Indices.evenly 10_000 values.Length
+                |> Array.map (Array.get values)
+                |> Array.filter (fun value -> value > 0.0)
+                |> Array.distinct
+                |> Array.sort
+
+            let logAt (share: float) =
+                let place = share * float (sorted.Length - 1)
+                Double.Lerp(log sorted[int place], log sorted[int (ceil place)], place - floor place)
+
+            let small = sorted |> Array.takeWhile (fun value -> value <= 1e-4 * top)
+
+            (sorted.Length >= 4 && logAt 0.75 - logAt 0.25 >= log 30.0)
+            || (small.Length >= max 3 (sorted.Length / 10) && Array.last small >= 10.0 * small[0])
 
     let internal toUnit (input: Input) (value: float) : float =
         if not input.IsLog then (value - input.Min) / (input.Max - input.Min)

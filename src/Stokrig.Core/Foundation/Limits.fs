@@ -13,6 +13,10 @@ let MostValues = 20_000_000
 [<Literal>]
 let MostDense = 10_000
 
+/// The most separate responses of a table or a study.
+[<Literal>]
+let MostResponses = 1000
+
 let checkSites (inputs: int) (sites: int) : unit =
     let most = min MostSites (MostValues / max 1 inputs)
 

@@ -4,9 +4,11 @@ namespace Stokrig.Studies;
 internal static class RunImport
 {
     public static (List<StoredRun> Runs, int Dropped) Read(
-        Table table, Study study, IEnumerable<StoredRun> stored, bool dropMissing)
+        Table table, Study study, IEnumerable<StoredRun> stored, bool dropMissing, Action<string>? warn = null)
     {
         var inputs = study.RequireInputs();
+        var choice = new RowChoice(table, new() { Inputs = inputs, Responses = [.. study.Responses.Select(table.Require)] });
+        choice.Warnings.ForEach(warning => warn?.Invoke(warning));
 
         // Counted, because equal rows may well be replicates of a discrete response.
         var held = stored.Where(run => run.Status == RunStatus.Done).CountBy(Key).ToDictionary();
@@ -40,21 +42,18 @@ internal static class RunImport
             }
         }
 
-        (string, string)? only = table.Find("status") is { } status ? (status, Ledger.Name(RunStatus.Done)) : null;
         string[] columns = [.. inputs.Names, .. study.Responses];
         var dropped = table.Read(columns, Add, new Reading
         {
             DropMissing = dropMissing,
-            Only = only,
-            Inputs = [.. inputs, .. LevelFinder.Find(table, [], study.Responses)],
+            Keeps = choice.Keeps,
+            Inputs = [.. inputs, .. new LevelFinder(table, choice).Find([], choice.Roles.Responses)],
             Optional = study.Responses.Count > 1 ? study.Responses : [],
-            Rows = StepChoice.Rows(table, null, columns, _ => { }, _ => { }),
         });
 
         // A run that no emulator could take must be refused before it is stored.
         checks.ForEach(check => check.Build());
-        return rows > 0 ? (added, dropped) : throw new InvalidDataException(
-            $"{table.Path} has no complete runs{(only is null ? "" : " whose status is 'done'")}.");
+        return rows > 0 ? (added, dropped) : throw new InvalidDataException($"{table.Path} has no complete runs.");
     }
 
     private static (string, string) Key(StoredRun run) => (run.PointText, StoredRun.Text(run.Responses));

@@ -5,9 +5,10 @@ namespace Stokrig.Studies;
 /// <summary>Where a grid's header and data are, judged from its first rows.</summary>
 internal sealed partial class Layout
 {
+    public const int MostColumns = 16_384;
+
     private const int SampleRows = 200;
     private const int SampleCells = 50_000;
-    private const int MostColumns = 16_384;
 
     private Layout()
     {
@@ -21,9 +22,6 @@ internal sealed partial class Layout
 
     /// <summary>Whether each column was seen to hold text that is no number, or no number at all.</summary>
     public bool[] MayBeText { get; private init; } = [];
-
-    /// <summary>The cells of each column in the first rows.</summary>
-    public List<List<string>> FirstCells { get; private init; } = [];
 
     /// <summary>The last row before the data.</summary>
     public int HeaderEnd { get; private init; }
@@ -41,7 +39,9 @@ internal sealed partial class Layout
     /// <param name="grid">A grid before its first row.</param>
     /// <param name="allowsRowNames">Whether the header may be one cell short, as R's write.table leaves it.</param>
     /// <param name="allowsText">Whether it may hold no number, as a table of levels does.</param>
-    public static Layout Find(string name, Grid grid, bool allowsRowNames, bool allowsText = false)
+    /// <param name="inputs">Inputs that the header is known to name.</param>
+    public static Layout Find(
+        string name, Grid grid, bool allowsRowNames, bool allowsText = false, InputSpace? inputs = null)
     {
         var (lines, damage) = Sample(name, grid);
         if (BehaviorSpace.Refusal(name, lines.Select(line => line.Cells)) is { } refusal)
@@ -84,6 +84,9 @@ internal sealed partial class Layout
                 + "Add the names, and quote any numbers that hold the separator.");
         }
 
+        // A row of data with a slip in it may pass for a header, but it lacks the inputs' names or holds a level.
+        var likely = headers.FindAll(line => inputs is null ? !line.SharesWordWith(lines[first..]) : line.Names(inputs));
+        headers = likely is [] ? headers : likely;
         var header = headers.FindLast(line => !line.IsUnits) ?? headers[0];
         if (headers.Find(line => line.Row == header.Row - 1 && line.Rivals(header)) is { } rival)
         {
@@ -96,9 +99,12 @@ internal sealed partial class Layout
 
     /// <summary>The layout of a grid whose first row is known to be its header.</summary>
     public static Layout UnderFirstRow(string name, Grid grid) =>
-        Sample(name, grid).Lines is [var header, _, ..] lines
-            ? Under(name, header, lines)
-            : new() { Problem = $"{name} has no rows." };
+        Sample(name, grid) switch
+        {
+            (_, { } damage) => new() { Problem = damage },
+            ([var header, _, ..] lines, _) => Under(name, header, lines),
+            _ => new() { Problem = $"{name} has no rows." },
+        };
 
     private static Layout Under(string name, Line header, List<Line> lines)
     {
@@ -111,7 +117,9 @@ internal sealed partial class Layout
         {
             var isIndex = (column == 0 || header.Cells[column] != "")
                 && !columns[0].Any(cell => cell.AsSpan().ContainsAny('.', ','));
-            if (names[column] == "" && !isIndex && columns[column].Any(cell => Cell.IsNumber(cell)))
+
+            // One that is mostly empty is a spacer, and no sign that the names are out of place.
+            if (names[column] == "" && !isIndex && 2 * columns[column].Count(cell => Cell.IsNumber(cell)) > data.Count)
             {
                 var problem = $"{name}, row {header.Row}: column {column + 1} holds numbers but has no name.";
                 return new() { Problem = problem };
@@ -125,7 +133,6 @@ internal sealed partial class Layout
                 cells.Any(cell => Cell.IsNumber(cell)) || cells.All(cell => Cell.IsMissing(cell)))],
             MayBeText = [.. columns.Select(cells =>
                 cells.Any(cell => Cell.IsWord(cell)) || !cells.Any(cell => Cell.IsNumber(cell)))],
-            FirstCells = columns,
             HeaderEnd = end,
             Score = data.Sum(line => line.Cells.Length > names.Length ? 0 : line.Numbers - (0.001 * line.Words)),
             IsRectangular = data.All(line => line.Numbers == 0 || line.Cells.Length == names.Length),
@@ -166,7 +173,7 @@ internal sealed partial class Layout
         : column == 0 && text.StartsWith("# ", StringComparison.Ordinal) ? text[2..].Trim()
         : Cell.Unprotect(text);
 
-    [GeneratedRegex(@"^(Unnamed: [0-9.]+|\.\.\.[0-9]+)$")]
+    [GeneratedRegex(@"^(Unnamed: [0-9.]+|\.\.\.[0-9]+|__index_level_[0-9]+__)$")]
     private static partial Regex InventedName();
 
     private sealed record Line(int Row, string[] Cells)
@@ -194,6 +201,13 @@ internal sealed partial class Layout
         public bool Covers(Line data) => Words > 0 && Numbers == 0 && !IsComment
             && data.Cells.Index()
                 .All(cell => !Cell.IsNumber(cell.Item) || char.IsLetter(At(cell.Index).FirstOrDefault()));
+
+        public bool Names(InputSpace inputs) =>
+            inputs.Varying.All(input => Cells.Contains(input.Name, StringComparer.OrdinalIgnoreCase));
+
+        // The header itself comes again where files were joined.
+        public bool SharesWordWith(List<Line> data) => data.Any(line => line.Numbers > 0
+            && Cells.Index().Any(cell => cell.Item == line.At(cell.Index) && IsWord(cell.Item)));
 
         public bool Rivals(Line other) => !IsComment && Cells.Length > 1 && Cells.Length == other.Cells.Length
             && Words >= other.Words;

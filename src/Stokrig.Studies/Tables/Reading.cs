@@ -15,13 +15,8 @@ internal sealed record Reading
     /// <summary>The categorical columns among these inputs are read as the indices of their levels.</summary>
     public IReadOnlyList<Input> Inputs { get; init; } = Interop.Frozen<Input>([]);
 
-    /// <summary>The only rows to read; null for all.</summary>
-    public HashSet<int>? Rows { get; init; }
-
-    /// <summary>Rows that lack this text in this column are passed over.</summary>
-    public (string Column, string Text)? Only { get; init; }
-
-    public Action? PassedOver { get; init; }
+    /// <summary>Whether the row of a number is read; null for all.</summary>
+    public Func<int, bool>? Keeps { get; init; }
 
     /// <summary>Told each row's origin just before the row.</summary>
     public Action<RowOrigin>? Origin { get; init; }

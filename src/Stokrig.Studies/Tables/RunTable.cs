@@ -3,36 +3,38 @@ using static Stokrig.Interop;
 namespace Stokrig.Studies;
 
 /// <summary>
-/// The runs in a table. Columns that only count or identify runs are not inputs, and only rows whose status is "done"
-/// count.
+/// The runs in a table. Columns that only count or identify runs are not inputs, and runs whose status says that they
+/// did not finish are left out.
 /// </summary>
 public sealed class RunTable
 {
     private readonly Table table;
     private readonly RunTableOptions options;
+    private readonly RowChoice rows;
     private readonly ColumnRoles roles;
-    private readonly List<string> warnings, notes;
+    private readonly List<string> warnings;
     private readonly List<Input> categorical;
-    private readonly HashSet<int>? rows;
 
     private RunTable(Table table, RunTableOptions options)
     {
-        (this.table, this.options, roles) = (table, options, new(table, options));
-        (warnings, notes) = (roles.Warnings, roles.Notes);
+        (this.table, this.options, rows) = (table, options, new(table, options));
+        (roles, warnings) = (rows.Roles, rows.Warnings);
         if (options.Variance is not null && roles.Responses.Length > 1)
         {
             throw new ArgumentException("A column of variances belongs to one response; fit each on its own.");
         }
 
-        categorical = LevelFinder.Find(table, options.Inputs is null ? roles.Inputs : [], roles.Responses);
-        rows = StepChoice.Rows(table, options.Step, [.. roles.Inputs, .. roles.Responses], notes.Add, warnings.Add);
+        categorical = new LevelFinder(table, rows).Find(options.Inputs is null ? roles.Inputs : [], roles.Responses);
     }
+
+    /// <summary>Every named column, in the table's order, with what it was taken for.</summary>
+    public IReadOnlyList<TableColumn> Columns => Frozen(roles.All);
 
     /// <summary>What was passed over in reading, such as rows that were dropped.</summary>
     public IReadOnlyList<string> Warnings => Frozen(warnings.Distinct());
 
     /// <summary>The choices that were made in reading and are most likely right, such as columns set aside.</summary>
-    public IReadOnlyList<string> Notes => Frozen(notes);
+    public IReadOnlyList<string> Notes => Frozen(rows.Notes);
 
     /// <summary>The runs, grouped into sites; of the first response, if there are several.</summary>
     public Runs Runs => Responses[0];
@@ -46,6 +48,14 @@ public sealed class RunTable
     /// <exception cref="InvalidDataException">The table has a fault, which the message locates.</exception>
     public static RunTable Read(string path, RunTableOptions? options = null) =>
         Read(Table.Open(path), options ?? new());
+
+    /// <summary>
+    /// Reads several tables as one. Those with the same columns are stacked. Others are joined by a run column or by
+    /// position, the settings first and the results last.
+    /// </summary>
+    /// <exception cref="InvalidDataException">A table has a fault, or their rows cannot be paired.</exception>
+    public static RunTable ReadJoined(IEnumerable<string> paths, RunTableOptions? options = null) =>
+        Read(TableJoin.Of([.. Required(paths)]), options ?? new());
 
     /// <summary>
     /// Reads each run of a table as it stands, for validating an emulator. Its other columns are ignored.
@@ -97,18 +107,17 @@ public sealed class RunTable
         warnings.AddRange(Runs.Inputs.Where(input => input.IsLog && options.Inputs is null).Select(input =>
             $"Column '{input.Name}' spans many decades, so it is put on a log scale. A study file can overrule that."));
         warnings.AddRange(options.Inputs is null ? LevelFinder.Slips(Runs) : []);
-        var suspicion = roles.AreGuessed ? OutputDetector.Warning(Runs) : null;
         if (roles.AreGuessed && Runs.Inputs.Varying.Count > 100)
         {
-            throw TooWide(Runs.Inputs.Varying.Count, suspicion);
+            throw TooWide(Runs.Inputs.Varying.Count);
         }
 
-        warnings.AddRange(suspicion is null ? [] : [suspicion]);
+        warnings.AddRange(roles.Doubt is null ? [] : [roles.Doubt]);
     }
 
-    private InvalidDataException TooWide(int inputs, string? suspicion) => new(
+    private InvalidDataException TooWide(int inputs) => new(
         $"{table.Path} has {inputs} inputs; an emulator takes at most 100. "
-        + (suspicion ?? "If most are outputs, name the inputs by --inputs."));
+        + (roles.Doubt ?? "If most are outputs, name the inputs by --inputs."));
 
     /// <summary>Reads the runs and, only if some look misleading, reads them again without those.</summary>
     private Runs Audited(string response)
@@ -117,7 +126,7 @@ public sealed class RunTable
         var runs = Group(response, null);
         if (!options.KeepAll && new RunAudit(runs) is { IsClean: false } audit)
         {
-            var filter = new RowFilter(audit, [.. roles.Inputs, response]);
+            var filter = new RowFilter(audit, [.. roles.Inputs, response], RepeatsOf(response, audit));
             warnings.RemoveRange(before, warnings.Count - before);
             runs = Group(response, filter);
             warnings.AddRange(filter.Warnings());
@@ -126,9 +135,28 @@ public sealed class RunTable
         return runs;
     }
 
+    private Repeats RepeatsOf(string response, RunAudit audit)
+    {
+        var (suspects, origin) = (new Dictionary<int, string>(), default(RowOrigin));
+        void Add(ReadOnlySpan<double> values)
+        {
+            if (origin.Seed is null && audit.Copies.Contains(values[roles.Inputs.Length]))
+            {
+                suspects[origin.Row] = string.Join(' ', values.ToArray());
+            }
+        }
+
+        if (audit.Copies.Count > 0)
+        {
+            Stream(response, roles.Responses.Length > 1, Add, own => origin = own);
+        }
+
+        return Repeats.Among(table, suspects, audit.HasScatter);
+    }
+
     private Runs Group(string response, RowFilter? filter)
     {
-        var inputs = roles.Inputs.Length <= 1000 ? roles.Inputs : throw TooWide(roles.Inputs.Length, null);
+        var inputs = roles.Inputs.Length <= 1000 ? roles.Inputs : throw TooWide(roles.Inputs.Length);
         var builder = options.Inputs is { } space
             ? new Runs.Builder(space, response)
             : new Runs.Builder(inputs, response);
@@ -187,10 +215,7 @@ public sealed class RunTable
     private void Stream(string response, bool mayBeMissing, RowAction action, Action<RowOrigin>? origin = null)
     {
         string[] columns = [.. roles.Inputs, response, .. new[] { options.Variance, options.Count }.OfType<string>()];
-        var status = table.Find("status");
-        var filters = status is not null
-            && !roles.Inputs.Concat(roles.Responses).Contains(status, StringComparer.OrdinalIgnoreCase);
-        var (read, passed, gaps) = (0, 0, 0);
+        var (read, gaps) = (0, 0);
         void Count(ReadOnlySpan<double> values)
         {
             if (double.IsNaN(values[roles.Inputs.Length]))
@@ -203,26 +228,14 @@ public sealed class RunTable
             action(values);
         }
 
-        var reading = new Reading
+        var dropped = table.Read(columns, Count, new Reading
         {
             DropMissing = options.DropMissing,
             Optional = mayBeMissing ? [response] : [],
             Inputs = [.. options.Inputs ?? Enumerable.Empty<Input>(), .. categorical],
-            Rows = rows,
+            Keeps = rows.Keeps,
             Origin = origin,
-        };
-        var dropped = table.Read(
-            columns, Count, reading with { Only = filters ? (status!, "done") : null, PassedOver = () => passed++ });
-        if (passed > 0 && read + gaps + dropped == 0)
-        {
-            warnings.Add($"No row's {status} is 'done', so that column is ignored and every row is used.");
-            dropped = table.Read(columns, Count, reading);
-        }
-        else if (passed > 0)
-        {
-            warnings.Add($"{passed} rows whose {status} is not 'done' are passed over.");
-        }
-
+        });
         if (gaps > 0)
         {
             warnings.Add(read > 0

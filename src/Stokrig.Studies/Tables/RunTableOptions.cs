@@ -6,8 +6,8 @@ namespace Stokrig.Studies;
 public sealed record RunTableOptions
 {
     /// <summary>
-    /// The inputs. By default, those that the table's tool marks, or else every numeric column without another role;
-    /// each over the range of its values.
+    /// The inputs. By default, those that the table's tool marks, or else the columns that are neither bookkeeping nor
+    /// clearly outputs; each over the range of its values.
     /// </summary>
     public InputSpace? Inputs { get; init; }
 
@@ -23,9 +23,16 @@ public sealed record RunTableOptions
     public IReadOnlyList<string> Responses { get; init => field = Frozen(value); } = Frozen<string>([]);
 
     /// <summary>
-    /// The step at which runs are taken, in a table of NetLogo, nlrx or Mesa; by default each run's last.
+    /// The time at which runs are taken, in a table that has a row for each; with <see cref="Time"/>, and in a table of
+    /// NetLogo, nlrx or Mesa, by default each run's last.
     /// </summary>
     public double? Step { get; init; }
+
+    /// <summary>
+    /// The column of time by which one row is taken for each run. With <see cref="Step"/> it is by default one with a
+    /// name such as step, tick, time or day.
+    /// </summary>
+    public string? Time { get; init; }
 
     /// <summary>The column of the response, or of site means. By default, the last that has no other role.</summary>
     public string? Response { get; init; }
@@ -40,8 +47,8 @@ public sealed record RunTableOptions
     public bool DropMissing { get; init; }
 
     /// <summary>
-    /// Whether to keep rows that look like copies of others, or hold a placeholder such as -9999. By default they are
-    /// left out, and named in a warning.
+    /// Whether to keep rows that look like copies or summaries of others, hold a placeholder such as -9999, or have a
+    /// status such as FAILED. By default they are left out, and named in a warning.
     /// </summary>
     public bool KeepAll { get; init; }
 }

@@ -7,17 +7,22 @@ namespace Stokrig.Studies;
 /// <param name="values">The values, in the order that the columns were asked for.</param>
 public delegate void RowAction(ReadOnlySpan<double> values);
 
-/// <summary>A CSV, TSV or Excel file with a header, read the same under any locale. It holds no open file.</summary>
+/// <summary>
+/// A CSV, TSV, JSON Lines, Parquet or Excel file, perhaps gzipped, read the same under any locale. It holds no open file.
+/// </summary>
 /// <remarks>Faults in the file raise an <see cref="InvalidDataException"/> that names the row and column.</remarks>
 public sealed class Table
 {
     private readonly TableSource source;
     private readonly string[] names;
+    private readonly ILookup<string, int> positions;
     private readonly Lazy<Dialect?> dialect;
 
-    private Table(string path, TableSource source)
+    internal Table(string path, TableSource source)
     {
         (Path, this.source, names) = (path, source, source.Layout.Names);
+        positions = names.Index().Where(each => each.Item != "")
+            .ToLookup(each => Spelling(each.Item), each => each.Index, StringComparer.OrdinalIgnoreCase);
         dialect = new(() => Dialect.Of(this));
         Columns = Frozen(names.Where(name => name != ""));
         TextColumns = Frozen(names.Where((name, column) => name != "" && !source.Layout.IsNumeric[column]));
@@ -32,7 +37,13 @@ public sealed class Table
     /// <summary>The columns that hold text and no number in the first rows, such as remarks.</summary>
     public IReadOnlyList<string> TextColumns { get; }
 
-    internal int? FirstOutput => source.FirstOutput;
+    internal TableSource Source => source;
+
+    internal TableSample Sample => field ??= TableSample.Of(this);
+
+    /// <summary>The position of each column of the sample: the first that bears each name.</summary>
+    internal int[] SampledColumns => [.. names.Index().Where(each => each.Item != "").DistinctBy(each => each.Item)
+        .Select(each => each.Index)];
 
     /// <summary>What the tool that wrote it says of its columns, if it bears one's marks.</summary>
     internal Dialect? Dialect => dialect.Value;
@@ -41,14 +52,14 @@ public sealed class Table
     /// Finds the encoding, the separator and the header of a file. The path may be "-" for standard input, or a folder
     /// of OMNeT++ scalar files.
     /// </summary>
-    public static Table Open(string path) => new(Required(path), TableSource.Recognise(path, false));
+    public static Table Open(string path) => new(Required(path), TableSource.Recognise(path, null));
 
     /// <summary>The same for a table of points, which holds no number if every input is categorical.</summary>
     public static Table OpenPoints(string path, InputSpace inputs) =>
-        new(Required(path), TableSource.Recognise(path, Required(inputs).Varying.All(input => input.IsCategorical)));
+        new(Required(path), TableSource.Recognise(path, Required(inputs)));
 
     /// <summary>The table's own spelling of a column's name, letter case aside, or null if it has none such.</summary>
-    public string? Find(string column) => Columns.FirstOrDefault(name => Same(name, Required(column)));
+    public string? Find(string column) => positions[Spelling(Required(column))].Select(k => names[k]).FirstOrDefault();
 
     /// <summary>Streams the rows of some columns, and refuses a missing value in them.</summary>
     public void Read(IReadOnlyList<string> columns, RowAction action) => Read(columns, action, new Reading());
@@ -77,7 +88,6 @@ public sealed class Table
     {
         ArgumentNullException.ThrowIfNull(action);
         int[] chosen = [.. Required(columns).Select(IndexOf)];
-        var filter = reading.Only is { } given ? IndexOf(given.Column) : -1;
         var seeds = Array.FindIndex(names, name => Bookkeeping.IsSeed(name) && !columns.Any(own => Same(own, name)));
         var levels = reading.Inputs.Where(input => input.IsCategorical && Find(input.Name) is not null)
             .ToDictionary(input => IndexOf(input.Name));
@@ -86,18 +96,8 @@ public sealed class Table
         using var grid = source.Open();
         while (grid.Next())
         {
-            if (grid.Row <= source.Layout.HeaderEnd || grid.IsBlankFrom(0) || reading.Rows?.Contains(grid.Row) == false)
+            if (grid.Row <= source.Layout.HeaderEnd || grid.IsBlankFrom(0) || reading.Keeps?.Invoke(grid.Row) == false)
             {
-                continue;
-            }
-
-            if (filter >= 0 && !grid.Text(filter).Equals(reading.Only!.Value.Text, StringComparison.OrdinalIgnoreCase))
-            {
-                if (!IsRemark(grid))
-                {
-                    reading.PassedOver?.Invoke();
-                }
-
                 continue;
             }
 
@@ -135,10 +135,26 @@ public sealed class Table
         using var grid = source.Open();
         while (grid.Next())
         {
-            if (grid.Row > source.Layout.HeaderEnd && !grid.IsBlankFrom(0)
-                && (Cell.IsNumber(grid.Text(0)) || !IsRemark(grid)))
+            if (IsData(grid))
             {
                 action(grid.Row, Array.ConvertAll(chosen, column => grid.Text(column).ToString()));
+            }
+        }
+    }
+
+    /// <summary>Streams the cells at some positions, whatever they hold.</summary>
+    internal IEnumerable<HeldRow> Rows(int[] chosen)
+    {
+        var numbers = new NumberReader(source, [], []);
+        using var grid = source.Open();
+        HeldCell At(int column) => new(
+            grid.Text(column).ToString(), numbers.TryRead(grid, column, out var value) ? value : null, grid.IsText(column));
+        while (grid.Next())
+        {
+            if (IsData(grid))
+            {
+                var place = grid.Place(Path);
+                yield return new(grid.Row, Array.ConvertAll(chosen, At), k => place(chosen[k]));
             }
         }
     }
@@ -146,23 +162,12 @@ public sealed class Table
     /// <summary>The table's own spelling of a column, which it must have.</summary>
     internal string Require(string column) => names[IndexOf(column)];
 
-    internal bool IsUnique(string column) => names.Count(name => Same(name, column)) == 1;
+    internal bool IsUnique(string column) => positions[Spelling(column)].Count() == 1;
 
     /// <summary>Whether its first rows hold text in a column, or no number.</summary>
     internal bool MayBeText(string column) => source.Layout.MayBeText[IndexOf(column)];
 
-    internal bool IsBookkeeping(string column) =>
-        Bookkeeping.Is(column, source.Layout.FirstCells[Array.IndexOf(names, column)]);
-
-    private static long? SeedIn(Grid grid, int column) =>
-        grid.Stored(column) is { } stored ? (double.IsInteger(stored) && Math.Abs(stored) < 1e15 ? (long)stored : null)
-        : long.TryParse(grid.Text(column), CultureInfo.InvariantCulture, out var seed) ? seed
-        : null;
-
-    private static bool Same(ReadOnlySpan<char> name, ReadOnlySpan<char> other) =>
-        name.Trim().Equals(other.Trim(), StringComparison.OrdinalIgnoreCase);
-
-    private int IndexOf(string column)
+    internal int IndexOf(string column)
     {
         if (Find(column) is null)
         {
@@ -172,11 +177,36 @@ public sealed class Table
                 + (source.IsLegacy ? " It is not UTF-8 and was read as Windows-1252; save it as UTF-8." : ""));
         }
 
-        var index = Array.FindIndex(names, name => Same(name, column));
-        return index == Array.FindLastIndex(names, name => Same(name, column))
-            ? index
+        return IsUnique(column)
+            ? positions[Spelling(column)].First()
             : throw new InvalidDataException($"{Path} has two columns named '{column}', letter case aside.");
     }
+
+    /// <summary>Refuses a row that has more cells than the header, or among spaces fewer.</summary>
+    internal void CheckWidths()
+    {
+        using var grid = source.Open();
+        while (grid.Next())
+        {
+            if (IsData(grid))
+            {
+                CheckWidth(grid);
+            }
+        }
+    }
+
+    private static long? SeedIn(Grid grid, int column) =>
+        long.TryParse(grid.Text(column), CultureInfo.InvariantCulture, out var seed) ? seed
+        : grid.Stored(column) is { } stored && double.IsInteger(stored) && Math.Abs(stored) < 1e15 ? (long)stored
+        : null;
+
+    private static string Spelling(string name) => Accents.Composed(name.Trim());
+
+    private static bool Same(string name, string other) =>
+        Spelling(name).Equals(Spelling(other), StringComparison.OrdinalIgnoreCase);
+
+    private bool IsData(Grid grid) => grid.Row > source.Layout.HeaderEnd && !grid.IsBlankFrom(0)
+        && (Cell.IsNumber(grid.Text(0)) || !IsRemark(grid));
 
     // A comment, a Markdown fence, or the header again where files were joined.
     private bool IsRemark(Grid grid)
@@ -208,7 +238,7 @@ public sealed class Table
                     + "Fill it in, or drop the row (--drop-missing, where a command has it).";
             if (problem is not null)
             {
-                throw new InvalidDataException($"{Path}, row {grid.Row}, column '{names[column]}': {problem}");
+                throw new InvalidDataException($"{grid.Place(Path)(column)}, column '{names[column]}': {problem}");
             }
         }
     }

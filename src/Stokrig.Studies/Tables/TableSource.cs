@@ -9,126 +9,109 @@ internal sealed record TableSource(Func<Grid> Open, Layout Layout, char? Separat
 {
     public const int MostRows = 20_000_000;
 
-    private const int HeadBytes = 1 << 20;
-    private const int MostPipedBytes = 1 << 28;
     private const string Separators = ",;\t| ";
 
-    private static readonly Lazy<Func<Stream>> StandardInput = new(() => Kept("-", Console.OpenStandardInput()));
-
     /// <summary>Where the outputs start, in a table that was assembled from a tool's own files.</summary>
-    public int? FirstOutput { get; private init; }
+    public int? FirstOutput { get; init; }
 
-    public static TableSource Recognise(string path, bool allowsLevelsAlone)
+    /// <summary>The columns that came from a table of results, which was joined to one of settings.</summary>
+    public string[] Results { get; init; } = [];
+
+    /// <summary>How several files were made one table.</summary>
+    public string[] Notes { get; init; } = [];
+
+    /// <summary>Which of their rows were left out.</summary>
+    public string[] Warnings { get; init; } = [];
+
+    /// <param name="path">A file, a folder of OMNeT++ results, or - for standard input.</param>
+    /// <param name="inputs">The inputs of a table of points, by whose names its header is known.</param>
+    public static TableSource Recognise(string path, InputSpace? inputs)
     {
         if (Directory.Exists(path))
         {
-            return OfFolder(path);
+            return Directory.GetFiles(path, "*.sca") is [_, ..] files
+                ? OfScalarFiles(path, files.Order(StringComparer.Ordinal))
+                : throw new FileNotFoundException(
+                    $"'{path}' is a folder with no OMNeT++ .sca files. Name a table.", path);
         }
 
-        var open = Opener(path);
-        using var stream = open();
-        var head = new byte[Math.Min(HeadBytes, stream.Length)];
-        stream.ReadExactly(head);
+        var bytes = ByteSource.Of(path);
+        var head = bytes.Head;
         if (WorkbookGrid.Recognises(head))
         {
+            var open = bytes.Seekable(path);
             var repaired = head[0] == 'P' ? WorkbookRepair.Of(path, open()) : null;
-            return OfWorkbook(path, repaired is null ? open : () => new MemoryStream(repaired, writable: false));
+            return OfWorkbook(
+                path, repaired is null ? open : () => new MemoryStream(repaired, writable: false), inputs);
+        }
+
+        // A header may start with a parameter of that name, but then goes on as text.
+        if (head.AsSpan().StartsWith("PAR1"u8) && head is [_, _, _, _, < 0x20 and not (9 or 10 or 13), ..])
+        {
+            return UnderFirstRow(path, ParquetGrid.Opener(path, bytes.Seekable(path)));
+        }
+
+        if (bytes.UnreadFormat() is { } format)
+        {
+            throw new InvalidDataException($"{path} is {format}.");
         }
 
         var encoding = TextEncoding.Detect(head);
-        if (encoding is null || (head.Length == HeadBytes && !head.AsSpan().ContainsAny((byte)'\n', (byte)'\r')))
+        var start = encoding?.GetString(head, 0, Math.Min(head.Length, 1000)).TrimStart('\uFEFF') ?? "";
+        if (JsonLinesGrid.IsOtherJson(start) && !JsonLinesGrid.Recognises(start))
         {
-            throw new InvalidDataException($"{path} is not a table: it is neither lines of text nor a workbook.");
+            throw new InvalidDataException(
+                $"{path} is JSON, but not JSON Lines. Write each run's object on a line of its own, as jq -c '.[]' "
+                + "does with a list.");
         }
 
-        CheckLength(path, stream);
-        return OfText(path, () => new StreamReader(open(), encoding, true, 1 << 16), allowsLevelsAlone) with
+        if (encoding is null
+            || (head.Length == ByteSource.HeadBytes && !head.AsSpan().ContainsAny((byte)'\n', (byte)'\r')))
         {
-            IsLegacy = encoding == TextEncoding.Legacy,
-        };
+            throw new InvalidDataException(
+                $"{path} is not a table: it is not lines of text, a workbook or a Parquet file.");
+        }
+
+        bytes.CheckLines(path);
+        TextReader Text() => new StreamReader(bytes.Open(), encoding, true, 1 << 16);
+        var source = JsonLinesGrid.Recognises(start)
+            ? UnderFirstRow(path, JsonLinesGrid.Opener(path, Text))
+            : OfText(path, Text, inputs);
+        return source with { IsLegacy = encoding == TextEncoding.Legacy };
+    }
+
+    /// <summary>The table of a grid whose first row is known to be its header.</summary>
+    public static TableSource UnderFirstRow(string path, Func<Grid> open)
+    {
+        using var grid = open();
+        var layout = Layout.UnderFirstRow(path, grid);
+        return layout.Problem is { } problem ? throw new InvalidDataException(problem) : new(open, layout);
+    }
+
+    /// <summary>OMNeT++ writes a file for each run.</summary>
+    public static TableSource OfScalarFiles(string path, IEnumerable<string> files)
+    {
+        var scalars = new OmnetScalars(path);
+        foreach (var file in files)
+        {
+            using var text = new StreamReader(ByteSource.Of(file).Open());
+            scalars.AddScalarFile(text);
+        }
+
+        return OfScalars(path, scalars);
     }
 
     public static InvalidDataException TooLong(string path) =>
         new($"{path} has over 20 million rows, which is the most that a table may have.");
 
-    private static Func<Stream> Opener(string path)
-    {
-        if (!File.Exists(path))
-        {
-            return path == "-" ? StandardInput.Value
-                : throw new FileNotFoundException($"There is no file '{path}'.", path);
-        }
-
-        var full = Path.GetFullPath(path);
-        Stream Open() => new FileStream(full, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
-        using var stream = Open();
-        return stream.CanSeek ? Open : Kept(path, stream);
-    }
-
-    // A pipe can be read only once.
-    private static Func<Stream> Kept(string path, Stream stream)
-    {
-        var copy = new MemoryStream();
-        var buffer = new byte[1 << 16];
-        while (stream.Read(buffer) is > 0 and var count)
-        {
-            copy.Write(buffer, 0, count);
-            if (copy.Length >= MostPipedBytes)
-            {
-                throw new InvalidDataException($"{path} is a pipe of over 256 MB. Save it as a file first.");
-            }
-        }
-
-        return () => new MemoryStream(copy.GetBuffer(), 0, (int)copy.Length, writable: false);
-    }
-
-    // Counting line ends is far quicker than parsing, so the refusal comes before any row is kept.
-    private static void CheckLength(string path, Stream stream)
-    {
-        if (stream.Length <= 2L * MostRows)
-        {
-            return;
-        }
-
-        var (buffer, lines) = (new byte[1 << 16], 0L);
-        stream.Position = 0;
-        while (stream.Read(buffer) is > 0 and var count)
-        {
-            lines += buffer.AsSpan(0, count).Count((byte)'\n');
-            if (lines > MostRows + 1)
-            {
-                throw TooLong(path);
-            }
-        }
-    }
-
-    // OMNeT++ writes a file for each run.
-    private static TableSource OfFolder(string path)
-    {
-        var (scalars, files) = (new OmnetScalars(path), Directory.GetFiles(path, "*.sca"));
-        foreach (var file in files.Order(StringComparer.Ordinal))
-        {
-            using var text = File.OpenText(file);
-            scalars.AddScalarFile(text);
-        }
-
-        return files is []
-            ? throw new FileNotFoundException($"'{path}' is a folder with no OMNeT++ .sca files. Name a table.", path)
-            : OfScalars(path, scalars);
-    }
-
     private static TableSource OfScalars(string path, OmnetScalars scalars)
     {
         var (text, firstOutput) = scalars.ToTable();
-        Grid Open() => new TextGrid(path, new StringReader(text), ',');
-        using var grid = Open();
-        var layout = Layout.UnderFirstRow(path, grid);
-        return layout.Problem is { } problem
-            ? throw new InvalidDataException(problem)
-            : new(Open, layout, ',') { FirstOutput = firstOutput };
+        var source = UnderFirstRow(path, () => new TextGrid(path, new StringReader(text), ','));
+        return source with { FirstOutput = firstOutput };
     }
 
-    private static TableSource OfText(string path, Func<TextReader> open, bool allowsLevelsAlone)
+    private static TableSource OfText(string path, Func<TextReader> open, InputSpace? inputs)
     {
         T With<T>(Func<TextReader, T> read)
         {
@@ -148,17 +131,17 @@ internal sealed record TableSource(Func<Grid> Open, Layout Layout, char? Separat
         }
 
         return BehaviorSpace.Unwrap(() => new TextGrid(path, open(), ',')) is { } inner
-            ? OfSeparated(path, () => new StringReader(inner), false)
-            : OfSeparated(path, open, allowsLevelsAlone);
+            ? OfSeparated(path, () => new StringReader(inner), null)
+            : OfSeparated(path, open, inputs);
     }
 
-    private static TableSource OfSeparated(string path, Func<TextReader> open, bool allowsLevelsAlone)
+    private static TableSource OfSeparated(string path, Func<TextReader> open, InputSpace? inputs)
     {
         TableSource Try(char separator, bool allowsText)
         {
             Grid Open() => new TextGrid(path, open(), separator);
             using var grid = Open();
-            return new(Open, Layout.Find(path, grid, allowsRowNames: separator != ',', allowsText), separator);
+            return new(Open, Layout.Find(path, grid, allowsRowNames: separator != ',', allowsText, inputs), separator);
         }
 
         using var text = open();
@@ -170,7 +153,7 @@ internal sealed record TableSource(Func<Grid> Open, Layout Layout, char? Separat
             .OrderByDescending(source => source.Layout.Problem is null)
             .ThenByDescending(source => source.Layout.Score)
             .First();
-        if (best.Layout is { Problem: not null, Score: 0 } && allowsLevelsAlone)
+        if (best.Layout is { Problem: not null, Score: 0 } && inputs?.Varying.All(input => input.IsCategorical) == true)
         {
             // Points whose inputs are all categorical hold no number.
             best = declared.TrimEnd(' ').Select(separator => Try(separator, allowsText: true))
@@ -180,7 +163,7 @@ internal sealed record TableSource(Func<Grid> Open, Layout Layout, char? Separat
         return best.Layout.Problem is { } problem ? throw new InvalidDataException(problem) : best;
     }
 
-    private static TableSource OfWorkbook(string path, Func<Stream> open)
+    private static TableSource OfWorkbook(string path, Func<Stream> open, InputSpace? inputs)
     {
         List<(string Name, TableSource Source)> sheets = [];
         for (int index = 0, count = 1; index < count; index++)
@@ -191,9 +174,9 @@ internal sealed record TableSource(Func<Grid> Open, Layout Layout, char? Separat
             if (count > 0 && !grid.IsHidden)
             {
                 Grid Open() => new WorkbookGrid(path, open(), sheet);
-                var layout = Layout.Find(path, grid, allowsRowNames: false);
+                var layout = Layout.Find(path, grid, allowsRowNames: false, inputs: inputs);
                 sheets.Add((grid.Sheet, layout.Names.Length < 2 && BehaviorSpace.Unwrap(Open) is { } inner
-                    ? OfSeparated(path, () => new StringReader(inner), false)
+                    ? OfSeparated(path, () => new StringReader(inner), null)
                     : new(Open, layout)));
             }
         }

@@ -61,8 +61,8 @@ public sealed record Input(string Name, double Min, double Max)
     internal Core.Input ToCore() => new(Name, Min, Max, IsInteger, IsLog);
 
     /// <summary>
-    /// The index of a level. Failing its own spelling, the one that differs only in letter case or is the same number
-    /// will do, as will 0 and 1 for false and true.
+    /// The index of a level. Failing its own spelling, the one that differs only in letter case or in how its accents
+    /// are encoded, or is the same number, will do, as will 0 and 1 for false and true.
     /// </summary>
     internal int? Find(string text)
     {
@@ -76,10 +76,13 @@ public sealed record Input(string Name, double Min, double Max)
             }
         }
 
-        var spelt = IsFlag && text is ("0" or "1") ? (text == "1" ? "true" : "false") : text;
-        var alike = Levels.Index().Where(level => level.Item.Equals(spelt, StringComparison.OrdinalIgnoreCase)
-            || (Number(spelt) is { } number && number == Number(level.Item))).ToList();
-        return alike is [var only] ? only.Index : null;
+        var spelt = IsFlag && text is ("0" or "1") ? (text == "1" ? "true" : "false") : Accents.Composed(text);
+        int? Only(Func<string, bool> isAlike) =>
+            Levels.Index().Where(level => isAlike(Accents.Composed(level.Item))).ToList() is [var only]
+                ? only.Index
+                : null;
+        return Only(level => level == spelt) ?? Only(level => level.Equals(spelt, StringComparison.OrdinalIgnoreCase)
+            || (Number(spelt) is { } number && number == Number(level)));
     }
 
     internal string Unknown(string text) => IsCategorical

@@ -16,5 +16,8 @@ internal sealed class RunAudit(Runs runs)
     /// <summary>Responses very far from all the others.</summary>
     public double[] Wild { get; } = [.. Core.Audit.wild(runs.Value)];
 
+    /// <summary>Whether any replicates differ.</summary>
+    public bool HasScatter => Core.RunsModule.siteArray(runs.Value).Any(site => site.Squares > 0);
+
     public bool IsClean => Placeholders.Length + SameSeed.Count + Copies.Count + Wild.Length == 0;
 }

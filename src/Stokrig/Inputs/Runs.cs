@@ -8,6 +8,9 @@ namespace Stokrig;
 /// </summary>
 public sealed class Runs
 {
+    /// <summary>The most separate responses of a table or a study.</summary>
+    internal const int MostResponses = Core.Limits.MostResponses;
+
     internal Runs(Core.Runs runs, string response)
     {
         (Value, Response) = (runs, response);
@@ -90,7 +93,7 @@ public sealed class Runs
 
         /// <summary>
         /// Collects runs in the smallest space that holds them. An input seen only at whole numbers is taken to be an
-        /// integer, and one whose small values a plain scale would merge is put on a log scale.
+        /// integer, and one that is spread over three decades or more is put on a log scale.
         /// </summary>
         public Builder(IEnumerable<string> inputNames, string response = "y")
         {

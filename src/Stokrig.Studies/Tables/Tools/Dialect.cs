@@ -16,11 +16,14 @@ internal sealed partial record Dialect(string Tool, IReadOnlyList<string>? Befor
     /// <summary>Further columns that the tool writes for its own use.</summary>
     public IReadOnlyList<string> Own { get; private init; } = Interop.Frozen<string>([]);
 
+    /// <summary>Whether it writes the outputs before the inputs.</summary>
+    public bool HasOutputsFirst { get; private init; }
+
     /// <summary>Null for a table that bears no tool's marks.</summary>
     public static Dialect? Of(Table table)
     {
         List<string> columns = [.. table.Columns];
-        if (table.FirstOutput is { } first)
+        if (table.Source.FirstOutput is { } first)
         {
             return new("OMNeT++", columns[..first]);
         }
@@ -48,6 +51,11 @@ internal sealed partial record Dialect(string Tool, IReadOnlyList<string>? Befor
             return new("Mesa", before) { Step = tick, Run = [id, iteration], Own = [iteration] };
         }
 
+        if ((Named("trial_index"), Named("arm_name")) is (not null, { } arm))
+        {
+            return new("Ax", null) { HasOutputsFirst = true, Own = [arm] };
+        }
+
         var output = columns.FindIndex(DakotaResponse().IsMatch);
         return columns[0] is "%eval_id" or "%interface"
             ? new("Dakota", output > 0 ? columns[..output] : null) { Own = ["interface", "%interface"] }
@@ -60,12 +68,19 @@ internal sealed partial record Dialect(string Tool, IReadOnlyList<string>? Befor
     /// </summary>
     private static List<string>? FactorialStart(Table table, string[] run, List<string> columns)
     {
-        List<string> candidates =
-            [.. columns.TakeWhile(name => name != "AgentID").Where(name => !table.IsBookkeeping(name))];
+        var counters = columns.Select(name => table.Sample[name])
+            .Where(column => Bookkeeping.IsSeed(column) || Bookkeeping.IsCounter(column))
+            .Select(column => column.Name).ToList();
+        List<string> candidates = [.. columns.TakeWhile(name => name != "AgentID").Except(counters)];
         candidates = [.. candidates.SkipLast(columns.Contains("AgentID") ? 0 : 1).Take(100)];
         var (rows, steady) = (new Dictionary<string, string[]>(), new Dictionary<string, int>());
-        table.ReadTexts([.. run, .. candidates], (_, cells) =>
+        string[] seeds = [.. counters.Where(name => !Bookkeeping.IsAgent(name))];
+        var replicates = new HashSet<string>();
+        table.ReadTexts([.. run, .. candidates, .. seeds], (_, all) =>
         {
+            var cells = all[..^seeds.Length];
+            replicates.Add(string.Join('\0', all[^seeds.Length..].Prepend(all[1])));
+
             // A column that changes within a run is a reporter.
             var key = $"{cells[0]}\n{cells[1]}";
             var same = rows.TryAdd(key, cells[2..]) ? candidates.Count
@@ -86,9 +101,12 @@ internal sealed partial record Dialect(string Tool, IReadOnlyList<string>? Befor
             combinations = next;
         }
 
-        // A batch that was cut short is no factorial, and its later parameters must not pass for outputs.
+        // A batch that was cut short is no factorial, and its later parameters must not pass for outputs. A seed
+        // among the parameters makes replicates, as the iterations do.
         var iterations = rows.Keys.DistinctBy(key => key.Split('\n')[1]).Count();
-        return combinations > 1 && combinations * iterations == rows.Count ? candidates[..count] : null;
+        return combinations > 1 && (combinations * iterations == rows.Count || combinations * replicates.Count == rows.Count)
+            ? candidates[..count]
+            : null;
     }
 
     [GeneratedRegex("^(response_fn|obj_fn|least_sq_term|nln_ineq_con|nln_eq_con)(_[0-9]+)?$")]

@@ -71,11 +71,13 @@ internal sealed class TextGrid : Grid
 
     public override ReadOnlySpan<char> Text(int column)
     {
-        var cell = column < width ? reader!.Current[filled?[column] ?? column].Span.Trim() : [];
+        var cell = Raw(column);
         return cell is ['"', .. var inner, '"']
             ? (inner.Contains('"') ? inner.ToString().Replace("\"\"", "\"") : inner).Trim()
             : cell;
     }
+
+    public override bool IsText(int column) => Raw(column) is ['"', .., '"'];
 
     public override bool TryReadPlain(int[] columns, double[] values)
     {
@@ -98,6 +100,9 @@ internal sealed class TextGrid : Grid
         text.Dispose();
     }
 
+    private ReadOnlySpan<char> Raw(int column) =>
+        column < width ? reader!.Current[filled?[column] ?? column].Span.Trim() : [];
+
     // A stray quote would otherwise swallow the rows up to the next one.
     private void CheckLineBreaks(SepReader.Row cells)
     {
@@ -115,8 +120,6 @@ internal sealed class TextGrid : Grid
     // Stops a row without end before the parser's buffers grow to hold it.
     private sealed class RationedReader(TextReader inner) : TextReader
     {
-        private const int LongestRow = 1 << 20;
-
         private int left;
 
         public void Renew() => left = LongestRow;

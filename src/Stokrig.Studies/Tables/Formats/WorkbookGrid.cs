@@ -68,6 +68,8 @@ internal sealed class WorkbookGrid : Grid
         _ => null,
     };
 
+    public override bool IsText(int column) => Value(column) is string;
+
     public override void Dispose() => reader.Dispose();
 
     // The shared strings are the one part that is held in memory whole.

@@ -1,0 +1,53 @@
+namespace Stokrig.Studies;
+
+/// <summary>Recognises a long table, in which a run has a row for each time.</summary>
+internal static class TimeCourse
+{
+    /// <summary>The columns with a name of time that vary, the likeliest first.</summary>
+    public static IEnumerable<SampleColumn> Named(IEnumerable<SampleColumn> columns) => columns
+        .Where(column => Bookkeeping.TimeRank(column.Name) is not null && column.Numbers is not [])
+        .OrderBy(column => (!column.Varies, Bookkeeping.TimeRank(column.Name)));
+
+    /// <summary>Whether a column goes through its values again and again, or once in each run.</summary>
+    public static bool Is(SampleColumn time, List<SampleColumn> counters)
+    {
+        if (!time.Values.Recurs || time.IsText)
+        {
+            return false;
+        }
+
+        var order = time.Numbers.Distinct().Order().Index().ToDictionary(each => each.Item, each => each.Index);
+        var steps = time.Numbers.Zip(time.Numbers.Skip(1)).Count(pair => order[pair.Second] == order[pair.First] + 1);
+        return steps >= 0.45 * time.Values.Rows || TellsRowsApart(time, counters);
+    }
+
+    /// <summary>Whether the counters name runs of several rows, no two of which have the same time.</summary>
+    public static bool TellsRowsApart(SampleColumn time, List<SampleColumn> counters) =>
+        Grouping.Of(time.Values.Rows, counters) is { Recurs: true } runs && runs.And(time.Values).IsUnique;
+
+    /// <summary>A warning if rows that are not independent runs would count as such; otherwise null.</summary>
+    /// <param name="sample">The rows that count.</param>
+    /// <param name="roles">The roles of their columns.</param>
+    public static string? Warning(TableSample sample, ColumnRoles roles)
+    {
+        const string Harm = "They count as independent runs, so the limits are too narrow and the verdict flatters.";
+        var counters = roles.RunColumns.Select(name => sample[name]).Where(column => column.Varies).ToList();
+        var hasCounter = counters.Any(column => !Bookkeeping.IsSeed(column));
+        Grouping Runs(string? time) => sample.By(roles.RunColumns.Concat(roles.Inputs.Where(name => name != time)));
+        var time = Named(sample.Columns.Where(column => !roles.Responses.Contains(column.Name))).FirstOrDefault(
+            column => column.Values.Recurs && Runs(column.Name) is var runs && !runs.Determines(column.Values)
+                && (hasCounter ? runs.And(column.Values).IsUnique : Is(column, counters)));
+        var names = ColumnRoles.Listed([.. counters.Select(column => column.Name)]);
+        if (time is not null)
+        {
+            var rows = counters is [] ? "Rows at one setting" : $"Rows that share {names}";
+            return $"{rows} look like the steps of one run, by '{time.Name}'. {Harm} If so, take one row for each "
+                + "run, by --step" + (counters is [] ? "." : $", or by --time {time.Name} for its last.");
+        }
+
+        return hasCounter && !Runs(null).IsUnique
+            ? $"Some rows share {names} and the inputs, as the steps or the agents of one run do. {Harm} Keep one row "
+                + "for each run, or name the input that tells them apart."
+            : null;
+    }
+}

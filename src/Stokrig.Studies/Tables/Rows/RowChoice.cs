@@ -1,0 +1,51 @@
+namespace Stokrig.Studies;
+
+/// <summary>
+/// A table's columns with their roles, and the rows that are runs: not summaries, not unfinished, and one for each run
+/// where there is a column of time to choose by.
+/// </summary>
+internal sealed class RowChoice
+{
+    private readonly HashSet<int> leftOut;
+    private readonly HashSet<int>? steps;
+
+    public RowChoice(Table table, RunTableOptions options)
+    {
+        leftOut = options.KeepAll ? [] : SummaryRows.Of(table);
+        Summaries = [.. leftOut];
+        Sample = table.Sample.Only(k => Keeps(table.Sample.RowNumbers[k]));
+        Roles = new(table, Sample, options);
+        Notes = [.. table.Source.Notes, .. Roles.Notes];
+        Warnings = [.. table.Source.Warnings, .. Roles.Warnings];
+        if (leftOut.Count > 0)
+        {
+            Warnings.Add($"{RowList.Of([.. leftOut.Order()])}: left out as a summary of the runs above, with no run "
+                + "number of its own (--keep-all keeps every row).");
+        }
+
+        steps = StepChoice.Rows(table, Roles, options.Step, Keeps, Notes.Add, Warnings.Add);
+        foreach (var column in Roles.Having(ColumnRole.Status))
+        {
+            leftOut.UnionWith(StatusRule.Unfinished(table, column, options.KeepAll, Keeps, Warnings.Add));
+        }
+
+        SharedRuns = TimeCourse.Warning(Sample.Only(k => Keeps(Sample.RowNumbers[k])), Roles);
+        Warnings.AddRange(SharedRuns is null ? [] : [SharedRuns]);
+    }
+
+    public ColumnRoles Roles { get; }
+
+    public HashSet<int> Summaries { get; }
+
+    /// <summary>The first rows, without summaries.</summary>
+    public TableSample Sample { get; }
+
+    /// <summary>The warning that some rows look like parts of one run, if they do.</summary>
+    public string? SharedRuns { get; }
+
+    public List<string> Notes { get; }
+
+    public List<string> Warnings { get; }
+
+    public bool Keeps(int row) => steps?.Contains(row) != false && !leftOut.Contains(row);
+}
