@@ -100,16 +100,22 @@ let sameSeed (runs: Runs) : float[] =
     else
         [||]
 
-/// Whether the responses lie on a lattice, as a count times a constant does, so that replicates tie by chance. The
-/// least gap between replicates then recurs; for a continuous response, two more within 1% of it have a chance of 5e-5.
+/// Whether replicates lie on a lattice, as a count times a constant does, and so tie by chance. The least gap between
+/// them then recurs, over all the sites or, if its size depends on the inputs, within most of them. For a continuous
+/// response, a second gap within 1% of the least has a chance of about 1%.
 let private isDiscrete (samples: Sample[]) : bool =
-    let gaps =
-        samples
-        |> Array.collect (_.Values >> Array.distinct >> Array.sort >> Array.pairwise)
-        |> Array.map (fun (low, high) -> high - low)
+    let gapsAt (sample: Sample) =
+        Array.distinct sample.Values |> Array.sort |> Array.pairwise |> Array.map (fun (low, high) -> high - low)
 
-    let least = Array.fold min infinity gaps
-    (gaps |> Array.filter (fun gap -> gap <= 1.01 * least)).Length >= 3
+    let atLeast (gaps: float[]) =
+        let least = Array.fold min infinity gaps
+        gaps |> Array.sumBy (fun gap -> if gap <= 1.01 * least then 1 else 0)
+
+    let gaps = Array.map gapsAt samples
+    let telling = gaps |> Array.filter (fun own -> own.Length > 1)
+
+    atLeast (Array.concat gaps) >= 3
+    || 2 * (telling |> Array.filter (fun own -> atLeast own >= 2)).Length > telling.Length
 
 /// The responses of runs without seeds that repeat another at their site too exactly for chance. That is so when no
 /// replicates differ anywhere, or when some at the same site differ, and the response has six digits or more and is not

@@ -115,8 +115,9 @@ internal sealed partial class Layout
         string[] names = [.. header.Cells.Select(Name)];
         for (var column = 0; column < names.Length; column++)
         {
-            var isIndex = (column == 0 || header.Cells[column] != "")
-                && !columns[0].Any(cell => cell.AsSpan().ContainsAny('.', ','));
+            var isIndex = header.Cells[column].StartsWith("__index", StringComparison.Ordinal)
+                || ((column == 0 || header.Cells[column] != "")
+                    && !columns[0].Any(cell => cell.AsSpan().ContainsAny('.', ',')));
 
             // One that is mostly empty is a spacer, and no sign that the names are out of place.
             if (names[column] == "" && !isIndex && 2 * columns[column].Count(cell => Cell.IsNumber(cell)) > data.Count)

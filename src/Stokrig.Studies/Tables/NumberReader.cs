@@ -1,5 +1,3 @@
-using static System.FormattableString;
-
 namespace Stokrig.Studies;
 
 /// <summary>Reads a table's cells as numbers, under the one decimal mark that the table shows.</summary>
@@ -35,9 +33,7 @@ internal sealed class NumberReader(TableSource source, Dictionary<int, Input> le
     {
         if (levels.TryGetValue(column, out var input))
         {
-            value = input.Find(grid.Text(column).ToString()) ?? input.Find(Cell.Level(grid.Text(column)))
-                ?? (TryReadNumber(grid, column, out var number) ? input.Find(Invariant($"{number}")) : null)
-                ?? double.NaN;
+            value = input.Find(grid.Text(column).ToString()) ?? input.Find(Cell.Level(grid.Text(column))) ?? double.NaN;
         }
         else if (!TryReadNumber(grid, column, out value))
         {

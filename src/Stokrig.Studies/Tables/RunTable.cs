@@ -14,6 +14,7 @@ public sealed class RunTable
     private readonly ColumnRoles roles;
     private readonly List<string> warnings;
     private readonly List<Input> categorical;
+    private readonly (int Input, double Zero)[] ladders;
 
     private RunTable(Table table, RunTableOptions options)
     {
@@ -24,7 +25,12 @@ public sealed class RunTable
             throw new ArgumentException("A column of variances belongs to one response; fit each on its own.");
         }
 
-        categorical = new LevelFinder(table, rows).Find(options.Inputs is null ? roles.Inputs : [], roles.Responses);
+        var unscaled = options.Inputs is null ? roles.Inputs : [];
+        categorical = new LevelFinder(table, rows).Find(unscaled, roles.Responses);
+        var found = unscaled.Except(categorical.Select(input => input.Name)).Where(_ => rows.Sample.IsWhole)
+            .Select(name => Ladder.Of(rows.Sample[name])).OfType<Ladder>().ToList();
+        ladders = [.. found.Select(ladder => (Array.IndexOf(roles.Inputs, ladder.Name), ladder.Zero))];
+        warnings.AddRange(found.Select(ladder => ladder.Warning));
     }
 
     /// <summary>Every named column, in the table's order, with what it was taken for.</summary>
@@ -211,6 +217,16 @@ public sealed class RunTable
         return builder.Build();
     }
 
+    private double[] WithoutZeros(double[] values)
+    {
+        foreach (var (j, zero) in ladders)
+        {
+            values[j] = values[j] == 0 ? zero : values[j];
+        }
+
+        return values;
+    }
+
     /// <summary>Streams the inputs, a response and any variance and count of the rows that count.</summary>
     private void Stream(string response, bool mayBeMissing, RowAction action, Action<RowOrigin>? origin = null)
     {
@@ -225,7 +241,7 @@ public sealed class RunTable
             }
 
             read++;
-            action(values);
+            action(ladders is [] ? values : WithoutZeros(values.ToArray()));
         }
 
         var dropped = table.Read(columns, Count, new Reading

@@ -144,7 +144,7 @@ let tests =
             Expect.stringContains warnings "Column 'x1' spans many decades" "column"
             Expect.equal emulator.Runs.Sites.Count 28 "sites"
             allClose 0.02 "mean" [ -9.0; -7.0; -6.0 ] [ for x in [ 1e-9; 1e-7; 1e-6 ] -> mean [ x ] emulator ]
-            let withZero = "0,-10" :: [ for k in 0..27 -> $"{10.0 ** (float k / 3.0 - 9.0)},{float k / 3.0 - 9.0}" ]
+            let withZero = "0,-10" :: [ for k in 0..36 -> $"{10.0 ** (float k / 4.0 - 9.0)},{float k / 4.0 - 9.0}" ]
             Expect.stringContains (fst (fitRows "x,y" withZero [])) "Input 'x' spans many decades" "with a zero"
         }
 

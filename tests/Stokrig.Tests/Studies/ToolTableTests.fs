@@ -1,4 +1,4 @@
-/// The roles of columns, and tables as other tools write them.
+/// Tables as other tools write them.
 module Stokrig.Tests.Studies.ToolTableTests
 
 open System
@@ -8,26 +8,9 @@ open Expecto
 open Stokrig
 open Stokrig.Studies
 open Stokrig.Tests
+open Stokrig.Tests.Studies.TableFixtures
 
-let private case name = sample $"tables/{name}"
 let private fed = "count sheep with [state = \"fed\"]"
-
-let private readText (options: RunTableOptions) (rows: string list) =
-    use folder = new Folder()
-    RunTable.Read(folder.Write("t.csv", String.concat "\n" rows), options)
-
-let private plain = RunTableOptions()
-
-let private shape (table: RunTable) =
-    [ for input in table.Runs.Inputs.Varying -> input.Name ],
-    table.Runs.Response,
-    int table.Runs.Count,
-    table.Runs.Sites.Count
-
-let private means (runs: Runs) = [ for site in runs.Sites -> List.ofSeq site.Point, site.Mean ] |> List.sort
-
-let private mentions (fragments: string list) (texts: string seq) =
-    Expect.exists texts (fun text -> fragments |> List.forall text.Contains) $"{fragments} in {List.ofSeq texts}"
 
 let private preamble title = [ $"\"BehaviorSpace results (NetLogo 6.4.0)\"{title}"; "\"m.nlogo\""; "\"e\""; "\"date\"" ]
 
@@ -62,6 +45,7 @@ let tests =
                   $"{layout}.csv", RunTableOptions(Response = fed), ([ "regrowth"; "fence?"; "terrain" ], fed, 48, 16)
               "netlogo-every-step.csv", plain, ([ "density" ], "burned", 12, 6)
               "mesa.csv", RunTableOptions(Response = "Gini"), ([ "density"; "radius" ], "Gini", 36, 9)
+              "mesa-seed-parameter.csv", plain, ([ "n"; "density" ], "Happy", 60, 12)
               "dakota.dat", plain, ([ "load"; "width" ], "response_fn_2", 25, 25)
               "ids.csv", plain, ([ "x" ], "y", 30, 10)
               "counter-is-input.csv", plain, ([ "servers" ], "wait", 20, 20)
@@ -101,6 +85,20 @@ let tests =
                 "the step as an input"
 
             refuses [ "step" ] (fun () -> readText (RunTableOptions(Step = 1.0)) [ "x,y"; "1,2" ] |> ignore)
+        }
+
+        test "runs that end at different steps are told of, and an aborted experiment is warned of" {
+            let aborted = RunTable.Read(case "netlogo-aborted.csv")
+            mentions [ "last steps differ (2 to 20)" ] aborted.Notes
+            mentions [ "last 2 of the 24 runs"; "aborted"; "--step 20" ] aborted.Warnings
+            Expect.equal aborted.Runs.Count 24L "all are kept"
+
+            let ending (last: int -> int) =
+                (readText plain ("[run number],x,[step],y" :: [ for k in 1..12 -> $"{k},{k % 3},{last k},{k}" ]))
+                    .Warnings
+
+            Expect.isEmpty (ending (fun k -> if k % 4 = 0 then 3 else 9)) "runs that die out here and there"
+            mentions [ "2 of the last 3" ] (ending (fun k -> if k = 10 || k = 12 then 3 else 9))
         }
 
         test "nlrx, whose runs all have the number 1" {
@@ -205,7 +203,7 @@ let tests =
             let rows =
                 [ for k in 0..59 -> $"{k / 3},{cos (float (k / 3)) + 0.1 * random.NextDouble()},{random.NextDouble()}" ]
 
-            mentions [ "'peak' varies between runs" ] (readText plain ("x,peak,y" :: rows)).Warnings
+            mentions [ "other outputs"; "'peak'" ] (readText plain ("x,peak,y" :: rows)).Warnings
 
             let inputs =
                 InputSpace [ Input("a", 1.0, 12.0, IsInteger = true); Input("b", 0.0, 1.0); Input("c", 0.0, 1.0) ]
@@ -228,7 +226,7 @@ let tests =
 
             let rows = String.Join(",", "x" :: [ for day in 1..400 -> $"day{day}" ]) :: List.init 30 row
 
-            failsWith<InvalidDataException> [ "400 inputs"; "'day1'"; "--inputs" ] (fun () ->
+            failsWith<InvalidDataException> [ "400 inputs"; "'day2'"; "--inputs" ] (fun () ->
                 readText plain rows |> ignore)
 
             Expect.hasLength

@@ -14,7 +14,7 @@ internal sealed class ParquetGrid : Grid
     private readonly string name;
     private readonly ParquetReader reader;
     private readonly DataField[] fields;
-    private readonly Array?[] columns;
+    private readonly Func<int, object?>?[] columns;
     private ParquetRowGroupReader? group;
     private int row = -1, groups, place;
 
@@ -25,7 +25,7 @@ internal sealed class ParquetGrid : Grid
         {
             reader = Guarded(() => Wait(() => ParquetReader.CreateAsync(stream, leaveStreamOpen: false)));
             fields = Guarded(() => reader.Schema.DataFields.Where(field => field.MaxRepetitionLevel == 0).ToArray());
-            columns = new Array?[fields.Length];
+            columns = new Func<int, object?>?[fields.Length];
             if (Guarded(() => reader.RowGroups.Sum(each => Math.Abs((double)each.RowCount))) > TableSource.MostRows)
             {
                 throw TableSource.TooLong(name);
@@ -86,39 +86,42 @@ internal sealed class ParquetGrid : Grid
     // On the thread pool, so that a caller's synchronisation context cannot deadlock.
     private static T Wait<T>(Func<Task<T>> work) => Task.Run(work).GetAwaiter().GetResult();
 
-    private static async Task<Array> ReadValues<T>(ParquetRowGroupReader group, DataField field)
+    /// <summary>What gives a column's value in each row of the group.</summary>
+    private static async Task<Func<int, object?>> ReadValues<T>(ParquetRowGroupReader group, DataField field)
         where T : struct
     {
-        var (values, levels) = (new T[group.RowCount], new int[group.RowCount]);
-        await group.ReadRawAsync<T>(field, values, levels, null, default).ConfigureAwait(false);
-        var cells = new T?[values.Length];
-        for (int k = 0, next = 0; k < cells.Length; k++)
+        var (values, places) = (new T[group.RowCount], new int[group.RowCount]);
+        await group.ReadRawAsync<T>(field, values, places, null, default).ConfigureAwait(false);
+
+        // Nulls take no place among the values, and show as a lower definition level.
+        for (int k = 0, next = 0; k < places.Length; k++)
         {
-            cells[k] = levels[k] == field.MaxDefinitionLevel ? values[next++] : null;
+            places[k] = places[k] == field.MaxDefinitionLevel ? next++ : -1;
         }
 
-        return cells;
+        return row => places[row] < 0 ? null : values[places[row]];
     }
+
+    private string NameOf(int column) => string.Join('.', fields[column].Path.ToList());
 
     private object? Value(int column) =>
         column >= Width ? null
-        : row == 0 ? Cell.Protect(string.Join('.', fields[column].Path.ToList()))
-        : (columns[column] ?? Load(column)).GetValue(place) switch
+        : row == 0 ? Cell.Protect(NameOf(column))
+        : (columns[column] ?? Load(column))(place) switch
         {
             ReadOnlyMemory<char> text => text.ToString(),
             ReadOnlyMemory<byte> => "(bytes)",
             var other => other,
         };
 
-    private Array Load(int column) => columns[column] = Guarded(() =>
-    {
-        var read = typeof(ParquetGrid).GetMethod(nameof(ReadValues), BindingFlags.NonPublic | BindingFlags.Static)!
-            .MakeGenericMethod(fields[column].ClrType);
-        return Wait(() => (Task<Array>)read.Invoke(null, [group, fields[column]])!);
-    });
+    private Func<int, object?> Load(int column) => columns[column] = Guarded(
+        () => Wait(() => (Task<Func<int, object?>>)typeof(ParquetGrid)
+            .GetMethod(nameof(ReadValues), BindingFlags.NonPublic | BindingFlags.Static)!
+            .MakeGenericMethod(fields[column].ClrType).Invoke(null, [group, fields[column]])!),
+        $", at column '{NameOf(column)}'");
 
     // A damaged file can raise nearly any exception from the decoders.
-    private T Guarded<T>(Func<T> read)
+    private T Guarded<T>(Func<T> read, string where = "")
     {
         try
         {
@@ -126,7 +129,8 @@ internal sealed class ParquetGrid : Grid
         }
         catch (Exception failure) when (failure is not OutOfMemoryException)
         {
-            throw new InvalidDataException($"{name} is not a readable Parquet file. {failure.Message}", failure);
+            throw new InvalidDataException(
+                $"{name} cannot be read as Parquet{where}: {failure.Message} If it is whole, save it as CSV.", failure);
         }
     }
 }

@@ -10,7 +10,8 @@ internal static partial class Bookkeeping
 
     public static bool IsSeed(string name) => Seed().IsMatch(Letters(name));
 
-    public static bool IsSeed(SampleColumn column) => IsSeed(column.Name) && (IsOwn(column.Name) || column.IsWhole);
+    public static bool IsSeed(SampleColumn column) =>
+        IsSeed(column.Name) && (column.IsWhole || Letters(column.Name) is "seed" or "selfseed");
 
     /// <summary>Whether a column of this name may number runs, replicates or settings.</summary>
     public static bool MayCount(string name) =>
@@ -53,7 +54,7 @@ internal static partial class Bookkeeping
     [GeneratedRegex(@"^((hyper)?param(eter)?s[_./:]|(param|config|inputs?|hparams)[./:])", RegexOptions.IgnoreCase)]
     private static partial Regex InputPrefix();
 
-    [GeneratedRegex("^((random|rand|rng|sim|run)?seed(number|value|set|id)?|rng|randomstate)$")]
+    [GeneratedRegex("^((random|rand|rng|sim|run|self)?seed(number|value|set|id)?|rng|randomstate)$")]
     private static partial Regex Seed();
 
     [GeneratedRegex(

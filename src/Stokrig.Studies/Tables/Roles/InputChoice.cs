@@ -109,6 +109,12 @@ internal sealed class InputChoice
         List<SampleColumn> open = [.. roles.Free.Select(column => sample[column.Name]).Where(column => column.IsText
             ? column.Values.Recurs && column.Values.Count <= MostLevels
             : !(sample.IsWhole && column.IsEmpty))];
+        if (open is [{ NumbersRows: true } index, .. var rest] && Sweep.Of(rest, counters, sample.Rows).IsComplete)
+        {
+            roles.Give([index], ColumnRole.Counter, "numbers the rows");
+            open = rest;
+        }
+
         var isReversed = AreOutputsFirst(open, counters, changing);
         GiveResponse(isReversed);
         roles.Give(changing, ColumnRole.Output, "changes within a run");
@@ -174,7 +180,12 @@ internal sealed class InputChoice
 
         // Among coordinates y is no result, and a value may be that of a parameter.
         var isNamed = needsResponse && Bookkeeping.IsResult(first.Name) && !Bookkeeping.IsResult(last.Name)
-            && table.Find("z") is null && !first.IsEven && !first.Values.IsBalanced;
+            && !first.Values.Recurs && (Bookkeeping.Letters(first.Name), numeric.Count) switch
+            {
+                ("y", > 2) => (table.Find("x") ?? table.Find("z")) is null,
+                ("y" or "value", 2) => false,
+                _ => true,
+            };
         var (forward, backward) = needsResponse ? (open.Except([last]), open.Except([first])) : (open, open);
         return table.Dialect?.HasOutputsFirst == true
             || (changing.Contains(first.Name) && !changing.Contains(last.Name))
@@ -205,14 +216,16 @@ internal sealed class InputChoice
         }
     }
 
-    /// <summary>A label has one value for each setting of the other inputs, and so adds nothing to them.</summary>
+    /// <summary>A label has one value for each setting of some other inputs, and so adds nothing to them.</summary>
     private void SetLabelsAside()
     {
         foreach (var label in Having(ColumnRole.Input).Where(column => column.IsText || Bookkeeping.IsLabel(column.Name)))
         {
             var others = sample.By(roles.Having(ColumnRole.Input).Where(name => name != label.Name));
-            if (others.Count == label.Values.Count && others.Determines(label.Values)
-                && (label.IsText || label.CountsUp))
+            var named = sample.By(Having(ColumnRole.Input)
+                .Where(input => input != label && label.Values.Determines(input.Values)).Select(input => input.Name));
+            if (named.Count == label.Values.Count
+                && (Bookkeeping.IsLabel(label.Name) ? label.IsText || label.CountsUp : named.Count == others.Count))
             {
                 roles.Change(label.Name, ColumnRole.Counter, "names the settings");
             }
@@ -236,11 +249,10 @@ internal sealed class InputChoice
                     + "inputs by --inputs.");
         }
 
-        if (Having(ColumnRole.Input) is [{ Values.IsUnique: true, CountsUp: true } first, _, ..]
-            && first.Numbers.Length >= 10 && first.Numbers.SequenceEqual(first.Numbers.Order()))
+        if (Having(ColumnRole.Input) is [_, _, ..] inputs && inputs.Find(column => column.NumbersRows) is { } index)
         {
-            Warnings.Add($"Column '{first.Name}' is taken for an input, but it may only number the rows. If so, give "
-                + $"--ignore {first.Name}.");
+            Warnings.Add($"Column '{index.Name}' is taken for an input, but it may only number the rows. If so, name "
+                + "it by --ignore.");
         }
     }
 }

@@ -5,12 +5,12 @@ namespace Stokrig.Studies;
 /// <summary>Finds which columns of a table are categorical, and their levels.</summary>
 internal sealed class LevelFinder(Table table, RowChoice rows)
 {
-    private const int MostLevels = 100, MostRungs = 20;
+    private const int MostLevels = 100;
     private const string Remedy = "give its values in a study file, as in";
 
     /// <summary>
     /// The columns with at least as many distinct words as numbers, so that a slip among numbers is still reported as
-    /// one, and those whose numbers cannot be put on one scale. Their levels are in alphabetical order. A response may
+    /// one, and those whose numbers are shown to be labels. Their levels are in alphabetical order. A response may
     /// only be true or false.
     /// </summary>
     public List<Input> Find(IEnumerable<string> inputs, IEnumerable<string> responses)
@@ -30,10 +30,9 @@ internal sealed class LevelFinder(Table table, RowChoice rows)
             });
         }
 
-        var found = columns
+        return [.. columns
             .Zip(seen, (name, levels) => Describe(name, levels, responses.Contains(name), labels.Contains(name)))
-            .OfType<Input>().ToList();
-        return [.. found, .. inputs.Except(columns).Select(Ladder).OfType<Input>()];
+            .OfType<Input>()];
     }
 
     /// <summary>
@@ -99,27 +98,6 @@ internal sealed class LevelFinder(Table table, RowChoice rows)
         }
 
         return clash is not null && isText;
-    }
-
-    /// <summary>
-    /// Zero and a few values that rise by ratios over four decades or more. A plain scale would crowd them together, and
-    /// a log scale has no place for the zero.
-    /// </summary>
-    private Input? Ladder(string name)
-    {
-        var column = rows.Sample[name];
-        double[] rungs = rows.Sample.IsWhole && column.Values is { Recurs: true, Count: <= MostRungs }
-            ? [.. column.Numbers.Distinct().Order()]
-            : [];
-        if (rungs is not [0, var least, _, _, .., var most] || least > 1.001e-4 * most
-            || rungs.Zip(rungs[1..]).Any(pair => pair.Second < 2 * pair.First))
-        {
-            return null;
-        }
-
-        rows.Warnings.Add($"Column '{name}' spans many decades, but a log scale has no place for its 0, so each of its "
-            + "values is a level of its own. To predict between them, leave out the runs at 0.");
-        return Input.Categorical(name, rungs.Select(rung => (rung + 0.0).ToString(CultureInfo.InvariantCulture)));
     }
 
     private Input? Describe(string name, SortedSet<string> seen, bool isResponse, bool areLabels)

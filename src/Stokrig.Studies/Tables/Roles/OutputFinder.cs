@@ -10,11 +10,12 @@ namespace Stokrig.Studies;
 internal sealed class OutputFinder
 {
     private const double Clear = 0.7, Chance = 1e-5, SlightChance = 1e-3;
-    private const int FewestSettings = 5, FewestForEvenness = 30;
+    private const int FewestSettings = 5, FewestForEvenness = 30, FewestEvenCells = 100;
 
     private readonly Dependence designed, earlier;
     private readonly Sweep sweep;
     private readonly List<SampleColumn> responses;
+    private int evenCells;
 
     /// <param name="sweep">The sweep that the first columns make.</param>
     /// <param name="before">The other columns before the responses, in order.</param>
@@ -50,6 +51,7 @@ internal sealed class OutputFinder
         if (isSet)
         {
             designed.Add(column);
+            evenCells += column.Varies ? column.Values.Rows : 0;
         }
         else if (column.IsText)
         {
@@ -96,15 +98,18 @@ internal sealed class OutputFinder
 
     private string? Evidence(SampleColumn column, bool isLate)
     {
+        // A few draws from any law may look even, and draws of correlated inputs follow one another.
+        var isDesigned = designed.Settings.Count >= FewestSettings
+            && (isLate || evenCells >= FewestEvenCells || sweep.Columns.Any(own => own.Varies));
         var least = isLate ? 0.3 : Clear;
         return sweep.IsComplete ? "no part of the sweep"
             : Outputs.Count > 0 ? "among the outputs"
-            : designed.Settings.Count < FewestSettings ? null
+            : !isDesigned ? null
             : column.Values.Count > designed.MostValues && designed.AmongReplicates(column, Chance) > least
                 ? "varies between replicates"
             : column.IsEven && !isLate ? null
             : designed.Trend(column, Chance) > least ? "follows the inputs"
-            : IsResponseAgain(column) && !column.IsEven ? "the response in other units"
+            : isLate && !column.IsEven && IsResponseAgain(column) ? "the response in other units"
             : null;
     }
 

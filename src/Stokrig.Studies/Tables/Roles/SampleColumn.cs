@@ -33,6 +33,10 @@ internal sealed class SampleColumn(string name, HeldCell[] cells)
         && IsWhole && 0.8 * (counts[^1].Key - first.Key) <= counts.Count - 1
         && counts.SkipLast(1).All(each => each.Value <= 2 * first.Value && 2 * each.Value >= first.Value);
 
+    /// <summary>Whether it has ten numbers or more, which rise from row to row and mostly by 1.</summary>
+    public bool NumbersRows => Numbers.Length >= 10 && Numbers.Zip(Numbers.Skip(1), (a, b) => b - a) is var steps
+        && steps.All(step => step >= 1) && steps.Count(step => step == 1) >= 0.8 * Numbers.Length;
+
     /// <summary>
     /// Whether its values are spread as a design spreads them: a few values about equally often, or many evenly over
     /// their range on a plain or a log scale.
@@ -49,14 +53,14 @@ internal sealed class SampleColumn(string name, HeldCell[] cells)
     public SampleColumn Only(int[] rows) => new(name, Array.ConvertAll(rows, row => cells[row]));
 
     // The range of a uniform sample is about 3.5 deviations, and that of a bell-shaped one more. The second test is
-    // Kolmogorov's, at 1%.
+    // Kolmogorov's. Each fails a uniform sample about once in 500 times or less.
     private static bool IsUniform(double[] values)
     {
         double[] sorted = [.. values.Order()];
         var (n, range) = (sorted.Length, sorted[^1] - sorted[0]);
-        return range <= (3.5 + (2 / Math.Sqrt(n))) * sorted.StandardDeviation()
+        return range <= (3.5 + (3.5 / Math.Sqrt(n))) * sorted.StandardDeviation()
             && sorted.Select((value, k) => Math.Abs(((value - sorted[0]) / range) - ((k + 0.5) / n))).Max()
-                <= (1.63 / Math.Sqrt(n)) + (1.0 / sorted.Distinct().Count());
+                <= (1.95 / Math.Sqrt(n)) + (1.0 / sorted.Distinct().Count());
     }
 
     private bool HasEvenCounts() => (double)Values.Rows / Values.Count is var mean

@@ -5,10 +5,13 @@ namespace Stokrig.Studies;
 /// or are numbered by a replicate counter, or one of them is crossed with the others.
 /// </summary>
 /// <param name="Columns">The columns.</param>
+/// <param name="Settings">The rows, grouped by them.</param>
 /// <param name="IsComplete">Whether they account for every row, so that any other column is likely an output.</param>
-internal sealed record Sweep(List<SampleColumn> Columns, bool IsComplete)
+internal sealed record Sweep(List<SampleColumn> Columns, Grouping Settings, bool IsComplete)
 {
     private const int FewestSettings = 6;
+
+    private readonly Lazy<List<Grouping>> crossed = new(() => [.. Crossed(Columns, Settings.Rows)]);
 
     /// <param name="columns">The columns that may be inputs, in order.</param>
     /// <param name="counters">The counters, seeds and times, which tell the rows of one setting apart.</param>
@@ -28,7 +31,7 @@ internal sealed record Sweep(List<SampleColumn> Columns, bool IsComplete)
             var repeats = settings.IsBalanced && settings.Usual is { Size: > 1 } usual
                 && (usual.Share >= found.Usual.Share || usual.Size < found.Usual.Size);
             if (numbers || settings.Count == found.Count
-                || (!isNumbered && (repeats || (settings.IsUnique && IsCrossed(columns[..k], rows)))))
+                || (!isNumbered && (repeats || (settings.IsUnique && Crossed(columns[..k], rows).Any()))))
             {
                 (length, found, isNumbered) = (k, settings, isNumbered || numbers);
             }
@@ -36,24 +39,24 @@ internal sealed record Sweep(List<SampleColumn> Columns, bool IsComplete)
 
         var isFactorial = found.Count >= FewestSettings && found.IsBalanced && found.Sizes.Max() == found.Usual.Size
             && columns[..length].Count(column => column.Varies) > 1;
-        return new(columns[..length], isNumbered || isFactorial);
+        return new(columns[..length], found, isNumbered || isFactorial);
     }
 
     /// <summary>
-    /// Whether another column is laid out like these: it keeps its value while one of them changes, as the inputs of a
-    /// design that is run under each policy do, or it is crossed with them, or it has just as many values as one of
-    /// them, as in Saltelli's scheme.
+    /// Whether another column is laid out like these: it is crossed with them; or it keeps its value across one that is
+    /// crossed with the rest, as the inputs of a design that is run under each policy do; or it has just as many values
+    /// as one of them, as in Saltelli's scheme.
     /// </summary>
-    public bool Resembles(SampleColumn column)
-    {
-        var rows = column.Values.Rows;
-        return Grouping.Of(rows, Columns).Crosses(column.Values)
-            || Columns.Any(own => own.Varies && own.Values.Count == column.Values.Count
-                && (column.Values.IsBalanced || column.Values.Count >= 10) && !column.Values.IsUnique)
-            || Columns.Any(own => own.Varies && Grouping.Of(rows, Columns.Except([own])) is { Recurs: true } others
-                && others.Determines(column.Values));
-    }
+    public bool Resembles(SampleColumn column) => Settings.Crosses(column.Values)
+        || crossed.Value.Any(others => others.Determines(column.Values))
+        || (column.Values is { IsUnique: false } and ({ IsBalanced: true } or { Count: >= 10 })
+            && Columns.Any(own => own.Values.Count == column.Values.Count));
 
-    private static bool IsCrossed(List<SampleColumn> columns, int rows) =>
-        columns.Any(one => one.Values.IsBalanced && Grouping.Of(rows, columns.Except([one])).Crosses(one.Values));
+    /// <summary>For each column that is crossed with the others, their settings.</summary>
+    private static IEnumerable<Grouping> Crossed(List<SampleColumn> columns, int rows) =>
+        from one in columns
+        where one.Values is { IsBalanced: true, Recurs: true }
+        let others = Grouping.Of(rows, columns.Except([one]))
+        where others.Crosses(one.Values)
+        select others;
 }

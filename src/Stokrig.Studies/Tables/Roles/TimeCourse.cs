@@ -42,7 +42,7 @@ internal static class TimeCourse
         {
             var rows = counters is [] ? "Rows at one setting" : $"Rows that share {names}";
             return $"{rows} look like the steps of one run, by '{time.Name}'. {Harm} If so, take one row for each "
-                + "run, by --step" + (counters is [] ? "." : $", or by --time {time.Name} for its last.");
+                + "run, by --step" + (counters is [] ? "." : ", or name that column by --time for each run's last.");
         }
 
         return hasCounter && !Runs(null).IsUnique
