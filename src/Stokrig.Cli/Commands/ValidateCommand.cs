@@ -18,7 +18,7 @@ internal sealed class ValidateCommand : StokrigCommand
     {
         model = AddArgument<string>("MODEL", "A model file.");
         test = AddArgument<string[]>(
-            "TEST", "A table of test runs, or several to join. Without it, folds of sites are held out.", required: false);
+            "TEST", "One or more tables of test runs. Without it, folds of sites are held out.", required: false);
         output = AddOutput("The file to write; by default standard output.");
         method = AddOption<string?>(
             "--method", "Without TEST: folds (the default), or leave-one-out, which is quicker but flatters.");

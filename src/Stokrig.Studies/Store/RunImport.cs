@@ -7,7 +7,8 @@ internal static class RunImport
         Table table, Study study, IEnumerable<StoredRun> stored, bool dropMissing, Action<string>? warn = null)
     {
         var inputs = study.RequireInputs();
-        var choice = new RowChoice(table, new() { Inputs = inputs, Responses = [.. study.Responses.Select(table.Require)] });
+        var choice = new RowChoice(
+            table, new() { Inputs = inputs, Responses = [.. study.Responses.Select(table.Require)] });
         choice.Warnings.ForEach(warning => warn?.Invoke(warning));
 
         // Counted, because equal rows may well be replicates of a discrete response.

@@ -85,7 +85,8 @@ internal sealed partial class Layout
         }
 
         // A row of data with a slip in it may pass for a header, but it lacks the inputs' names or holds a level.
-        var likely = headers.FindAll(line => inputs is null ? !line.SharesWordWith(lines[first..]) : line.Names(inputs));
+        var likely = headers.FindAll(line =>
+            inputs is null ? !line.SharesWordWith(lines[first..]) : line.Names(inputs));
         headers = likely is [] ? headers : likely;
         var header = headers.FindLast(line => !line.IsUnits) ?? headers[0];
         if (headers.Find(line => line.Row == header.Row - 1 && line.Rivals(header)) is { } rival)

@@ -8,7 +8,8 @@ namespace Stokrig.Studies;
 public delegate void RowAction(ReadOnlySpan<double> values);
 
 /// <summary>
-/// A CSV, TSV, JSON Lines, Parquet or Excel file, perhaps gzipped, read the same under any locale. It holds no open file.
+/// A CSV, TSV, JSON Lines, Parquet or Excel file, perhaps gzipped, read the same under any locale. It holds no open
+/// file.
 /// </summary>
 /// <remarks>Faults in the file raise an <see cref="InvalidDataException"/> that names the row and column.</remarks>
 public sealed class Table
@@ -148,7 +149,9 @@ public sealed class Table
         var numbers = new NumberReader(source, [], []);
         using var grid = source.Open();
         HeldCell At(int column) => new(
-            grid.Text(column).ToString(), numbers.TryRead(grid, column, out var value) ? value : null, grid.IsText(column));
+            grid.Text(column).ToString(),
+            numbers.TryRead(grid, column, out var value) ? value : null,
+            grid.IsText(column));
         while (grid.Next())
         {
             if (IsData(grid))

@@ -127,6 +127,12 @@ let tests: Test =
                   "a stack of results", [ "run,x\n1,1\n2,2"; "run,y\n2,20"; "run,y\n1,10" ] ] do
                 Expect.equal (means (join texts).Runs) [ [ 1.0 ], 10.0; [ 2.0 ], 20.0 ] name
 
+            use folder = new Folder()
+
+            let sorted =
+                RunTable.ReadJoined [ folder.Write("results.csv", "y\n5"); folder.Write("settings.csv", "x\n1") ]
+
+            Expect.equal sorted.Runs.Response "y" "the results first"
             mentions [ "0.csv, row 3"; "left out" ] (join [ "run,x\n1,1\n2,2\n3,3"; "run,y\n3,30\n1,10" ]).Warnings
         }
 

@@ -60,6 +60,13 @@ let private withOutputs (random: Random) : (string * string list * string * floa
       "score",
       [ for k, x in List.indexed (draws 20 4 noise) -> [ x[0]; 1.7e9 + float k; x[1]; x[2]; x[3]; float k ] ]
 
+      "rep,n,ticks", [ "n" ], "ticks", [ for x in grid [ [ 1.0 .. 4.0 ]; [ 1.0 .. 5.0 ] ] -> x @ [ 7.0 * x[1] ] ]
+
+      "rep,date,ticks,y",
+      [ "date" ],
+      "y",
+      [ for x in grid [ [ 1.0 .. 4.0 ]; [ 1.0 .. 9.0 ] ] -> x @ [ 7.0 * x[1] + float (random.Next 2); noise () ] ]
+
       "result,a,b", [ "a"; "b" ], "result", draws 20 3 noise ]
 
 /// Designs whose every column is an input, although some follow others or repeat oddly.

@@ -102,6 +102,13 @@ let tests: Test =
                 readText (RunTableOptions(Time = "t")) unnumbered |> ignore)
         }
 
+        test "a run that failed is not taken at an earlier step" {
+            let rows =
+                [ "run,x,t,y,status"; "1,1,1,5,ok"; "1,1,2,6,ok"; "2,2,1,7,ok"; "2,2,2,0,failed"; "3,3,,,failed" ]
+
+            Expect.equal (means (readText (RunTableOptions(Time = "t")) rows).Runs) [ [ 1.0 ], 6.0 ] "the runs"
+        }
+
         test "rows that share a run never count as independent without a warning" {
             for options in [ plain; RunTableOptions(InputColumns = [ "x" ]) ] do
                 mentions [ "'run'"; "'time'"; "--step" ] (readText options (long "run,x,time,y")).Warnings

@@ -1,10 +1,12 @@
+using System.Text.RegularExpressions;
+
 namespace Stokrig.Studies;
 
 /// <summary>
 /// Makes one table of several. Those with the same columns are stacked; the others are set side by side, with their
 /// rows paired by <see cref="Pairing"/>.
 /// </summary>
-internal static class TableJoin
+internal static partial class TableJoin
 {
     public static Table Of(IReadOnlyList<string> paths)
     {
@@ -24,8 +26,13 @@ internal static class TableJoin
         return tables
             .GroupBy(table => string.Join('\0', table.Columns.Select(name => name.ToUpperInvariant()).Order()))
             .Select(alike => alike.Skip(1).Any() ? Stacked([.. alike]) : alike.First())
+            .OrderBy(table => Results().IsMatch(Path.GetFileName(table.Path)))
             .Aggregate(Beside);
     }
+
+    // A shell puts results.csv before settings.csv.
+    [GeneratedRegex("^(result|output|outcome|response)", RegexOptions.IgnoreCase)]
+    private static partial Regex Results();
 
     private static string Named(IReadOnlyList<string> paths) =>
         paths.Count <= 3 ? string.Join(" + ", paths) : $"{paths[0]} + {paths.Count - 1} more";

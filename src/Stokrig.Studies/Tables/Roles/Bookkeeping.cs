@@ -36,8 +36,9 @@ internal static partial class Bookkeeping
     public static int? TimeRank(string name) =>
         Step().IsMatch(Letters(name)) ? 0 : Period().IsMatch(Letters(name)) ? 1 : null;
 
-    /// <summary>Whether it says when, where or by whom a run was made.</summary>
-    public static bool IsRemark(string name) => Remark().IsMatch(Letters(name));
+    /// <summary>Whether it says when, where or by whom a run was made. A small number may be an input.</summary>
+    public static bool IsRemark(SampleColumn column) =>
+        Remark().IsMatch(Letters(column.Name)) && column.Numbers.All(number => number >= 1e9);
 
     /// <summary>Whether it may be how long a run took.</summary>
     public static bool IsRunTime(string name) => RunTime().IsMatch(Letters(name));
@@ -58,7 +59,7 @@ internal static partial class Bookkeeping
     private static partial Regex Seed();
 
     [GeneratedRegex(
-        "^(id|uuid|siminputrow|(run|rep|replicate|replication|repetition|reali[sz]ation|row)(id|no|nr|nb|num|number"
+        "^(id|pid|uuid|siminputrow|(run|rep|replicate|replication|repetition|reali[sz]ation|row)(id|no|nr|nb|num|number"
         + "|index|idx)?|(repeat|iter|iteration|trial)(id|no|nr|nb|num|number|index|idx)"
         + "|(sim|simulation|eval|job|task|sample|agent)(id|no|nr|number|index|idx))$")]
     private static partial Regex Counter();
@@ -80,7 +81,7 @@ internal static partial class Bookkeeping
     private static partial Regex Period();
 
     [GeneratedRegex(
-        "^(timestamp|date|datetime(start|complete)?|created(at)?|pid|host(name)?|nodeip|user|notes?|comments?|remarks?"
+        "^(timestamp|date|datetime(start|complete)?|created(at)?|host(name)?|nodeip|user|notes?|comments?|remarks?"
         + "|tags|logdir|generation(method|node))$")]
     private static partial Regex Remark();
 

@@ -11,7 +11,6 @@ internal sealed class ColumnRoles
     private const string Asked = "as asked";
 
     private readonly Table table;
-    private readonly TableSample sample;
     private readonly Dictionary<string, TableColumn> roles = [];
 
     /// <param name="table">The table.</param>
@@ -19,7 +18,7 @@ internal sealed class ColumnRoles
     /// <param name="options">What the caller says of its columns.</param>
     public ColumnRoles(Table table, TableSample sample, RunTableOptions options)
     {
-        (this.table, this.sample) = (table, sample);
+        (this.table, Sample) = (table, sample);
         Check(options);
         string[] inputs = [.. options.Inputs?.Names.Select(table.Require) ?? options.InputColumns.SelectMany(Matching)];
         string[] named = [.. options.Response is { } one ? [one] : options.Responses];
@@ -32,13 +31,14 @@ internal sealed class ColumnRoles
 
         Give(inputs, ColumnRole.Input, options.Inputs is null ? Asked : "given with its range");
         Give(responses, ColumnRole.Response, Asked);
-        Give(new[] { options.Variance, options.Count }.OfType<string>().Select(table.Require), ColumnRole.Summary, Asked);
+        string?[] summaries = [options.Variance, options.Count];
+        Give(summaries.OfType<string>().Select(table.Require), ColumnRole.Summary, Asked);
         Give(Free.Where(StatusRule.Suits), ColumnRole.Status, "says which runs finished");
         Give(options.Ignore.SelectMany(Matching), ColumnRole.Unused, "ignored");
         GiveTime(options);
         GiveBookkeeping();
 
-        var choice = new InputChoice(table, sample, this, inputs is [], responses is []);
+        var guess = new InputChoice(table, this, inputs is [], responses is []).Guess;
         Inputs = inputs is [] ? Having(ColumnRole.Input) : inputs;
         Responses = responses is [] ? Having(ColumnRole.Response) : responses;
         if (Inputs is [] || Inputs.Intersect(Responses).Any())
@@ -50,19 +50,20 @@ internal sealed class ColumnRoles
 
         if (inputs is [] && Having(ColumnRole.Counter, ColumnRole.Seed, ColumnRole.Status) is [_, ..] aside)
         {
-            Notes.Add($"Set aside as bookkeeping: {Listed(aside)}. --inputs names the inputs outright.");
+            Notes.Insert(0, $"Set aside as bookkeeping: {Listed(aside)}. --inputs names the inputs outright.");
         }
 
-        Notes.AddRange(choice.Notes);
-        (Warnings, Doubt, AreGuessed) = (choice.Warnings, choice.Doubt, choice.IsGuess);
+        (Doubt, AreGuessed) = (guess?.Doubt, guess is not null);
     }
+
+    public TableSample Sample { get; }
 
     public string[] Inputs { get; }
 
     public string[] Responses { get; }
 
     /// <summary>Every column, in the table's order.</summary>
-    public IEnumerable<TableColumn> All => sample.Columns.Select(column => roles[column.Name]);
+    public IEnumerable<TableColumn> All => Sample.Columns.Select(column => roles[column.Name]);
 
     /// <summary>The column by which one row is chosen for each run, if there is one.</summary>
     public string? Time => Having(ColumnRole.Time).FirstOrDefault();
@@ -79,17 +80,19 @@ internal sealed class ColumnRoles
 
     public List<string> Notes { get; } = [];
 
-    public List<string> Warnings { get; }
+    public List<string> Warnings { get; } = [];
 
     /// <summary>The columns that have no role yet.</summary>
-    public List<SampleColumn> Free => sample.Columns.FindAll(column => !roles.ContainsKey(column.Name));
+    public List<SampleColumn> Free => Sample.Columns.FindAll(column => !roles.ContainsKey(column.Name));
 
     public static string Listed(IReadOnlyList<string> names) =>
         string.Join(", ", names.Take(12).Select(name => $"'{name}'"))
         + (names.Count > 12 ? $" and {names.Count - 12} more" : "");
 
-    public string[] Having(params ColumnRole[] wanted) => [.. sample.Columns.Select(column => column.Name)
+    public string[] Having(params ColumnRole[] wanted) => [.. Sample.Columns.Select(column => column.Name)
         .Where(name => roles.TryGetValue(name, out var own) && wanted.Contains(own.Role))];
+
+    public int Place(string name) => Sample.Columns.FindIndex(column => column.Name == name);
 
     /// <summary>Gives a role to those of some columns that have none.</summary>
     public void Give(IEnumerable<SampleColumn> columns, ColumnRole role, string reason) =>
@@ -128,7 +131,7 @@ internal sealed class ColumnRoles
 
     private void GiveTime(RunTableOptions options)
     {
-        var open = Free.Concat(Having(ColumnRole.Unused).Select(name => sample[name])).ToList();
+        var open = Free.Concat(Having(ColumnRole.Unused).Select(name => Sample[name])).ToList();
         if (options.Time is { } named)
         {
             Change(table.Require(named), ColumnRole.Time, Asked);

@@ -34,7 +34,7 @@ internal sealed class Dependence(int rows)
     public double Trend(SampleColumn column, double chance) =>
         Share(Squares(column.Ranks), Squares(Residuals(column)), basis.Count, chance);
 
-    /// <summary>By analysis of variance. It is 0 for a function of the settings, which does no harm as an input.</summary>
+    /// <summary>By analysis of variance. It is 0 for a function of the settings, which is harmless.</summary>
     public double AmongReplicates(SampleColumn column, double chance)
     {
         if (Settings.Determines(column.Values))
@@ -48,7 +48,7 @@ internal sealed class Dependence(int rows)
             sums[groups[row]] += ranks[row];
         }
 
-        var within = Squares([.. ranks.Select((rank, row) => rank - (sums[groups[row]] / Settings.Sizes[groups[row]]))]);
+        var within = Squares([.. ranks.Zip(groups, (rank, group) => rank - (sums[group] / Settings.Sizes[group]))]);
         return Share(Squares(ranks), within, Settings.Count - 1, chance);
     }
 

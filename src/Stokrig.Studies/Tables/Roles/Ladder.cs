@@ -13,14 +13,15 @@ internal sealed record Ladder(string Name, double Zero)
     private const int MostRungs = 30;
 
     public string Warning => FormattableString.Invariant(
-        $"Column '{Name}' has 0, which a log scale lacks, so 0 is read as {Zero}, one step below its least other value. ")
-        + "Give that in place of 0 for predictions.";
+        $"Column '{Name}' has 0, which a log scale lacks, so 0 is read as {Zero}, one step below its least ")
+        + "other value. Give that in place of 0 for predictions.";
 
     public static Ladder? Of(SampleColumn column)
     {
         double[] rungs = column.Values.Count <= MostRungs ? [.. column.Numbers.Distinct().Order()] : [];
         return rungs is [0, var least, var next, _, .., var most] && least <= 1.001e-4 * most
-            && rungs.Zip(rungs[1..]).All(pair => pair.Second >= 2 * pair.First) && Rounded(least / next * least) is > 0 and var zero
+            && rungs.Zip(rungs[1..]).All(pair => pair.Second >= 2 * pair.First)
+            && Rounded(least / next * least) is > 0 and var zero
             ? new(column.Name, zero)
             : null;
     }

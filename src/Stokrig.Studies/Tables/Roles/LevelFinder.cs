@@ -16,7 +16,8 @@ internal sealed class LevelFinder(Table table, RowChoice rows)
     public List<Input> Find(IEnumerable<string> inputs, IEnumerable<string> responses)
     {
         var labels = inputs.Where(AreLabels).ToHashSet();
-        List<string> columns = [.. inputs.Concat(responses).Where(name => table.MayBeText(name) || labels.Contains(name))];
+        List<string> columns =
+            [.. inputs.Concat(responses).Where(name => table.MayBeText(name) || labels.Contains(name))];
         var seen = columns.ConvertAll(_ => new SortedSet<string>(StringComparer.Ordinal));
         if (columns is not [])
         {
@@ -74,7 +75,8 @@ internal sealed class LevelFinder(Table table, RowChoice rows)
         }
 
         // A slip does not fill a fifth of a column.
-        var word = column.Cells.Where(cell => cell.Value is null && Cell.IsWord(cell.Text) && char.IsLetter(cell.Text[0]))
+        var word = column.Cells
+            .Where(cell => cell.Value is null && Cell.IsWord(cell.Text) && char.IsLetter(cell.Text[0]))
             .CountBy(cell => cell.Text).FirstOrDefault(each => each.Value >= Math.Max(3, column.Cells.Length / 5)).Key;
         if (word is not null && column.Values.Recurs)
         {
@@ -85,7 +87,7 @@ internal sealed class LevelFinder(Table table, RowChoice rows)
 
         // 1 and 1.0 are mere spellings, and 1.1 and 1.10 may be versions.
         var clash = column.Cells.Where(cell => cell.Value is not null).DistinctBy(cell => cell.Text)
-            .GroupBy(cell => (cell.Value, cell.Text.AsSpan().ContainsAny('.', ','), cell.Text.AsSpan().ContainsAny('e', 'E')))
+            .GroupBy(cell => (cell.Value, cell.Text.Count(".,".Contains), cell.Text.Count("eE".Contains)))
             .FirstOrDefault(same => same.Count() > 1 && same.Key.Value != 0)?.Select(cell => cell.Text).ToList();
         var isText = column.Cells.All(cell => cell.IsText || cell.Text == "")
             && rows.Sample.Columns.Any(other => other.Cells.Any(cell => cell is { Value: not null, IsText: false }));

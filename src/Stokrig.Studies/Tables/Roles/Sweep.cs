@@ -1,8 +1,8 @@
 namespace Stokrig.Studies;
 
 /// <summary>
-/// The leading columns that a sweep has set, as the pattern of their values shows: their settings are run equally often,
-/// or are numbered by a replicate counter, or one of them is crossed with the others.
+/// The leading columns that a sweep has set, as the pattern of their values shows: their settings are run equally
+/// often, or are numbered by a replicate counter, or one of them is crossed with the others.
 /// </summary>
 /// <param name="Columns">The columns.</param>
 /// <param name="Settings">The rows, grouped by them.</param>

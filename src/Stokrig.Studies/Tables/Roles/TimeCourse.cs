@@ -8,22 +8,22 @@ internal static class TimeCourse
         .Where(column => Bookkeeping.TimeRank(column.Name) is not null && column.Numbers is not [])
         .OrderBy(column => (!column.Varies, Bookkeeping.TimeRank(column.Name)));
 
-    /// <summary>Whether a column goes through its values again and again, or once in each run.</summary>
-    public static bool Is(SampleColumn time, List<SampleColumn> counters)
+    /// <summary>
+    /// Whether a column goes through its values again and again. An output such as a time to extinction may do so too,
+    /// but then keeps step with some input.
+    /// </summary>
+    public static bool Cycles(SampleColumn time, IEnumerable<SampleColumn> columns)
     {
-        if (!time.Values.Recurs || time.IsText)
+        if (!time.Values.Recurs)
         {
             return false;
         }
 
         var order = time.Numbers.Distinct().Order().Index().ToDictionary(each => each.Item, each => each.Index);
         var steps = time.Numbers.Zip(time.Numbers.Skip(1)).Count(pair => order[pair.Second] == order[pair.First] + 1);
-        return steps >= 0.45 * time.Values.Rows || TellsRowsApart(time, counters);
+        return steps >= 0.45 * time.Values.Rows && !columns.Any(other =>
+            other.Name != time.Name && other.Values.Count == time.Values.Count && other.Values.Determines(time.Values));
     }
-
-    /// <summary>Whether the counters name runs of several rows, no two of which have the same time.</summary>
-    public static bool TellsRowsApart(SampleColumn time, List<SampleColumn> counters) =>
-        Grouping.Of(time.Values.Rows, counters) is { Recurs: true } runs && runs.And(time.Values).IsUnique;
 
     /// <summary>A warning if rows that are not independent runs would count as such; otherwise null.</summary>
     /// <param name="sample">The rows that count.</param>
@@ -32,11 +32,12 @@ internal static class TimeCourse
     {
         const string Harm = "They count as independent runs, so the limits are too narrow and the verdict flatters.";
         var counters = roles.RunColumns.Select(name => sample[name]).Where(column => column.Varies).ToList();
+        var inputs = roles.Inputs.Select(name => sample[name]);
         var hasCounter = counters.Any(column => !Bookkeeping.IsSeed(column));
         Grouping Runs(string? time) => sample.By(roles.RunColumns.Concat(roles.Inputs.Where(name => name != time)));
         var time = Named(sample.Columns.Where(column => !roles.Responses.Contains(column.Name))).FirstOrDefault(
             column => column.Values.Recurs && Runs(column.Name) is var runs && !runs.Determines(column.Values)
-                && (hasCounter ? runs.And(column.Values).IsUnique : Is(column, counters)));
+                && (hasCounter ? runs.And(column.Values).IsUnique : Cycles(column, inputs)));
         var names = ColumnRoles.Listed([.. counters.Select(column => column.Name)]);
         if (time is not null)
         {

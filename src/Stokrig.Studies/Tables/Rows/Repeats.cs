@@ -1,8 +1,8 @@
 namespace Stokrig.Studies;
 
 /// <summary>
-/// Sorts rows that repeat the inputs and the response of another into copies and the rest. A copy repeats the whole row,
-/// counters included, and either comes in a block that was pasted or is in a table where no replicates differ.
+/// Sorts rows that repeat the inputs and the response of another into copies and the rest. A copy repeats the whole
+/// row, counters included, and either comes in a block that was pasted or is in a table where no replicates differ.
 /// </summary>
 /// <param name="Copies">The rows to leave out.</param>
 /// <param name="Others">The rows that only draw a warning.</param>

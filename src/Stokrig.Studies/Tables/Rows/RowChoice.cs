@@ -23,14 +23,17 @@ internal sealed class RowChoice
                 + "number of its own (--keep-all keeps every row).");
         }
 
-        steps = StepChoice.Rows(table, Roles, options.Step, Keeps, Notes.Add, Warnings.Add);
         foreach (var column in Roles.Having(ColumnRole.Status))
         {
             leftOut.UnionWith(StatusRule.Unfinished(table, column, options.KeepAll, Keeps, Warnings.Add));
         }
 
-        SharedRuns = TimeCourse.Warning(Sample.Only(k => Keeps(Sample.RowNumbers[k])), Roles);
-        Warnings.AddRange(SharedRuns is null ? [] : [SharedRuns]);
+        // Unfinished rows have their say here, so that a run whose last step failed is not taken at an earlier one.
+        steps = StepChoice.Rows(table, options.Step, this);
+        if (TimeCourse.Warning(Sample.Only(k => Keeps(Sample.RowNumbers[k])), Roles) is { } shared)
+        {
+            Warnings.Add(shared);
+        }
     }
 
     public ColumnRoles Roles { get; }
@@ -39,9 +42,6 @@ internal sealed class RowChoice
 
     /// <summary>The first rows, without summaries.</summary>
     public TableSample Sample { get; }
-
-    /// <summary>The warning that some rows look like parts of one run, if they do.</summary>
-    public string? SharedRuns { get; }
 
     public List<string> Notes { get; }
 

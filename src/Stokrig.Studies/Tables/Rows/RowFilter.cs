@@ -19,27 +19,28 @@ internal sealed class RowFilter(RunAudit audit, string[] columns, Repeats repeat
     {
         foreach (var ((column, value), rows) in placeholders)
         {
-            yield return Invariant($"{RowList.Of(rows)}, column '{columns[column]}': {value} looks like a placeholder for ")
-                + $"a missing value, so {(rows.Count == 1 ? "that run is" : "those runs are")} left out {Override}.";
+            yield return Invariant($"{RowList.Of(rows)}, column '{columns[column]}': {value} looks like a placeholder ")
+                + $"for a missing value, so {(rows.Count == 1 ? "that run is" : "those runs are")} left out "
+                + $"{Override}.";
         }
 
         if (sameSeed.Count > 0)
         {
-            yield return $"{RowList.Of(sameSeed)}: the inputs, the seed and the response repeat an earlier row. Such copies "
-                + $"say nothing of the noise, and are left out {Override}. Give each replicate its own seed.";
+            yield return $"{RowList.Of(sameSeed)}: the inputs, the seed and the response repeat an earlier row. Such "
+                + $"copies say nothing of the noise, and are left out {Override}. Give each replicate its own seed.";
         }
 
         if (repeats.Copies.Count > 0)
         {
-            yield return $"{RowList.Of([.. repeats.Copies.Order()])}: the whole row repeats an earlier one exactly, as a "
-                + $"copied row or a reused seed does. They would hide any noise, and are left out {Override}. If the "
+            yield return $"{RowList.Of([.. repeats.Copies.Order()])}: the whole row repeats an earlier one exactly, as "
+                + $"a copied row or a reused seed does. They would hide any noise, and are left out {Override}. If the "
                 + "simulator is deterministic, nothing is lost.";
         }
 
         if (repeats.Others.Count > 0)
         {
-            yield return $"{RowList.Of(repeats.Others)}: the inputs and the response repeat an earlier row exactly. They "
-                + "are kept; if they are copies, or runs with a reused seed, remove them, as they hide noise.";
+            yield return $"{RowList.Of(repeats.Others)}: the inputs and the response repeat an earlier row exactly. "
+                + "They are kept; if they are copies, or runs with a reused seed, remove them, as they hide noise.";
         }
 
         foreach (var (row, value) in wild)

@@ -47,7 +47,8 @@ internal static partial class StatusRule
         {
             warn(dropped.Count == rows.Count
                 ? throw new InvalidDataException(
-                    $"{table.Path} has no run whose {column} says that it finished, as 'done' does: {Counted(dropped)}.")
+                    $"{table.Path} has no run whose {column} says that it finished, as 'done' does: "
+                    + $"{Counted(dropped)}.")
                 : isStore ? $"{lost.Count} rows whose {column} is not 'done' are passed over."
                 : $"Rows whose {column} says that the run did not finish are left out: {Counted(dropped)} (--keep-all "
                     + "keeps them). The emulator describes only runs that finish.");
@@ -78,8 +79,8 @@ internal static partial class StatusRule
     private static partial Regex FinishedWord();
 
     [GeneratedRegex(
-        "^((trial|run)?(state|status))?(fail(ed|ure)?|error(ed)?|exception|crashed|killed|aborted|cancell?ed|interrupted"
-        + "|timed?out|outofmemory|oom|nodefail|preempted|pruned|abandoned|earlystopped|skipped|incomplete|unfinished"
-        + "|running|pending|waiting|queued|candidate|staged)$")]
+        "^((trial|run)?(state|status))?(fail(ed|ure)?|error(ed)?|exception|crashed|killed|aborted|cancell?ed"
+        + "|interrupted|timed?out|outofmemory|oom|nodefail|preempted|pruned|abandoned|earlystopped|skipped|incomplete"
+        + "|unfinished|running|pending|waiting|queued|candidate|staged)$")]
     private static partial Regex UnfinishedWord();
 }

@@ -7,14 +7,11 @@ internal static class StepChoice
 {
     /// <summary>The rows at a step, or at each run's last; null if every row counts.</summary>
     /// <param name="table">The table.</param>
-    /// <param name="roles">The roles of its columns.</param>
     /// <param name="step">The step wanted, if not the last.</param>
-    /// <param name="keeps">Whether a row counts otherwise.</param>
-    /// <param name="note">Told what was chosen.</param>
-    /// <param name="warn">Told of runs that lack the step, or seem cut short.</param>
-    public static HashSet<int>? Rows(
-        Table table, ColumnRoles roles, double? step, Func<int, bool> keeps, Action<string> note, Action<string> warn)
+    /// <param name="rows">Its columns' roles and the rows left out so far; told what was chosen.</param>
+    public static HashSet<int>? Rows(Table table, double? step, RowChoice rows)
     {
+        var roles = rows.Roles;
         if (roles.Time is not { } name)
         {
             return null;
@@ -28,25 +25,28 @@ internal static class StepChoice
                 + "cannot be found. Choose one step by --step.");
         }
 
-        string[] run = table.Dialect is { Step: not null } tool ? [.. tool.Run] : [.. roles.RunColumns, .. roles.Inputs];
+        string[] run = [.. table.Dialect is { Step: not null } tool ? tool.Run : roles.RunColumns.Concat(roles.Inputs)];
         string[] columns = [.. run, name, .. roles.Inputs, .. roles.Responses];
-        var (chosen, runs, rows) = (new OrderedDictionary<string, Choice>(), new HashSet<string>(), 0);
-        HashSet<int> unnumbered = [];
-        foreach (var (row, cells, place) in table.Rows([.. columns.Select(table.IndexOf)]).Where(each => keeps(each.Row)))
+        var (chosen, runs, count) = (new OrderedDictionary<string, Choice>(), new HashSet<string>(), 0);
+        HashSet<int> replicates = [];
+        int[] positions = [.. columns.Select(table.IndexOf)];
+        foreach (var (row, cells, place) in table.Rows(positions).Where(each => !rows.Summaries.Contains(each.Row)))
         {
             var key = string.Join('\0', cells[..run.Length].Select(cell => cell.Text));
             if (cells[run.Length].Value is not { } at)
             {
-                // A run that failed may have no step; its status decides.
-                _ = roles.Having(ColumnRole.Status) is not [] && Cell.IsMissing(cells[run.Length].Text)
-                    ? unnumbered.Add(row)
-                    : throw new InvalidDataException(
-                        $"{place(run.Length)}, column '{name}': '{Cell.Excerpt(cells[run.Length].Text)}' is not a number.");
-                continue;
+                // A run that failed may have no step.
+                if (!rows.Keeps(row))
+                {
+                    continue;
+                }
+
+                throw new InvalidDataException(
+                    $"{place(run.Length)}, column '{name}': '{Cell.Excerpt(cells[run.Length].Text)}' is not a number.");
             }
 
             runs.Add(key);
-            rows++;
+            count++;
             var earlier = chosen.GetValueOrDefault(key);
             var isWanted = step is { } wanted ? IsAt(at, wanted) : !(earlier?.Step > at);
             if (isWanted && earlier?.Step != at)
@@ -55,7 +55,7 @@ internal static class StepChoice
             }
             else if (isWanted && !isNumbered)
             {
-                unnumbered.Add(row);
+                replicates.Add(row);
             }
             else if (isWanted && earlier!.Cells.AsSpan().CommonPrefixLength(cells) is var same && same < cells.Length)
             {
@@ -73,18 +73,18 @@ internal static class StepChoice
 
         if (step is null)
         {
-            DescribeEnds([.. chosen.Values.Select(choice => choice.Step)], rows > runs.Count, note, warn);
+            DescribeEnds([.. chosen.Values.Select(choice => choice.Step)], count > runs.Count, rows.Notes.Add, rows.Warnings.Add);
         }
         else if (chosen.Count < runs.Count)
         {
-            var lacking = Invariant(
-                $"{runs.Count - chosen.Count} of the {runs.Count} {(isNumbered ? "runs" : "settings")} have no step {step}");
-            warn(chosen.Count > 0
+            var lacking = $"{runs.Count - chosen.Count} of the {runs.Count} {(isNumbered ? "runs" : "settings")} have "
+                + Invariant($"no step {step}");
+            rows.Warnings.Add(chosen.Count > 0
                 ? $"{lacking}, and are left out. If they ended early, the rest are not typical."
                 : throw new InvalidDataException($"{table.Path}: {lacking} in column '{name}'."));
         }
 
-        return [.. chosen.Values.Select(choice => choice.Row), .. unnumbered];
+        return [.. chosen.Values.Select(choice => choice.Row), .. replicates];
     }
 
     // A time that was summed from steps of 0.1 is not exact.

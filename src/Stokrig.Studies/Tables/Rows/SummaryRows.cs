@@ -32,7 +32,9 @@ internal static partial class SummaryRows
         }
 
         // One row may hold the means by chance, but not all.
-        return unnumbered.ContainsValue(true) && !unnumbered.ContainsValue(false) ? [.. named, .. unnumbered.Keys] : named;
+        return unnumbered.ContainsValue(true) && !unnumbered.ContainsValue(false)
+            ? [.. named, .. unnumbered.Keys]
+            : named;
     }
 
     /// <summary>Null if the runs agree in all that the row holds.</summary>

@@ -104,7 +104,7 @@ internal sealed partial record Dialect(string Tool, IReadOnlyList<string>? Befor
         // A batch that was cut short is no factorial, and its later parameters must not pass for outputs. A seed
         // among the parameters makes replicates, as the iterations do.
         var iterations = rows.Keys.DistinctBy(key => key.Split('\n')[1]).Count();
-        return combinations > 1 && (combinations * iterations == rows.Count || combinations * replicates.Count == rows.Count)
+        return combinations > 1 && new[] { iterations, replicates.Count }.Any(each => combinations * each == rows.Count)
             ? candidates[..count]
             : null;
     }
