@@ -139,6 +139,7 @@ let tests: Test =
         test "a join that could give a run another's results is refused" {
             for texts, fragments in
                 [ [ "x\n1\n2\n3"; "y\n10\n20" ], [ "3 rows"; "run column" ]
+                  [ "run,x,y\n1,1,5\n2,2,6"; "run,x\n1,1" ], [ "adds no column" ]
                   [ "run,x\n1,1\n2,2"; "run,y\n3,10\n4,20" ], [ "No row"; "'run'" ]
                   [ "run,x\n1,1\n2,2"; "id,y\n7,10\n3,20" ], [ "number their rows" ]
                   [ "run,x\n1,1\n2,2"; "run,x,y\n1,2,10\n2,1,20" ], [ "differ in 'x'" ]

@@ -122,6 +122,15 @@ let tests: Test =
             mentions [ "'b' comes after the response" ] doubtful.Warnings
         }
 
+        test "what too few rows cannot settle draws a warning" {
+            let warnings (first: int -> float) =
+                (readText plain (lines "x,peak,y" [ for k in 1..10 -> [ first k; sin (float k); cos (float k) ] ]))
+                    .Warnings
+
+            mentions [ "'x' goes in equal steps"; "'peak'" ] (warnings (fun k -> float k / 10.0))
+            mentions [ "'x'"; "number the rows" ] (warnings float)
+        }
+
         test "layouts that are crossed with another input draw no warning" {
             let table = RunTable.Read(case "layouts-by-crews.csv")
             Expect.equal (shape table) ([ "lanes"; "bays"; "demand"; "crews" ], "delay", 54, 27) "the roles"

@@ -67,7 +67,9 @@ let tests: Test =
             let unknown = withWords plain "status" [ "completed"; "extinct"; "completed" ]
             Expect.equal (count unknown) 3 "an unknown status"
             mentions [ "1 'extinct'" ] unknown.Warnings
-            Expect.equal (count (withWords plain "state" [ "ok"; "idle"; "failed" ])) 3 "a machine's state"
+            let machine = withWords plain "state" [ "ok"; "idle"; "failed" ]
+            Expect.equal (count machine) 3 "a machine's state"
+            mentions [ "state is 'failed' are used" ] machine.Warnings
         }
 
         test "an import heeds the same statuses" {

@@ -65,6 +65,12 @@ internal static partial class TableJoin
     {
         var pairing = new Pairing(left, right);
         string[] added = [.. right.Columns.Where(name => left.Find(name) is null && name != pairing.OwnKey)];
+        if (added is [])
+        {
+            throw new InvalidDataException(
+                $"{right.Path} adds no column to {left.Path}. To stack tables, give them the same columns.");
+        }
+
         int[] taken = [.. left.Columns.Select(left.IndexOf)], more = [.. added.Select(right.IndexOf)];
         var rows = pairing.Pairs().Select(pair => new HeldRow(
             pair.Row,

@@ -27,7 +27,8 @@ internal static partial class Bookkeeping
     {
         var letters = Letters(column.Name);
         return column.Name.Trim().Equals("run", StringComparison.OrdinalIgnoreCase) || (column.IsWhole && (
-            Replicate().IsMatch(letters) ? column.CountsUp
+            letters is "sim" or "simulation" ? !column.IsText
+            : Replicate().IsMatch(letters) ? column.CountsUp
             : IsLabel(column.Name) ? column.Values.IsUnique && (column.IsText || column.CountsUp)
             : Counter().IsMatch(letters)));
     }

@@ -4,6 +4,8 @@ namespace Stokrig.Studies;
 internal sealed class InputGuess
 {
     private const int MostLevels = 100;
+    private const string Advice =
+        "An emulator with an output among its inputs cannot predict new runs. Name the inputs by --inputs.";
 
     private readonly Table table;
     private readonly ColumnRoles roles;
@@ -126,7 +128,7 @@ internal sealed class InputGuess
             string[] others = [.. found.Doubts.Keys.Skip(1)];
             Doubt = $"'{suspect}' {sign}, like an output"
                 + (others is [] ? "" : $", and {ColumnRoles.Listed(others)} may be output too")
-                + ". An emulator with an output among its inputs cannot predict new runs. Name the inputs by --inputs.";
+                + $". {Advice}";
         }
     }
 
@@ -164,10 +166,16 @@ internal sealed class InputGuess
                     + "name all the inputs by --inputs.");
         }
 
-        if (Having(ColumnRole.Input) is [_, _, ..] inputs && inputs.Find(column => column.NumbersRows) is { } index)
+        var inputs = Having(ColumnRole.Input).FindAll(column => column.Varies);
+        if (inputs.Count > 1 && inputs.Find(column => column.NumbersRows) is { } index)
         {
             roles.Warnings.Add($"Column '{index.Name}' is taken for an input, but it may only number the rows. If "
                 + "so, name it by --ignore.");
+        }
+        else if (inputs is [{ IsStepped: true } swept, ..] && inputs.Find(column => !column.IsStepped) is { } other)
+        {
+            Doubt ??= $"'{swept.Name}' goes in equal steps, as in a sweep of one input, so '{other.Name}' and the "
+                + $"inputs after it may be outputs. {Advice}";
         }
     }
 }

@@ -37,6 +37,10 @@ internal sealed class SampleColumn(string name, HeldCell[] cells)
     public bool NumbersRows => Numbers.Length >= 10 && Numbers.Zip(Numbers.Skip(1), (a, b) => b - a) is var steps
         && steps.All(step => step >= 1) && steps.Count(step => step == 1) >= 0.8 * Numbers.Length;
 
+    /// <summary>Whether it has five numbers or more, which go from row to row in equal steps.</summary>
+    public bool IsStepped => Numbers is [var first, var second, _, _, _, ..] && first != second && Numbers
+        .Zip(Numbers.Skip(1), (a, b) => (b - a) / (second - first)).All(ratio => Math.Abs(ratio - 1) < 0.01);
+
     /// <summary>
     /// Whether its values are spread as a design spreads them: a few values about equally often, or many evenly over
     /// their range on a plain or a log scale.

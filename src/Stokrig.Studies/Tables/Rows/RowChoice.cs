@@ -28,6 +28,9 @@ internal sealed class RowChoice
             leftOut.UnionWith(StatusRule.Unfinished(table, column, options.KeepAll, Keeps, Warnings.Add));
         }
 
+        var unused = Roles.Having(ColumnRole.Unused).Select(name => Sample[name]);
+        Warnings.AddRange(unused.Select(StatusRule.Doubt).OfType<string>());
+
         // Unfinished rows have their say here, so that a run whose last step failed is not taken at an earlier one.
         steps = StepChoice.Rows(table, options.Step, this);
         if (TimeCourse.Warning(Sample.Only(k => Keeps(Sample.RowNumbers[k])), Roles) is { } shared)

@@ -8,14 +8,23 @@ namespace Stokrig.Studies;
 /// </summary>
 internal static partial class StatusRule
 {
-    /// <summary>Whether a column says which runs finished. A mere state must hold nothing but such words.</summary>
+    /// <summary>Whether a column says which runs finished. A mere state must hold little but such words.</summary>
     public static bool Suits(SampleColumn column)
     {
         var letters = Bookkeeping.Letters(column.Name);
-        IEnumerable<string> Words() => column.Cells.Select(cell => cell.Text).Distinct().Where(text => text != "");
-        return letters == "status" || ExitCode().IsMatch(letters) || (Name().IsMatch(letters) && Words().Any(IsFinished)
-            && (letters != "state" || Words().All(word => IsFinished(word) || IsUnfinished(word))));
+        int Rows(Func<string, bool> holds) =>
+            column.Cells.CountBy(cell => cell.Text).Sum(word => holds(word.Key) ? word.Value : 0);
+        return letters == "status" || ExitCode().IsMatch(letters) || (Name().IsMatch(letters) && Rows(IsFinished) > 0
+            && (letters != "state"
+                || Rows(word => word == "" || IsFinished(word) || IsUnfinished(word)) >= 0.9 * column.Cells.Length));
     }
+
+    /// <summary>A warning of a column that is not taken for a status, but may be one; otherwise null.</summary>
+    public static string? Doubt(SampleColumn column) => Name().IsMatch(Bookkeeping.Letters(column.Name))
+        && column.Cells.Select(cell => cell.Text).Distinct().FirstOrDefault(IsUnfinished) is { } word
+            ? $"Rows whose {column.Name} is '{Cell.Excerpt(word)}' are used, as that may be a state of the model. "
+                + "Remove them if those runs did not finish."
+            : null;
 
     /// <summary>The rows to leave out by one such column.</summary>
     /// <param name="table">The table.</param>

@@ -73,7 +73,8 @@ internal static class StepChoice
 
         if (step is null)
         {
-            DescribeEnds([.. chosen.Values.Select(choice => choice.Step)], count > runs.Count, rows.Notes.Add, rows.Warnings.Add);
+            double[] ends = [.. chosen.Values.Select(choice => choice.Step)];
+            DescribeEnds(ends, count > runs.Count, rows.Notes.Add, rows.Warnings.Add);
         }
         else if (chosen.Count < runs.Count)
         {
