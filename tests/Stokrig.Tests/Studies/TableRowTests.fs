@@ -119,6 +119,12 @@ let tests: Test =
                 [ "share 'run'"; "independent" ]
                 (readText (RunTableOptions(InputColumns = [ "x" ])) (long "run,x,customer,y")).Warnings
 
+            let events =
+                [ for k in 0..39 -> $"{k / 10},{k / 20},{float (k % 10) + sin (float k) / 3.0},{k * k % 7},{k % 3}" ]
+
+            let traces = readText plain ("run,x,time,infected,y" :: events)
+            mentions [ "'run'"; "'time'" ] traces.Warnings
+            Expect.sequenceEqual traces.Runs.Inputs.Names [ "x"; "time" ] "events at times of their own"
             let separate = "run,x,time,y" :: [ for k in 0..29 -> $"{k},{k / 5},{k % 5},{k * k % 7}" ]
             Expect.isEmpty (readText plain separate).Warnings "a run for each time"
         }

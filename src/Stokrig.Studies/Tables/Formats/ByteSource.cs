@@ -72,8 +72,10 @@ internal sealed record ByteSource(Func<Stream> Open, byte[] Head)
     {
         if (!File.Exists(path))
         {
+            // A command that takes several tables takes a misspelt option for one more.
+            var kind = path.StartsWith('-') ? "option or file" : "file";
             return path == "-" ? StandardInput.Value
-                : throw new FileNotFoundException($"There is no file '{path}'.", path);
+                : throw new FileNotFoundException($"There is no {kind} '{path}'.", path);
         }
 
         var full = Path.GetFullPath(path);

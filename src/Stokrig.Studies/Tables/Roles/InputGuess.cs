@@ -69,8 +69,7 @@ internal sealed class InputGuess
         var runs = sample.By(roles.RunColumns);
         var steady = roles.Free.ToLookup(column => runs.Determines(column.Values));
         bool IsWithinRuns(SampleColumn time) => runs.Recurs && steady[true].Any(column => column.Varies)
-            && (table.Dialect?.Step is not null || (time.Values.Recurs
-                && sample.By(roles.Having(ColumnRole.Counter, ColumnRole.Seed)).And(time.Values).IsUnique));
+            && (table.Dialect?.Step is not null || TimeCourse.IsWithin(time, runs));
         var response = choice.NeedsResponse ? choice.Numeric.LastOrDefault() : null;
         var time = roles.Time is { } chosen ? sample[chosen] : TimeCourse.Named(roles.Free).FirstOrDefault(column =>
             IsWithinRuns(column) || (column != response && TimeCourse.Cycles(column, roles.Free)));

@@ -25,19 +25,33 @@ internal static class TimeCourse
             other.Name != time.Name && other.Values.Count == time.Values.Count && other.Values.Determines(time.Values));
     }
 
+    /// <summary>Whether runs have several rows, each at its own time or, as with events, in order of time.</summary>
+    public static bool IsWithin(SampleColumn time, Grouping runs)
+    {
+        var times = time.Cells.Index().GroupBy(row => runs.Groups[row.Index], row => row.Item.Value);
+        return 2 * runs.Count <= runs.Rows && !runs.Determines(time.Values)
+            && ((time.Values.Recurs && runs.And(time.Values).IsUnique)
+                || times.All(own => own.Zip(own.Skip(1)).All(pair => pair.First <= pair.Second)));
+    }
+
     /// <summary>A warning if rows that are not independent runs would count as such; otherwise null.</summary>
     /// <param name="sample">The rows that count.</param>
     /// <param name="roles">The roles of their columns.</param>
     public static string? Warning(TableSample sample, ColumnRoles roles)
     {
         const string Harm = "They count as independent runs, so the limits are too narrow and the verdict flatters.";
-        var counters = roles.RunColumns.Select(name => sample[name]).Where(column => column.Varies).ToList();
-        var inputs = roles.Inputs.Select(name => sample[name]);
+        var counters = roles.RunColumns.Select(name => sample[name])
+            .Where(column => column.Varies || !sample.IsWhole).ToList();
         var hasCounter = counters.Any(column => !Bookkeeping.IsSeed(column));
         Grouping Runs(string? time) => sample.By(roles.RunColumns.Concat(roles.Inputs.Where(name => name != time)));
-        var time = Named(sample.Columns.Where(column => !roles.Responses.Contains(column.Name))).FirstOrDefault(
-            column => column.Values.Recurs && Runs(column.Name) is var runs && !runs.Determines(column.Values)
-                && (hasCounter ? runs.And(column.Values).IsUnique : Cycles(column, inputs)));
+
+        // Outputs that were taken for inputs would make each row a run of its own.
+        bool AreSteps(SampleColumn time) => hasCounter
+            ? IsWithin(time, Runs(time.Name))
+                || (roles.Inputs.Contains(time.Name) && IsWithin(time, sample.By(roles.RunColumns)))
+            : Cycles(time, roles.Inputs.Select(name => sample[name])) && !Runs(time.Name).Determines(time.Values);
+        var time = Named(sample.Columns.Where(column => !roles.Responses.Contains(column.Name)))
+            .FirstOrDefault(AreSteps);
         var names = ColumnRoles.Listed([.. counters.Select(column => column.Name)]);
         if (time is not null)
         {
@@ -46,7 +60,7 @@ internal static class TimeCourse
                 + "run, by --step" + (counters is [] ? "." : ", or name that column by --time for each run's last.");
         }
 
-        return hasCounter && !Runs(null).IsUnique
+        return hasCounter && counters.Any(column => column.Varies) && !Runs(null).IsUnique
             ? $"Some rows share {names} and the inputs, as the steps or the agents of one run do. {Harm} Keep one row "
                 + "for each run, or name the input that tells them apart."
             : null;

@@ -17,7 +17,8 @@ internal static class StepChoice
             return null;
         }
 
-        var isNumbered = table.Dialect?.Step is not null || roles.RunColumns.Any(own => table.Sample[own].Varies);
+        var isNumbered = table.Dialect?.Step is not null
+            || roles.RunColumns.Any(own => table.Sample[own].Varies || !table.Sample.IsWhole);
         if (!isNumbered && step is null)
         {
             throw new InvalidDataException(
