@@ -42,7 +42,7 @@ internal sealed class RunCommand : StokrigCommand
         {
             if (earlier is not null)
             {
-                var (added, dropped) = store.Import(earlier, call.Get(dropMissing));
+                var (added, dropped) = store.Import(earlier, call.Get(dropMissing), text => call.Warn(text));
                 call.Note($"Imported {added} runs that were not yet stored."
                     + (dropped > 0 ? $" Rows dropped for a missing value: {dropped}." : ""));
             }

@@ -100,9 +100,26 @@ let sameSeed (runs: Runs) : float[] =
     else
         [||]
 
+/// Whether replicates lie on a lattice, as a count times a constant does, and so tie by chance. The least gap between
+/// them then recurs, over all the sites or, if its size depends on the inputs, within most of them. For a continuous
+/// response, a second gap within 1% of the least has a chance of about 1%.
+let private isDiscrete (samples: Sample[]) : bool =
+    let gapsAt (sample: Sample) =
+        Array.distinct sample.Values |> Array.sort |> Array.pairwise |> Array.map (fun (low, high) -> high - low)
+
+    let atLeast (gaps: float[]) =
+        let least = Array.fold min infinity gaps
+        gaps |> Array.sumBy (fun gap -> if gap <= 1.01 * least then 1 else 0)
+
+    let gaps = Array.map gapsAt samples
+    let telling = gaps |> Array.filter (fun own -> own.Length > 1)
+
+    atLeast (Array.concat gaps) >= 3
+    || 2 * (telling |> Array.filter (fun own -> atLeast own >= 2)).Length > telling.Length
+
 /// The responses of runs without seeds that repeat another at their site too exactly for chance. That is so when no
-/// replicates differ anywhere, or when some at the same site differ and the response has six digits or more. A value
-/// that several sites share is a state of the simulator, such as 0.
+/// replicates differ anywhere, or when some at the same site differ, and the response has six digits or more and is not
+/// discrete. A value that several sites share is a state of the simulator, such as 0.
 let copies (runs: Runs) : float[] =
     let samples = Runs.samples runs |> Array.choose id |> Array.filter (fun sample -> sample.Seeds.Length = 0)
     let hasScatter = Runs.siteArray runs |> Array.exists (fun site -> site.Squares > 0.0)
@@ -130,6 +147,7 @@ let copies (runs: Runs) : float[] =
 
     match samples |> Array.filter (fun sample -> sample.Values.Length > 1) |> Array.collect repeated with
     | [||] -> [||]
+    | _ when isDiscrete samples -> [||]
     | found ->
         let sitesWith = samples |> Array.collect (_.Values >> Array.distinct) |> Array.countBy id |> dict
         found |> Array.filter (fun y -> sitesWith[y] = 1)
@@ -177,4 +195,4 @@ let warnings (runs: Runs) : string list =
 
       for input, values in Seq.zip inputs (Runs.columns runs) do
           if not input.IsLog && Input.spansDecades values then
-              $"Input '{input.Name}' spans many decades, and on its plain scale the small values cannot be told apart. Give it log = true, over a positive range." ]
+              $"Input '{input.Name}' spans many decades, and on its plain scale the small values cannot be told apart. Put it on a log scale: give it log = true in a study file, over a positive range." ]

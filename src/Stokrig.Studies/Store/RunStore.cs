@@ -134,13 +134,11 @@ public sealed class RunStore : IDisposable
     }
 
     /// <summary>Adds the runs of a table that are not yet stored, all or none. Importing twice is harmless.</summary>
-    /// <param name="table">It has the inputs and the responses. If it has a status column, only "done" counts.</param>
+    /// <param name="table">It has the inputs and the responses. Rows that are not finished runs are left out, and the
+    /// options' log is told.</param>
     /// <param name="dropMissing">Whether to drop rows with a missing value, or refuse them.</param>
-    public (int Added, int Dropped) Import(Table table, bool dropMissing = false)
-    {
-        var (runs, dropped) = RunImport.Read(Required(table), Study, Ledger.Runs, dropMissing);
-        return (Ledger.Append(runs).Count, dropped);
-    }
+    public (int Added, int Dropped) Import(Table table, bool dropMissing = false) =>
+        Import(Required(table), dropMissing, warning => Options.Log?.Invoke(warning));
 
     /// <summary>Writes runs.csv to the folder, and failures.csv if any attempt has failed.</summary>
     /// <exception cref="IOException">Another program has one open. The message names the file written instead.
@@ -156,6 +154,12 @@ public sealed class RunStore : IDisposable
         {
             runner.Rest();
         }
+    }
+
+    internal (int Added, int Dropped) Import(Table table, bool dropMissing, Action<string> warn)
+    {
+        var (runs, dropped) = RunImport.Read(table, Study, Ledger.Runs, dropMissing, warn);
+        return (Ledger.Append(runs).Count, dropped);
     }
 
     /// <summary>
