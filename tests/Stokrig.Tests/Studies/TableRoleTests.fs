@@ -91,6 +91,12 @@ let private designs (random: Random) : (string * float list list) list =
       "one design under each policy", [ for policy, x in List.allPairs [ 1.0; 2.0; 3.0 ] shared -> policy :: x ]
       "an even draw on top of a grid",
       [ for x in grid [ [ 1.0; 2.0; 3.0 ]; [ 1.0; 2.0 ]; [ 1.0 .. 20.0 ] ] -> x[..1] @ [ random.NextDouble() ] ]
+      "a normal draw on top of a grid",
+      [ for x in grid [ [ 1.0; 2.0; 3.0 ]; [ 1.0; 2.0 ]; [ 1.0 .. 8.0 ] ] -> x[..1] @ [ noise () ] ]
+      "shifts that share a budget",
+      [ for early in List.init 150 (fun _ -> random.Next(2, 21)) -> [ float early; float (random.Next(20, 25) - early) ] ]
+      "a reorder point and a level above it",
+      [ for x in draws 150 2 random.NextDouble -> [ 100.0 * x[0]; 100.0 * x[0] + 10.0 + 60.0 * x[1] ] ]
       "a grid that was cut short", grid (List.replicate 4 [ 1.0; 2.0; 3.0 ]) |> List.take 50 ]
 
 [<Tests>]
@@ -109,6 +115,17 @@ let tests: Test =
                     let rows = [ for x in points -> x @ [ x[0] + Cases.normal random ] ]
                     let table = readText plain (lines (String.Join(",", names @ [ "y" ])) rows)
                     Expect.equal (having ColumnRole.Input table) names name
+        }
+
+        test "a run time is an output, unless a design has spread it" {
+            let random = Random 2
+
+            let inputs (time: unit -> float) =
+                let rows = List.init 60 (fun _ -> [ random.NextDouble(); time (); Cases.normal random ])
+                having ColumnRole.Input (readText plain (lines "x,run_time,y" rows))
+
+            Expect.equal (inputs (fun () -> 1.0 / random.NextDouble())) [ "x" ] "measured"
+            Expect.equal (inputs (fun () -> 100.0 + 900.0 * random.NextDouble())) [ "x"; "run_time" ] "set"
         }
 
         test "columns after a named response are outputs, or at least draw a warning" {

@@ -1,4 +1,5 @@
 using MathNet.Numerics.Distributions;
+using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
 
 namespace Stokrig.Studies;
@@ -13,6 +14,7 @@ internal sealed class Dependence(int rows)
     private const int MostTerms = 40;
 
     private readonly List<double[]> basis = [];
+    private readonly List<SampleColumn> terms = [];
 
     /// <summary>The rows, grouped by the columns added so far.</summary>
     public Grouping Settings { get; private set; } = Grouping.Of(rows, _ => 0);
@@ -27,6 +29,7 @@ internal sealed class Dependence(int rows)
             && left > 1e-9 * Squares(column.Ranks))
         {
             basis.Add(Array.ConvertAll(rest, value => value / Math.Sqrt(left)));
+            terms.Add(column);
         }
     }
 
@@ -52,12 +55,29 @@ internal sealed class Dependence(int rows)
         return Share(Squares(ranks), within, Settings.Count - 1, chance);
     }
 
+    /// <summary>
+    /// Whether a column is spread evenly about a linear function of these, as an input is under a constraint such as
+    /// early + late ≤ 24. An output's residuals have tails: a uniform's excess kurtosis is -1.2, and a normal's 0.
+    /// </summary>
+    public bool FillsBand(SampleColumn column)
+    {
+        var whole = terms.FindAll(term => term.Numbers.Length == rows);
+        if (whole is [] || column.Numbers.Length < rows || rows < 2 * (whole.Count + 1))
+        {
+            return false;
+        }
+
+        var design = Matrix<double>.Build.Dense(rows, whole.Count + 1, (i, j) => j == 0 ? 1 : whole[j - 1].Numbers[i]);
+        var values = Vector<double>.Build.Dense(column.Numbers);
+        return (values - (design * design.QR().Solve(values))).Kurtosis() < -0.7;
+    }
+
     private static double Squares(double[] values) => values.Length * ArrayStatistics.PopulationVariance(values);
 
-    private double Share(double total, double left, int terms, double chance) =>
-        rows - terms - 1 is >= 8 and var freedom && terms > 0 && total > left
+    private double Share(double total, double left, int count, double chance) =>
+        rows - count - 1 is >= 8 and var freedom && count > 0 && total > left
         && (left <= 1e-9 * total
-            || FisherSnedecor.CDF(terms, freedom, (total - left) / terms / (left / freedom)) > 1 - chance)
+            || FisherSnedecor.CDF(count, freedom, (total - left) / count / (left / freedom)) > 1 - chance)
             ? 1 - (left / freedom / (total / (rows - 1)))
             : 0;
 

@@ -33,7 +33,8 @@ internal sealed class InputGuess
         var numeric = choice.Numeric;
         roles.Give(numeric.Where(column => table.Source.Results.Contains(column.Name)), ColumnRole.Output, "a result");
         roles.Give(
-            numeric.Where(column => Bookkeeping.IsRunTime(column.Name) && !column.Values.Recurs && column.Varies),
+            numeric.Where(column => Bookkeeping.IsRunTime(column.Name) && !column.Values.Recurs && column.Varies
+                && !(column.IsEven && sample.Rows >= OutputFinder.FewestForEvenness)),
             ColumnRole.Output,
             "the time that a run took");
 
@@ -113,7 +114,7 @@ internal sealed class InputGuess
         var early = isReversed ? 0 : open.Count(column => roles.Place(column.Name) < roles.Place(responses[0].Name));
         early = open.Take(early).Any(column => column.Varies && !column.IsText) ? early : open.Count;
         var sweep = Sweep.Of(open[..early], counters, sample.Rows);
-        var found = new OutputFinder(sweep, open[sweep.Columns.Count..early], open[early..], responses);
+        var found = new OutputFinder(sweep, open[sweep.Columns.Count..early], open[early..], responses, isReversed);
         roles.Give(sweep.Columns.Where(column => column.Varies), ColumnRole.Input, "set by the design");
         foreach (var (name, grounds) in found.Outputs)
         {

@@ -3,27 +3,33 @@ using MathNet.Numerics.Statistics;
 namespace Stokrig.Studies;
 
 /// <summary>
-/// Tells the outputs from the inputs by their values. A column is an output if a complete sweep leaves it over, or if
-/// it clearly follows columns that look designed and does not itself; from there on, so is any that does not look
-/// designed. Weaker signs only raise a doubt.
+/// Tells the outputs from the inputs by their values. A column is an output if a complete sweep leaves it over and it
+/// follows that, or if it clearly follows columns that look designed and does not itself; from there on, so is any that
+/// does not look designed. Weaker signs only raise a doubt.
 /// </summary>
 internal sealed class OutputFinder
 {
+    /// <summary>In fewer rows an output may well look even.</summary>
+    public const int FewestForEvenness = 30;
+
     private const double Clear = 0.7, Chance = 1e-5, SlightChance = 1e-3;
-    private const int FewestSettings = 5, FewestForEvenness = 30, FewestEvenCells = 100;
+    private const int FewestSettings = 5, FewestEvenCells = 100;
 
     private readonly Dependence designed, earlier;
     private readonly Sweep sweep;
     private readonly List<SampleColumn> responses;
+    private readonly bool isReversed;
     private int evenCells;
 
     /// <param name="sweep">The sweep that the first columns make.</param>
     /// <param name="before">The other columns before the responses, in order.</param>
     /// <param name="after">The columns after them.</param>
     /// <param name="responses">The responses.</param>
-    public OutputFinder(Sweep sweep, List<SampleColumn> before, List<SampleColumn> after, List<SampleColumn> responses)
+    /// <param name="isReversed">Whether the table has its outputs first, and so its columns are given backward.</param>
+    public OutputFinder(
+        Sweep sweep, List<SampleColumn> before, List<SampleColumn> after, List<SampleColumn> responses, bool isReversed)
     {
-        (this.sweep, this.responses) = (sweep, responses);
+        (this.sweep, this.responses, this.isReversed) = (sweep, responses, isReversed);
         (designed, earlier) = (new(responses[0].Values.Rows), new(responses[0].Values.Rows));
         if (before.Count + after.Count == 0 || sweep.Columns.Count + before.Count + after.Count == 1)
         {
@@ -86,7 +92,6 @@ internal sealed class OutputFinder
             return true;
         }
 
-        // In few rows an output may well look even.
         var isExact = column.Values.Recurs && column.Values.Usual.Share == 1;
         var mayBeChance = column.Values.Rows < FewestForEvenness
             ? sweep.IsComplete || isPast
@@ -102,9 +107,11 @@ internal sealed class OutputFinder
         var isDesigned = designed.Settings.Count >= FewestSettings
             && (isLate || evenCells >= FewestEvenCells || sweep.Columns.Any(own => own.Varies));
         var least = isLate ? 0.3 : Clear;
-        return sweep.IsComplete ? "no part of the sweep"
+        var mayBeDrawn = !isLate && !isReversed && !column.Values.Recurs
+            && designed.Trend(column, SlightChance) + designed.AmongReplicates(column, SlightChance) == 0;
+        return sweep.IsComplete && !mayBeDrawn ? "no part of the sweep"
             : Outputs.Count > 0 ? "among the outputs"
-            : !isDesigned ? null
+            : !isDesigned || (!isLate && designed.Trend(column, Chance) > Clear && designed.FillsBand(column)) ? null
             : column.Values.Count > designed.MostValues && designed.AmongReplicates(column, Chance) > least
                 ? "varies between replicates"
             : column.IsEven && !isLate ? null
@@ -118,6 +125,7 @@ internal sealed class OutputFinder
             ? "varies between runs at one setting of the earlier columns"
         : earlier.Trend(column, Chance) is > 0.5 and < 1 - 1e-6 ? "is largely predicted by the earlier columns"
         : isLate ? "comes after the response"
+        : sweep.IsComplete ? "is no part of the sweep"
         : null;
 
     private bool IsResponseAgain(SampleColumn column) => responses.Take(12).Any(response =>
