@@ -19,13 +19,13 @@ type NamedSimulator internal (space: Space, responses: string list, draw: float[
 module NamedSimulator =
     let internal checkResponses (responses: string seq) : unit =
         Guard.between "The number of responses" 1 Limits.MostResponses (Seq.length responses)
-        let seen = Collections.Generic.HashSet StringComparer.OrdinalIgnoreCase
 
-        for name in responses do
-            if String.IsNullOrWhiteSpace name then
-                Guard.refuse "Every response needs a name."
-            elif not (seen.Add name) then
-                Guard.refuse $"Two responses are named '{name}', letter case aside."
+        if Seq.exists String.IsNullOrWhiteSpace responses then
+            Guard.refuse "Every response needs a name."
+
+        for _, same in responses |> Seq.groupBy _.ToUpperInvariant() do
+            if Seq.length same > 1 then
+                Guard.refuse $"Two responses are named '{Seq.head same}', letter case aside."
 
     /// Each response's value among some named ones, or NaN. A name that is no response is refused as a misspelling.
     let internal inOrder (responses: string list) (given: (string * float) seq) : float[] =

@@ -100,7 +100,10 @@ let tests =
             (fun sizes ->
                 let tail = OutputTail 10
                 let parts = sizes |> Array.mapi (fun k size -> String.init size (fun i -> string ((k + i) % 10)))
-                parts |> Array.iter (fun part -> tail.Add(System.ReadOnlySpan(Encoding.ASCII.GetBytes part)))
+
+                for part in parts do
+                    tail.Add(System.ReadOnlySpan(Encoding.ASCII.GetBytes part))
+
                 let all = String.concat "" parts
                 Expect.equal (tail.Text, tail.IsCut) (all[max 0 (all.Length - 10) ..], all.Length > 10) "the tail")
     ]

@@ -161,6 +161,16 @@ let tests =
             Expect.equal (query (folder.Path "out") "SELECT run || '' FROM failures") [ "3" ] "the failures"
             Expect.equal (List.sort (lines (folder.Path "asked"))) [ "1"; "2"; "3"; "3"; "4"; "5" ] "the runs asked")
 
+        slurmTest "runs that a worker's task had no time for are sent again, and have not failed" (fun folder ->
+            let before =
+                "if run == 2 and once(): "
+                + "subprocess.run(['scontrol', 'update', 'JobId=' + os.environ['SLURM_JOB_ID'], 'EndTime=now+2']); "
+                + "time.sleep(600)"
+
+            Command.succeed (simulate folder (WorkerTests.study folder before slurm) 3 @ [ "--jobs"; "1" ]) |> ignore
+            WorkerTests.checkFiled folder 3
+            Expect.equal (ProgramTests.errors folder, lines (folder.Path "asked")) ([], [ "1"; "2"; "2"; "3" ]) "runs")
+
         slurmTest "waiting tasks are sent again once the study asks for something else" (fun folder ->
             let words table = simulate folder (studyFile folder (shell "echo $3 >> started; echo $1") table) 2
             let child = start [] (stokrig @ words (slurm + "options = [\"--hold\"]"))

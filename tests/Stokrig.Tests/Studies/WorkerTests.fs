@@ -171,6 +171,9 @@ let tests =
                 if ProgramPath.TryOnPath(program, ".") |> isNull then
                     skiptest $"There is no {program}."
 
+                let shown = (lines (example (Study.Load(example name).Command.Words.[1]))).Tail |> String.concat "\n"
+                Expect.stringContains (File.ReadAllText(example "../recipes.md")) shown "the manual shows it"
+
                 // By Erlang's formula, 2 servers at a rate of 1 leave a mean wait of 1/3.
                 let design = folder.Write("d.csv", "servers,rate\n" + String.replicate 100 "2,1\n")
                 Command.succeed [ "simulate"; example name; design; "-o"; folder.Path "out" ] |> ignore
