@@ -11,17 +11,21 @@ internal sealed record ChildProcess(int? ExitCode, OutputTail Output, string Err
     /// <param name="start">The program.</param>
     /// <param name="timeout">How long it may take.</param>
     /// <param name="outputBytes">How much of its output to keep.</param>
-    /// <param name="leavesNothing">Whether its descendants are ended even if it ends in time.</param>
+    /// <param name="leavesNothing">Asked when it has ended: whether its descendants are to be ended too.</param>
     /// <param name="cancellation">Stops it.</param>
     public static ChildProcess Run(
-        ProcessStartInfo start, TimeSpan? timeout, int outputBytes, bool leavesNothing, CancellationToken cancellation)
+        ProcessStartInfo start,
+        TimeSpan? timeout,
+        int outputBytes,
+        Func<bool> leavesNothing,
+        CancellationToken cancellation)
     {
         var (output, error) = (new OutputTail(outputBytes), new OutputTail(ErrorBytes));
         using var program = new RunningProgram(start, output.Add, error.Add);
         program.CloseInput();
         var isInTime = program.Within(timeout, program.AwaitExit, cancellation);
         program.Within(null, program.AwaitOutput, cancellation);
-        if (leavesNothing)
+        if (leavesNothing())
         {
             program.Kill();
         }

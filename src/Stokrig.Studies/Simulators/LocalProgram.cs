@@ -27,7 +27,7 @@ internal sealed class LocalProgram(SimulatorCommand command, Attempts attempts, 
     public Outcome Attempt(int job, StoredRun run, CancellationToken cancellation)
     {
         var signals = witness.Count();
-        var outcome = workers?.Attempt(job, run, cancellation) ?? RunOnce(run, cancellation);
+        var outcome = workers?.Attempt(job, run, cancellation) ?? RunOnce(run, signals, cancellation);
         var isSignalled = witness.Count() != signals;
 
         // A batch system signals processes one by one, and may start with the simulator.
@@ -50,13 +50,13 @@ internal sealed class LocalProgram(SimulatorCommand command, Attempts attempts, 
 
     public void Dispose() => Rest();
 
-    private Outcome RunOnce(StoredRun run, CancellationToken cancellation)
+    private Outcome RunOnce(StoredRun run, int signals, CancellationToken cancellation)
     {
         var child = ChildProcess.Run(
             Start(command, attempts.Prepare(run)),
             command.Timeout,
             command.Output is null ? ResultText.MostBytes : 0,
-            leavesNothing: command.Timeout is not null,
+            leavesNothing: () => command.Timeout is not null || witness.Count() != signals,
             cancellation);
         var outcome = child.ExitCode is { } code
             ? attempts.Read(run, code, child.Output.Text, child.Output.IsCut)

@@ -112,7 +112,7 @@ internal static partial class SlurmClient
             start.Environment.Remove(name);
         }
 
-        var child = ChildProcess.Run(start, Patience, 1 << 26, leavesNothing: false, cancellation);
+        var child = ChildProcess.Run(start, Patience, 1 << 26, leavesNothing: () => false, cancellation);
         if (child.ExitCode == 0)
         {
             return child.Output.Text;

@@ -18,11 +18,12 @@ let script (folder: Folder) (name: string) (text: string) =
 /// Waits until the processes whose ids are in these files have ended.
 let awaitEnd (folder: Folder) (files: string list) =
     for file in files do
-        let id = (lines (folder.Path file)).Head
+        Expect.isNonEmpty (lines (folder.Path file)) "the ids"
 
-        await $"the end of process {id}" (fun () ->
-            let state = (execute [ "ps"; "-o"; "stat="; "-p"; id ]).Output.Trim()
-            state = "" || state.StartsWith 'Z')
+        for id in lines (folder.Path file) do
+            await $"the end of process {id}" (fun () ->
+                let state = (execute [ "ps"; "-o"; "stat="; "-p"; id ]).Output.Trim()
+                state = "" || state.StartsWith 'Z')
 
 [<Tests>]
 let tests =
