@@ -101,13 +101,15 @@ internal static class JobScript
         """.ReplaceLineEndings("\n");
 
     // keep passes each piece of error output on to the disk at once, so that its end is in TASK.err and TASK.more
-    // however the task is killed.
+    // however the task is killed. The last sweep follows the script's own end: without cgroups, Slurm then loses sight
+    // of a program that has survived TERM.
     private static string Opening(string name) => $$"""
         #!/bin/sh
         task=$SLURM_ARRAY_TASK_ID
         mark={{Descendants.Variable}}={{name}}-$task
         sweep() {
-            kill -s KILL -- "-$(cat "$task.pid")" $(grep -lszx "$mark" /proc/[0-9]*/environ | cut -d/ -f3)
+            kill -s KILL -- "-$(cat "$task.pid")"
+            kill -s KILL $(grep -lszx "$mark" /proc/[0-9]*/environ | cut -d/ -f3)
         }
         keep() {
             trap '' TERM
@@ -116,6 +118,7 @@ internal static class JobScript
             done
             cat >/dev/null
         }
+        ({ tail --pid=$$ -f /dev/null; sleep 1; sweep; } >/dev/null 2>&1 &)
         trap 'sleep 2' CONT
         : >"$task.err"
 

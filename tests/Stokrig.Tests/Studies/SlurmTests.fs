@@ -159,6 +159,7 @@ let tests =
             Command.succeed (simulate folder (WorkerTests.study folder before slurm) 5 @ [ "--jobs"; "1" ]) |> ignore
             WorkerTests.checkFiled folder 5
             Expect.equal (query (folder.Path "out") "SELECT run || '' FROM failures") [ "3" ] "the failures"
+            ProcessTests.awaitEnd folder [ "starts" ]
             Expect.equal (List.sort (lines (folder.Path "asked"))) [ "1"; "2"; "3"; "3"; "4"; "5" ] "the runs asked")
 
         slurmTest "runs that a worker's task had no time for are sent again, and have not failed" (fun folder ->
