@@ -96,9 +96,10 @@ internal sealed class RunningProgram : IDisposable
         {
             process.Kill(entireProcessTree: true);
         }
-        catch (Exception failure) when (failure is AggregateException or Win32Exception)
+        catch (Exception failure) when (failure is AggregateException or Win32Exception or ArgumentException)
         {
-            // A descendant that belongs to another user cannot be ended.
+            // A descendant that belongs to another user cannot be ended. And the search of the tree fails if any
+            // process gives no valid start time, as under Wine; the job then ends them.
         }
 
         job?.End();
