@@ -40,15 +40,15 @@ internal sealed class Attempts
                 + "dir.");
         }
 
-        used.AddRange(files.SelectMany(file => places.In($"The template of '{file.Name}'", file.Text)));
-        Unused = command.IsWorker ? [] : [.. inputs.Varying.Select(input => input.Name).Except(used)];
         if (OperatingSystem.IsWindows()
             && BatchFile.Is(ProgramPath.TryOnPath(Program(command.Words[0]), command.WorkingDirectory) ?? ""))
         {
-            var passed = command.Words.SelectMany(word => places.In("The command", word)).ToHashSet();
-            inputs.Where(input => passed.Contains(input.Name)).SelectMany(input => input.Levels).Concat(command.Words)
+            inputs.Where(input => used.Contains(input.Name)).SelectMany(input => input.Levels).Concat(command.Words)
                 .ToList().ForEach(BatchFile.Check);
         }
+
+        used.AddRange(files.SelectMany(file => places.In($"The template of '{file.Name}'", file.Text)));
+        Unused = command.IsWorker ? [] : [.. inputs.Varying.Select(input => input.Name).Except(used)];
     }
 
     /// <summary>What a worker reads and prints.</summary>

@@ -45,14 +45,13 @@ internal static partial class ResultText
     /// <summary>The text under each key of a JSON object, where it has one. Null if it is not valid.</summary>
     public static string?[]? OfJson(string text, IReadOnlyList<string> keys)
     {
-        // Python writes NaN and Infinity, which JSON lacks. R's jsonlite writes a number as a list of one.
+        // R's jsonlite writes a number as a list of one.
         static string? Value(JsonElement value) => value.ValueKind == JsonValueKind.Array && value.GetArrayLength() == 1
             ? Value(value[0])
             : value.ToString();
         try
         {
-            using var json =
-                JsonDocument.Parse(NonFinite().Replace(text, match => match.Value[0] == '"' ? match.Value : "null"));
+            using var json = JsonDocument.Parse(PythonJson.ReplaceNonFinite(text, _ => "null"));
             var root = json.RootElement;
             return [.. keys.Select(name => root.TryGetProperty(name, out var own) ? Value(own) : null)];
         }
@@ -129,8 +128,4 @@ internal static partial class ResultText
     // Fortran writes 1.0D+02, and drops the letter from an exponent of three digits.
     [GeneratedRegex(@"(?<=[0-9.])D(?=[+-]?[0-9]+$)|(?<=\.[0-9]+)(?=[+-][0-9]{3}$)")]
     private static partial Regex FortranExponent();
-
-    // A text that is never closed matches too, so that it is passed once.
-    [GeneratedRegex(@"""(?>(?:\\.|[^""\\]+)*)""?|-?\b(NaN|Infinity)\b")]
-    private static partial Regex NonFinite();
 }

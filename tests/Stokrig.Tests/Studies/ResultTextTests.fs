@@ -52,7 +52,14 @@ let tests =
 
         // In quadratic time these would take hours.
         for head, repeated in
-            [ "", "1"; "1.", "1"; "y=", "1,"; "{\"y\":1,\"log\":\"", "\\\"a"; "{", "\" "; "", "x y=a "; "y=a", " " ] do
+            [ "", "1"
+              "1.", "1"
+              "y=", "1,"
+              "{\"y\":1,\"log\":\"", "\\\"a"
+              "{\"y\":NaN,\"log\":\"", "\\\"a"
+              "{", "\" "
+              "", "x y=a "
+              "y=a", " " ] do
             test $"a megabyte of {repeated} after {head} is a failed attempt" {
                 let text = head + String.replicate (1_000_000 / repeated.Length) repeated + "x"
 

@@ -65,7 +65,8 @@ internal sealed partial class JsonLinesGrid : Grid
 
         try
         {
-            using var document = JsonDocument.Parse(json == "" ? "{}" : WithoutPythonNumbers(json));
+            using var document = JsonDocument.Parse(
+                json == "" ? "{}" : PythonJson.ReplaceNonFinite(json, word => $"\"{word}\""));
             Add("", document.RootElement);
             return true;
         }
@@ -85,19 +86,11 @@ internal sealed partial class JsonLinesGrid : Grid
 
     public override void Dispose() => text.Dispose();
 
-    // Python writes NaN and Infinity, which JSON lacks.
-    private static string WithoutPythonNumbers(string json) => json.Contains("NaN") || json.Contains("Infinity")
-        ? TextOrPythonNumber().Replace(json, found => found.Value[0] == '"' ? found.Value : $"\"{found.Value}\"")
-        : json;
-
     [GeneratedRegex("""\A\s*\{[ \t]*"([^"\\\r\n]|\\.)*"[ \t]*:""")]
     private static partial Regex ObjectLine();
 
     [GeneratedRegex("""\A\s*(\[\s*)?\{\s*"([^"\\\r\n]|\\.)*"\s*:""")]
     private static partial Regex OtherJson();
-
-    [GeneratedRegex("""NaN|-?Infinity|"(?>[^"\\]|\\.)*"?""")]
-    private static partial Regex TextOrPythonNumber();
 
     private (string Text, JsonValueKind Kind) At(int column) =>
         column < Width && cells.TryGetValue(keys[column], out var cell) ? cell : ("", JsonValueKind.Null);

@@ -3,7 +3,6 @@ namespace Stokrig.Studies;
 /// <summary>Chooses the inputs of a table that marks none, by the order and the values of its columns.</summary>
 internal sealed class InputGuess
 {
-    private const int MostLevels = 100;
     private const string Advice =
         "An emulator with an output among its inputs cannot predict new runs. Name the inputs by --inputs.";
 
@@ -19,7 +18,7 @@ internal sealed class InputGuess
         var changing = TakeTimeCourse();
         var counters = Having(ColumnRole.Counter, ColumnRole.Seed, ColumnRole.Time, ColumnRole.Input);
         List<SampleColumn> open = [.. roles.Free.Select(column => sample[column.Name]).Where(column => column.IsText
-            ? column.Values.Recurs && column.Values.Count <= MostLevels
+            ? column.Values.Recurs && column.Values.Count <= LevelFinder.MostLevels
             : !(sample.IsWhole && column.IsEmpty))];
         if (open is [{ NumbersRows: true } index, .. var rest] && Sweep.Of(rest, counters, sample.Rows).IsComplete)
         {

@@ -5,7 +5,8 @@ namespace Stokrig.Studies;
 /// <summary>Finds which columns of a table are categorical, and their levels.</summary>
 internal sealed class LevelFinder(Table table, RowChoice rows)
 {
-    private const int MostLevels = 100;
+    public const int MostLevels = 100;
+
     private const string Remedy = "give its values in a study file, as in";
 
     /// <summary>
