@@ -182,6 +182,15 @@ module Runs =
     /// The sites, shared and not to be changed.
     let internal siteArray (runs: Runs) : Site[] = runs.Sites
 
+    /// The variance of the responses, with every site weighted alike.
+    let internal variance (runs: Runs) : float =
+        let offset (site: Site) = site.Mean - runs.Sites[0].Mean
+        let centre = Array.averageBy offset runs.Sites
+        runs.Sites |> Array.averageBy (fun site -> pown (offset site - centre) 2 + site.Squares / float site.Count)
+
+    /// Whether every run gave the same response, to the last few bits.
+    let internal isConstant (runs: Runs) : bool = variance runs <= max 1e-200 (pown (4e-16 * runs.Sites[0].Mean) 2)
+
     /// The unit point of each site, shared and not to be changed.
     let internal units (runs: Runs) : float[][] = runs.Units
 
@@ -272,7 +281,7 @@ module Runs =
 
     /// The sites with these indices.
     let internal subset (indices: int[]) (runs: Runs) : Runs =
-        let pick (items: 'T[]) = Array.map (Array.get items) indices
+        let pick (items: 'T[]) = Indices.pick indices items
         { runs with Sites = pick runs.Sites; Units = pick runs.Units; Samples = pick runs.Samples }
 
     /// The indices of at most so many sites, evenly taken. Sites lie in a generic order, so these span the box.

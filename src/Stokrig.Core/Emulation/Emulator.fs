@@ -88,7 +88,7 @@ module Emulator =
             fitted
 
     /// Fits runs whose samples are condensed.
-    let private estimate (checkpoint: unit -> unit) (specification: Specification) (runs: Runs) : FamilyChoice =
+    let private estimate (specification: Specification) (runs: Runs) : FamilyChoice =
         let (model, family, solver) =
             (Specification.model specification, Specification.family specification, Specification.solver specification)
 
@@ -103,7 +103,7 @@ module Emulator =
             // With nothing to estimate, the exact solver is quick enough for as many sites as it takes.
             let own = if solver = Solver.auto then Solver.exact else solver
             unestimated ResponseRange.any (NormalFit.assumed own (GaussianProcess.assume (Runs.space runs) model) runs) []
-        elif NormalFit.isConstant runs then
+        elif Runs.isConstant runs then
             let level = (Runs.siteArray runs).[0].Mean
             let count = Runs.count runs
 
@@ -120,16 +120,16 @@ module Emulator =
                 warning
             ]
         elif isLarge solver runs then
-            LargeFit.fit checkpoint model family solver runs
+            LargeFit.fit model family solver runs
         else
-            let choice = ResponseFit.fit checkpoint model family runs
+            let choice = ResponseFit.fit model family runs
             { choice with Fitted = solvedBy solver choice.Fitted }
 
     let private widened (widening: Widening) (emulator: Emulator) : Emulator =
         { emulator with Posterior = { emulator.Posterior with Widening = widening } }
 
     let private isCalibrated (emulator: Emulator) : bool =
-        Specification.isOpen emulator.Model && not (NormalFit.isConstant emulator.Posterior.Runs)
+        Specification.isOpen emulator.Model && not (Runs.isConstant emulator.Posterior.Runs)
 
     /// Above this many sites, one choice among a few families flatters too little to be worth making again in each
     /// fold.
@@ -137,33 +137,28 @@ module Emulator =
     let private MostSitesToRechoose = 100
 
     /// Cross-validates, and gives the widening that this calls for. The held-out sites are widened as the emulator is.
-    let internal crossFit
-        (report: Progress.Report)
-        (checkpoint: unit -> unit)
-        (emulator: Emulator)
-        : Widening * HeldOutSite[] =
+    let internal crossFit (emulator: Emulator) : Widening * HeldOutSite[] =
         let (model, runs) = (emulator.Model, Runs.condensed emulator.Posterior.Runs)
 
         let fit (others: Runs) =
             let keepsFamily =
                 (Runs.units runs).Length > MostSitesToRechoose && not (Parameters.isComplete model.Parameters)
 
-            (if keepsFamily then ResponseFit.trySameFamily checkpoint model others emulator.Posterior else None)
+            (if keepsFamily then ResponseFit.trySameFamily model others emulator.Posterior else None)
             |> Option.map (solvedBy emulator.Solver)
-            |> Option.defaultWith (fun () -> (estimate checkpoint (specification emulator) others).Fitted)
+            |> Option.defaultWith (fun () -> (estimate (specification emulator) others).Fitted)
             |> FittedResponse.posterior
 
         let held =
             if isLarge emulator.Solver runs then
-                report 0 1
                 Withheld.predict emulator.Posterior
             else
-                CrossFit.predict report (sitesNeeded model (Runs.space runs)) fit runs
+                CrossFit.predict (sitesNeeded model (Runs.space runs)) fit runs
 
         if isCalibrated emulator then CrossFit.calibrate runs held else Widening.none, held
 
     /// A fit without its cross-validation, for work in progress.
-    let internal fitUnchecked (checkpoint: unit -> unit) (specification: Specification) (runs: Runs) : Emulator =
+    let internal fitUnchecked (specification: Specification) (runs: Runs) : Emulator =
         let (model, family) = (Specification.model specification, Specification.family specification)
         check model runs
         Specification.check specification
@@ -172,45 +167,28 @@ module Emulator =
             ExactSolver.checkSize (Runs.units runs).Length
 
         Array.iter2 (checkRuns family) (Runs.siteArray runs) (Runs.samples runs)
-        let emulator = estimate checkpoint specification (Runs.condensed runs) |> assemble specification runs
+        let emulator = estimate specification (Runs.condensed runs) |> assemble specification runs
         if isCalibrated emulator then widened (CrossFit.unchecked runs) emulator else emulator
-
-    /// `fitSpecificationWith`, which also reports the folds of its cross-validation.
-    let internal fitReporting
-        (report: Progress.Report)
-        (checkpoint: unit -> unit)
-        (specification: Specification)
-        (runs: Runs)
-        : Emulator =
-        let emulator = fitUnchecked checkpoint specification runs
-
-        if isCalibrated emulator then
-            let (widening, held) = crossFit report checkpoint emulator
-            { widened widening emulator with HeldOut = Some held }
-        else
-            emulator
-
-    /// `fitSpecification`, calling `checkpoint` often, from any thread. It may raise an exception to stop the work.
-    let internal fitSpecificationWith
-        (checkpoint: unit -> unit)
-        (specification: Specification)
-        (runs: Runs)
-        : Emulator =
-        fitReporting Progress.silent checkpoint specification runs
 
     /// Fits from several starts, choosing whatever the specification leaves open. Unless it names a noise model or
     /// gives a prior or a variance, the fit is cross-validated and its variances widened to match. The result is
     /// deterministic.
     let fitSpecification (specification: Specification) (runs: Runs) : Emulator =
-        fitSpecificationWith ignore specification runs
+        let emulator = fitUnchecked specification runs
 
-    /// Fits a model, calling `checkpoint` often, from any thread. It may raise an exception to stop the work.
-    let fitWith (checkpoint: unit -> unit) (model: Model) (runs: Runs) : Emulator =
-        fitSpecificationWith checkpoint (Specification.ofModel model) runs
+        if isCalibrated emulator then
+            let (widening, held) = crossFit emulator
+            { widened widening emulator with HeldOut = Some held }
+        else
+            emulator
 
     /// Fits a model from several starts, choosing the family and whatever the model leaves to `Auto`. The result is
     /// deterministic.
-    let fit (model: Model) (runs: Runs) : Emulator = fitWith ignore model runs
+    let fit (model: Model) (runs: Runs) : Emulator = fitSpecification (Specification.ofModel model) runs
+
+    /// `fit`, calling `checkpoint` often, from any thread. It may raise an exception to stop the work.
+    let fitWith (checkpoint: unit -> unit) (model: Model) (runs: Runs) : Emulator =
+        Progress.stoppable checkpoint (fun () -> fit model runs)
 
     /// The solver in use; never `auto`. It has the number of neighbours, unless close sites are pooled into so few
     /// cells that every prediction uses them all.
@@ -219,23 +197,23 @@ module Emulator =
     /// The family in use; never `auto`.
     let family (emulator: Emulator) : Family = FitSummary.family emulator.Asked emulator.Posterior.Parts
 
-    /// `refit`, calling `checkpoint` as `fitWith` does.
-    let refitWith (checkpoint: unit -> unit) (emulator: Emulator) : Emulator =
+    /// Estimates the parameters again, from their present values and under the same choices (Binois et al. §4.2).
+    let refit (emulator: Emulator) : Emulator =
         let (model, runs) = (emulator.Model, emulator.Posterior.Runs)
 
         let condensed = Runs.condensed runs
 
         let refitted =
             if not (isLarge emulator.Solver runs) then
-                ResponseFit.tryRefit checkpoint model emulator.Changed condensed emulator.Posterior
+                ResponseFit.tryRefit model emulator.Changed condensed emulator.Posterior
                 |> Option.map (solvedBy emulator.Solver)
             elif not (Parameters.isComplete model.Parameters) then
-                LargeFit.tryRefit checkpoint model emulator.Solver condensed emulator.Posterior
+                LargeFit.tryRefit model emulator.Solver condensed emulator.Posterior
             else
                 None
 
         match refitted with
-        | None -> fitSpecificationWith checkpoint (specification emulator) runs
+        | None -> fitSpecification (specification emulator) runs
         | Some fitted ->
             let next =
                 assemble (specification emulator) runs { Fitted = fitted; Reason = "" }
@@ -245,45 +223,38 @@ module Emulator =
                 Summary =
                     { next.Summary with Reason = emulator.Summary.Reason; Candidates = emulator.Summary.Candidates } }
 
-    /// Estimates the parameters again, from their present values and under the same choices (Binois et al. §4.2).
-    let refit (emulator: Emulator) : Emulator = refitWith ignore emulator
+    /// `refit`, calling `checkpoint` as `fitWith` does.
+    let refitWith (checkpoint: unit -> unit) (emulator: Emulator) : Emulator =
+        Progress.stoppable checkpoint (fun () -> refit emulator)
 
     /// Chooses the noise model and the warp of a normal emulator afresh, and keeps its family. Any other is refitted.
-    let internal rechoose (checkpoint: unit -> unit) (emulator: Emulator) : Emulator =
+    let internal rechoose (emulator: Emulator) : Emulator =
         let posterior = emulator.Posterior
 
         match Posterior.tryNormal posterior with
         | Some part when not (NormalFit.isToken part posterior.Runs) ->
             let normal =
                 fitUnchecked
-                    checkpoint
                     (Specification.withFamily Family.normal (specification emulator))
                     (Runs.sorted posterior.Runs)
 
             { normal with
                 Asked = emulator.Asked
                 Posterior = { normal.Posterior with Range = posterior.Range } }
-        | _ -> refitWith checkpoint emulator
+        | _ -> refit emulator
 
-    let internal addSample
-        (checkpoint: unit -> unit)
-        (site: Site)
-        (sample: Sample option)
-        (emulator: Emulator)
-        : Emulator =
+    let internal addSample (site: Site) (sample: Sample option) (emulator: Emulator) : Emulator =
         Site.check site
         checkRuns emulator.Asked site sample
 
         match Posterior.tryAdd site sample emulator.Posterior with
         | Some(posterior, i) ->
             { emulator with Posterior = posterior; Changed = emulator.Changed.Add i; HeldOut = None }
-        | None ->
-            fst (Runs.addSample site sample emulator.Posterior.Runs)
-            |> fitSpecificationWith checkpoint (specification emulator)
+        | None -> fst (Runs.addSample site sample emulator.Posterior.Runs) |> fitSpecification (specification emulator)
 
     /// Adds the runs of a site in O(n²), keeping the parameters. If they rule out the family that `auto` chose, as a 2
     /// rules out `binary`, the emulator is fitted afresh.
-    let addSite (site: Site) (emulator: Emulator) : Emulator = addSample ignore site (Sample.tryOfSite site) emulator
+    let addSite (site: Site) (emulator: Emulator) : Emulator = addSample site (Sample.tryOfSite site) emulator
 
     /// Adds one run in O(n²), keeping the parameters, as `addSite` does.
     let add (point: float[]) (response: float) (emulator: Emulator) : Emulator =

@@ -36,17 +36,11 @@ module Ensemble =
     [<Literal>]
     let private MostMembers = 200
 
-    /// `sample`, calling `checkpoint` often, from any thread. It may raise an exception to stop the work.
-    let sampleWith
-        (checkpoint: unit -> unit)
-        (chains: int)
-        (draws: int)
-        (stream: RandomStream)
-        (emulator: Emulator)
-        : Ensemble =
+    /// Runs chains of so many draws, each after a warm-up that tunes its step.
+    let sample (chains: int) (draws: int) (stream: RandomStream) (emulator: Emulator) : Ensemble =
         Guard.between "The number of chains" 1 64 chains
         Guard.between "The number of draws in a chain" 10 100_000 draws
-        let free = Inference.freeParameters checkpoint emulator
+        let free = Inference.freeParameters emulator
         let (lower, upper) = Objective.bounds free.Objective
 
         let target: Hamiltonian.Target =
@@ -101,9 +95,15 @@ module Ensemble =
           Parameters = free.Labels |> Array.mapi summarise |> List.ofArray
           Acceptance = runs |> Array.averageBy _.Acceptance }
 
-    /// Runs chains of so many draws, each after a warm-up that tunes its step.
-    let sample (chains: int) (draws: int) (stream: RandomStream) (emulator: Emulator) : Ensemble =
-        sampleWith ignore chains draws stream emulator
+    /// `sample`, calling `checkpoint` often, from any thread. It may raise an exception to stop the work.
+    let sampleWith
+        (checkpoint: unit -> unit)
+        (chains: int)
+        (draws: int)
+        (stream: RandomStream)
+        (emulator: Emulator)
+        : Ensemble =
+        Progress.stoppable checkpoint (fun () -> sample chains draws stream emulator)
 
     /// The draws of each free parameter.
     let parameters (ensemble: Ensemble) : ParameterDraws list = ensemble.Parameters
@@ -138,8 +138,9 @@ module Ensemble =
             let replace (k: int) (part: Part) = if k = ensemble.Index then { part with Latent = latent } else part
             { ensemble.Posterior with Parts = Parts.mapi replace ensemble.Posterior.Parts })
 
-    /// `distributions`, calling `checkpoint` for each member. It may raise an exception to stop the work.
-    let internal distributionsWith (checkpoint: unit -> unit) (points: float[][]) (ensemble: Ensemble) : Predictive[] =
+    /// The distribution of a new run at each point, with the members mixed on the latent scale. Each call factors every
+    /// member, so give all the points at once.
+    let distributions (points: float[][]) (ensemble: Ensemble) : Predictive[] =
         Array.map (Space.toUnit (Posterior.space ensemble.Posterior)) points
         |> Array.chunkBySize 20_000
         |> Array.collect (fun xs ->
@@ -148,17 +149,13 @@ module Ensemble =
                 if k = ensemble.Index then
                     latents ensemble
                     |> Seq.map (fun latent ->
-                        checkpoint ()
+                        Progress.poll ()
                         LatentPosterior.predictUnits xs latent)
                     |> Array.transpose
                     |> Array.map Prediction.mix
                 else
                     LatentPosterior.predictUnits xs part.Latent)
             |> Posterior.combine ensemble.Posterior)
-
-    /// The distribution of a new run at each point, with the members mixed on the latent scale. Each call factors every
-    /// member, so give all the points at once.
-    let distributions (points: float[][]) (ensemble: Ensemble) : Predictive[] = distributionsWith ignore points ensemble
 
     /// The mixture's predictions. Each call factors every member, so give all the points at once.
     let predictMany (points: float[][]) (ensemble: Ensemble) : Prediction[] =

@@ -37,20 +37,20 @@ module Inference =
     [<Literal>]
     let private MostCells = 4096
 
-    let internal freeParameters (checkpoint: unit -> unit) (emulator: Emulator) : FreeParameters =
+    let internal freeParameters (emulator: Emulator) : FreeParameters =
         let posterior = emulator.Posterior
 
-        if NormalFit.isConstant posterior.Runs then
+        if Runs.isConstant posterior.Runs then
             Guard.refuse "The response is constant, so no parameter was estimated."
 
         let index = Posterior.leadingIndex posterior
         let part = (Posterior.parts posterior)[index]
         let latent = part.Latent
-        let exact = FitProblem.whole checkpoint emulator.Model latent.Observed
+        let exact = FitProblem.whole emulator.Model latent.Observed
 
         let (objective, setting) =
             if latent.Nearest.IsSome then
-                KernelStep.sample MostCells latent ||> KernelStep.problem checkpoint emulator.Model part
+                KernelStep.sample MostCells latent ||> KernelStep.problem emulator.Model part
             elif part.NoiseProcess.IsNone && part.Shrinkage = 0.0 && not part.Observation.IsLaw then
                 Estimate.problem exact (NormalFit.toEstimate exact part)
             else
@@ -108,9 +108,9 @@ module Inference =
             Dense.inverse factor |> Dense.diagonal |> Array.map (fun v -> if v > 1e6 then infinity else sqrt v)
         | None -> Array.create free.Mode.Length infinity
 
-    /// `estimates`, calling `checkpoint` often. It may raise an exception to stop the work.
-    let internal estimatesWith (checkpoint: unit -> unit) (emulator: Emulator) : ParameterEstimate list =
-        let free = freeParameters checkpoint emulator
+    /// Each free parameter with its standard error, from the observed information.
+    let estimates (emulator: Emulator) : ParameterEstimate list =
+        let free = freeParameters emulator
 
         (free.Labels, free.Mode, standardErrors free)
         |||> Array.map3 (fun (name, isLog) value error ->
@@ -122,13 +122,11 @@ module Inference =
               Upper = natural isLog (value + 1.96 * error) })
         |> List.ofArray
 
-    /// Each free parameter with its standard error, from the observed information.
-    let estimates (emulator: Emulator) : ParameterEstimate list = estimatesWith ignore emulator
-
-    /// `profile`, calling `checkpoint` often. It may raise an exception to stop the work.
-    let profileWith (checkpoint: unit -> unit) (name: string) (count: int) (emulator: Emulator) : (float * float) list =
+    /// Values of one parameter, each with the log posterior at the best values of the others, less its maximum. The
+    /// values above -1.92 form a 95% interval.
+    let profile (name: string) (count: int) (emulator: Emulator) : (float * float) list =
         Guard.between "The number of points in a profile" 3 1001 count
-        let free = freeParameters checkpoint emulator
+        let free = freeParameters emulator
 
         let k =
             free.Labels
@@ -157,7 +155,6 @@ module Inference =
         let best = min (Array.min heights) (lowest lower[k] upper[k])
         [ for value, height in Array.zip values heights -> natural (snd free.Labels[k]) value, best - height ]
 
-    /// Values of one parameter, each with the log posterior at the best values of the others, less its maximum. The
-    /// values above -1.92 form a 95% interval.
-    let profile (name: string) (count: int) (emulator: Emulator) : (float * float) list =
-        profileWith ignore name count emulator
+    /// `profile`, calling `checkpoint` often. It may raise an exception to stop the work.
+    let profileWith (checkpoint: unit -> unit) (name: string) (count: int) (emulator: Emulator) : (float * float) list =
+        Progress.stoppable checkpoint (fun () -> profile name count emulator)

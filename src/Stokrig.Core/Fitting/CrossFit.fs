@@ -12,17 +12,16 @@ type internal HeldOutSite = { Index: int; Group: int; Distribution: Predictive }
 [<RequireQualifiedAccess>]
 module internal CrossFit =
     /// Predicts each fold from a fit to the other sites. A fold that cannot be fitted is passed over.
-    let predict (report: Progress.Report) (needed: int) (fit: Runs -> Posterior) (runs: Runs) : HeldOutSite[] =
+    let predict (needed: int) (fit: Runs -> Posterior) (runs: Runs) : HeldOutSite[] =
         let group = Folds.groups runs
         let folds = Folds.create needed group
-        let advance = Progress.counter report folds.Length
-        advance 0
+        let advance = Progress.steps folds.Length
 
         let predictFold (fold: int[]) =
             let predicted =
                 try
                     let others = Runs.subset (Array.init group.Length id |> Array.except fold) runs
-                    fit others |> Posterior.atUnits (SiteData.pick fold (Runs.units runs))
+                    fit others |> Posterior.atUnits (Indices.pick fold (Runs.units runs))
                 with :? System.ArgumentException ->
                     [||]
 

@@ -19,7 +19,6 @@ type internal FitProblem =
         Shrinkage: float
         /// Several blocks make the likelihood a cheap composite; one makes it exact.
         Blocks: int[][]
-        Checkpoint: unit -> unit
     }
 
 /// A noise surface fitted with the mean's predictions held, from which the kernel can be fitted in turn.
@@ -37,7 +36,7 @@ type internal Estimate = { Kernel: Kernel; Variance: float; Noise: FittedNoise; 
 [<RequireQualifiedAccess>]
 module internal FitProblem =
     /// The problem with all its sites in one block.
-    let whole (checkpoint: unit -> unit) (model: Model) (runs: Runs) : FitProblem =
+    let whole (model: Model) (runs: Runs) : FitProblem =
         let data = SiteData.ofRuns model.Mean runs
 
         { Model = model
@@ -52,11 +51,10 @@ module internal FitProblem =
             else
                 [||]
           Shrinkage = 0.0
-          Blocks = SiteData.whole data
-          Checkpoint = checkpoint }
+          Blocks = SiteData.whole data }
 
-    let create (checkpoint: unit -> unit) (model: Model) (runs: Runs) : FitProblem =
-        let fitting = whole checkpoint model runs
+    let create (model: Model) (runs: Runs) : FitProblem =
+        let fitting = whole model runs
         { fitting with Blocks = SiteData.neighbourhoods fitting.Data }
 
     /// The log noise variance expected before the data are seen.
@@ -88,8 +86,7 @@ module internal FitProblem =
             { BoundedPrior.ofModelWith fitting.WeakLengthscale fitting.Model fitting.Data.Dimension fitting.Scale warped with
                 Maps = fitting.Maps }
           Floors = floors
-          Regression = regression
-          Checkpoint = fitting.Checkpoint }
+          Regression = regression }
 
     let floors (fitting: FitProblem) : float[] = Array.create fitting.Data.Xs.Length fitting.Floor
 

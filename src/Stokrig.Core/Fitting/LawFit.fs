@@ -16,7 +16,7 @@ type private Problem =
 
 let private isStudent (law: RunLaw) : bool = law.Name = Family.student.Name
 
-let private create (checkpoint: unit -> unit) (model: Model) (law: RunLaw) (runs: Runs) : Problem =
+let private create (model: Model) (law: RunLaw) (runs: Runs) : Problem =
     let samples = Option.get (Runs.trySamples runs)
 
     // A few wild runs must not set the scale of the priors, nor the start.
@@ -24,7 +24,7 @@ let private create (checkpoint: unit -> unit) (model: Model) (law: RunLaw) (runs
     let (low, high) = (linked[linked.Length / 20], linked[linked.Length - 1 - linked.Length / 20])
     let tame (f: float) = if low < high then System.Math.Clamp(f, low, high) else f
     let scale = MathNet.Numerics.Statistics.ArrayStatistics.PopulationVariance(Array.map tame linked)
-    let plain = FitProblem.create checkpoint model runs
+    let plain = FitProblem.create model runs
 
     let weak =
         if law = Binary.law then
@@ -129,8 +129,8 @@ let private finish (problem: Problem) (reason: string) (rough: Propagation) : Fi
 
 /// Fits from a short and a long lengthscale. A trend in the dispersion and a warp are then each kept if they clearly
 /// raise the likelihood of left-out sites.
-let fit (checkpoint: unit -> unit) (model: Model) (law: RunLaw) (runs: Runs) : FittedPart =
-    let problem = create checkpoint model law runs
+let fit (model: Model) (law: RunLaw) (runs: Runs) : FittedPart =
+    let problem = create model law runs
     let (fitting, given) = (problem.Fitting, model.Parameters)
     let dimension = fitting.Data.Dimension
 
@@ -191,8 +191,8 @@ let fit (checkpoint: unit -> unit) (model: Model) (law: RunLaw) (runs: Runs) : F
     finish problem (String.concat " " reasons) chosen
 
 /// Estimates the parameters again, from their present values.
-let refit (checkpoint: unit -> unit) (model: Model) (law: RunLaw) (runs: Runs) (part: Part) : FittedPart =
-    let (problem, gp) = (create checkpoint model law runs, part.Latent.Process)
+let refit (model: Model) (law: RunLaw) (runs: Runs) (part: Part) : FittedPart =
+    let (problem, gp) = (create model law runs, part.Latent.Process)
     let (basis, coefficients) = Option.get (Noise.tryCoefficients gp.Noise)
 
     dispersionOn problem basis (Array.ofList coefficients)

@@ -187,7 +187,7 @@ module internal Likelihood =
             let parts =
                 blocks
                 |> Threads.map (fun block ->
-                    tryEvaluate trend kernel variance (SiteData.subset data block) (SiteData.pick block noise))
+                    tryEvaluate trend kernel variance (SiteData.subset data block) (Indices.pick block noise))
                 |> Array.choose id
 
             let total (field: Likelihood -> float[]) = parts |> Array.map field |> Array.reduce (Dense.plusScaled 1.0)

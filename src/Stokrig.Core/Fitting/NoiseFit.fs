@@ -38,8 +38,7 @@ module internal NoiseFit =
         let improve (noise: NoiseProcess) (current: float[]) =
             let estimates = Array.map2 LeftOutSite.linearise leftOut current
 
-            let (found, _) =
-                NoiseProcess.estimate fitting.Checkpoint (isWarped fitting) None fitting.Data.Xs estimates noise
+            let (found, _) = NoiseProcess.estimate (isWarped fitting) None fitting.Data.Xs estimates noise
 
             latentUnder fitting found leftOut current
 
@@ -75,9 +74,7 @@ module internal NoiseFit =
 
         let start = defaultArg previous (NoiseProcess.initial data.Dimension)
 
-        let (noise, extra) =
-            Array.unzip seen ||> NoiseProcess.estimate fitting.Checkpoint (isWarped fitting) (Some nugget.Start)
-            <| start
+        let (noise, extra) = Array.unzip seen ||> NoiseProcess.estimate (isWarped fitting) (Some nugget.Start) <| start
 
         let level = seen |> Array.averageBy (snd >> fst)
         let regression = NoiseProcess.regression level data noise

@@ -15,7 +15,6 @@ module internal NoiseProcess =
     /// Its most probable parameters for estimates of the log noise with known variances, the surface itself being
     /// integrated out. With `nugget`, one more variance common to all the estimates is found from that start.
     let estimate
-        (checkpoint: unit -> unit)
         (warped: bool)
         (nugget: float option)
         (xs: float[][])
@@ -40,8 +39,7 @@ module internal NoiseProcess =
               Floors = variances
               Regression =
                 nugget
-                |> Option.map (fun _ -> NoiseRegression.ofBasis -3.0 dimension Basis.constant (fun _ -> [| None |]) xs)
-              Checkpoint = checkpoint }
+                |> Option.map (fun _ -> NoiseRegression.ofBasis -3.0 dimension Basis.constant (fun _ -> [| None |]) xs) }
 
         let setting: Hyperparameters =
             { Kernel = start.Kernel

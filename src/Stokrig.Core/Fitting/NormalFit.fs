@@ -52,11 +52,6 @@ module internal NormalFit =
               Noise = Noise.ofBasis dimension Basis.constant [ log noise ] }
             runs
 
-    /// Whether every run gave the same response, to the last few bits.
-    let isConstant (runs: Runs) : bool =
-        let first = abs (Runs.siteArray runs).[0].Mean
-        SiteData.scale (SiteData.ofRuns Mean.Constant runs) <= max 1e-200 (pown (4e-16 * first) 2)
-
     /// With nothing to learn from, the variances are token ones that leave designs space-filling.
     let constant (model: Model) (runs: Runs) : Part =
         let token = pown (1e-12 * max (abs (Runs.siteArray runs).[0].Mean) 1e-6) 2
@@ -64,7 +59,7 @@ module internal NormalFit =
 
     /// Whether a part was made when the response was constant, and so says nothing of these runs.
     let isToken (part: Part) (runs: Runs) : bool =
-        isConstant runs
+        Runs.isConstant runs
         || part.Latent.Process.Variance < 1e-7 * SiteData.scale (SiteData.ofRuns part.Latent.Process.Mean runs)
 
     let private condition
@@ -154,8 +149,8 @@ module internal NormalFit =
         $"{reason} Because {cause}, the mean weights the runs more evenly than their noise alone would.".TrimStart()
 
     /// Fits from several starts, choosing whatever the model leaves to `Auto`. The runs' samples are condensed.
-    let fit (checkpoint: unit -> unit) (model: Model) (runs: Runs) : FittedPart =
-        let plain = FitProblem.create checkpoint model runs
+    let fit (model: Model) (runs: Runs) : FittedPart =
+        let plain = FitProblem.create model runs
         let first = FitSteps.start plain
         let (free, weighed, grounds) = ModelSelection.choose plain first
 
@@ -207,13 +202,13 @@ module internal NormalFit =
     /// A fresh fit for one fold of a cross-validation. With many sites it keeps the part's noise model and whether it
     /// is warped, but none of its parameters, and stops at the composite likelihood. It is then, if anything, a little
     /// worse than the fit that it judges.
-    let fitFold (checkpoint: unit -> unit) (model: Model) (part: Part) (runs: Runs) : FittedPart =
+    let fitFold (model: Model) (part: Part) (runs: Runs) : FittedPart =
         let isPlain = part.Shrinkage = 0.0 && part.NoiseModel <> NoiseModel.Known && model.Parameters.LogNoise.IsEmpty
 
         if (Runs.units runs).Length <= MostSitesToRechoose || not isPlain then
-            fit checkpoint model runs
+            fit model runs
         else
-            let fitting = FitProblem.create checkpoint model runs
+            let fitting = FitProblem.create model runs
             let first = FitSteps.start fitting
 
             let warped =
@@ -248,14 +243,8 @@ module internal NormalFit =
 
     /// Estimates the parameters again from their present values, given the sites that have gained runs. None where
     /// those values say nothing of where the optimum now is: they came from a constant response, or were given.
-    let tryRefit
-        (checkpoint: unit -> unit)
-        (model: Model)
-        (changed: Set<int>)
-        (runs: Runs)
-        (part: Part)
-        : FittedPart option =
-        let plain = FitProblem.create checkpoint model runs
+    let tryRefit (model: Model) (changed: Set<int>) (runs: Runs) (part: Part) : FittedPart option =
+        let plain = FitProblem.create model runs
 
         let advance (fitting: FitProblem) (current: Estimate) =
             let noise =

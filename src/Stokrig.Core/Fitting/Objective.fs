@@ -7,16 +7,12 @@ type internal Hyperparameters = { Kernel: Kernel; Variance: float; Coefficients:
 /// A log posterior to maximise or sample. The noise at a site is its floor, plus exp of the regression if there is one.
 [<NoComparison; NoEquality>]
 type internal Objective =
-    {
-        Data: SiteData
-        Factorisation: Factorisation
-        Mean: Mean
-        Priors: KernelPriors
-        Floors: float[]
-        Regression: NoiseRegression option
-        /// Called before each evaluation; it may raise an exception to stop the work.
-        Checkpoint: unit -> unit
-    }
+    { Data: SiteData
+      Factorisation: Factorisation
+      Mean: Mean
+      Priors: KernelPriors
+      Floors: float[]
+      Regression: NoiseRegression option }
 
 /// Free parameters are packed as log lengthscales, warps, places of levels, log variance, then log-noise coefficients.
 [<RequireQualifiedAccess>]
@@ -82,7 +78,7 @@ module internal Objective =
         (held: Hyperparameters)
         (vector: float[])
         : float * float[] * Likelihood option =
-        objective.Checkpoint()
+        Progress.poll ()
         let setting = unpack objective held vector
         let noise = siteNoise objective setting.Coefficients
 

@@ -29,14 +29,12 @@ module internal SiteData =
           Means = offsets |> Array.map (fun offset -> offset - centre)
           Squares = sites |> Array.map _.Squares }
 
-    let pick (indices: int[]) (values: 'T[]) : 'T[] = indices |> Array.map (fun i -> values[i])
-
     let subset (data: SiteData) (indices: int[]) : SiteData =
         { data with
-            Xs = pick indices data.Xs
-            Counts = pick indices data.Counts
-            Means = pick indices data.Means
-            Squares = pick indices data.Squares }
+            Xs = Indices.pick indices data.Xs
+            Counts = Indices.pick indices data.Counts
+            Means = Indices.pick indices data.Means
+            Squares = Indices.pick indices data.Squares }
 
     /// The mean square of a run, with every site weighted alike. Starts, bounds and weak priors are relative to it.
     let scale (data: SiteData) : float =

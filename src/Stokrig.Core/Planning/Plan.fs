@@ -54,7 +54,7 @@ module Plan =
         check options
         checkNumeric (Posterior.space posterior)
 
-        if NormalFit.isConstant posterior.Runs then
+        if Runs.isConstant posterior.Runs then
             Guard.refuse "The response is constant, so the model says nothing of how many runs are needed."
 
         let (checkpoint, gp) = ((fun () -> report 0 0), Posterior.prior posterior)

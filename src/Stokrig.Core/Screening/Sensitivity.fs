@@ -81,7 +81,7 @@ module Sensitivity =
         let space = Posterior.space posterior
         let xs = design samples stream posterior
 
-        if NormalFit.isConstant posterior.Runs then
+        if Runs.isConstant posterior.Runs then
             ofValues samples stream space (Array.zeroCreate xs.Length)
         else
             let parts = Array.chunkBySize 384 xs |> Array.chunkBySize 8
@@ -151,7 +151,7 @@ module Sensitivity =
 
         let (logs, parameters) =
             match Posterior.tryNormal posterior with
-            | _ when NormalFit.isConstant posterior.Runs -> Array.zeroCreate xs.Length, 1
+            | _ when Runs.isConstant posterior.Runs -> Array.zeroCreate xs.Length, 1
             | Some part ->
                 let noise = part.Latent.Process.Noise
 
@@ -193,7 +193,7 @@ module Sensitivity =
         let scales = List.ofArray (Kernel.inputLengthscales gp.Space gp.Kernel)
 
         let sum =
-            if NormalFit.isConstant posterior.Runs then
+            if Runs.isConstant posterior.Runs then
                 infinity
             else
                 scales |> List.sumBy (fun scale -> pown scale -2)

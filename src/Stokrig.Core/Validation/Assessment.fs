@@ -89,19 +89,14 @@ module Assessment =
                 Statement =
                     verdict.Statement + " The parameters have seen every site, so these figures may flatter it." })
 
-    /// `crossValidate`, telling `report` how many folds are done out of how many. It is called often, from any thread,
-    /// and may raise an exception to stop the work.
-    let internal crossValidateWith (report: int -> int -> unit) (emulator: Emulator) : Assessment =
-        let (posterior, latest) = (emulator.Posterior, ref (0, 0))
+    /// From five folds of sites, each predicted by a fresh fit to the others. Nearby sites share a fold, and no more
+    /// folds are fitted once about 200 sites are held out. It costs at most five fits, and nothing straight after a fit
+    /// with the default noise, which has made it already. A fit of over 3,000 sites is instead judged on sites that it
+    /// withheld, which needs no refit.
+    let crossValidate (emulator: Emulator) : Assessment =
+        let posterior = emulator.Posterior
 
-        let tell (finished: int) (total: int) =
-            latest.Value <- (finished, total)
-            report finished total
-
-        match
-            emulator.HeldOut
-            |> Option.defaultWith (fun () -> snd (Emulator.crossFit tell (fun () -> latest.Value ||> report) emulator))
-        with
+        match emulator.HeldOut |> Option.defaultWith (fun () -> snd (Emulator.crossFit emulator)) with
         | [||] ->
             posterior
             |> closedForm (fun _ ->
@@ -111,12 +106,6 @@ module Assessment =
         | held ->
             let sites = check posterior.Runs held
             create "folds" (Verdict.create posterior sites) sites (JointCheck.independent sites)
-
-    /// From five folds of sites, each predicted by a fresh fit to the others. Nearby sites share a fold, and no more
-    /// folds are fitted once about 200 sites are held out. It costs at most five fits, and nothing straight after a fit
-    /// with the default noise, which has made it already. A fit of over 3,000 sites is instead judged on sites that it
-    /// withheld, which needs no refit.
-    let crossValidate (emulator: Emulator) : Assessment = crossValidateWith Progress.silent emulator
 
     /// The figures that have no limits, and the residuals.
     let diagnostics (assessment: Assessment) : Diagnostics = assessment.Figures

@@ -50,4 +50,4 @@ let leftOut (latent: LatentPosterior) (inverse: Matrix) (sites: CheckedSite[]) :
     let covariance =
         Dense.init chosen.Length chosen.Length (fun a b -> inverse[chosen[a], chosen[b]] * scales[a] * scales[b])
 
-    pivot (sites.Length - latent.Exact.System.Trend.Rows) covariance (SiteData.pick chosen sites)
+    pivot (sites.Length - latent.Exact.System.Trend.Rows) covariance (Indices.pick chosen sites)

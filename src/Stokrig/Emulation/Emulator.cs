@@ -58,12 +58,10 @@ public sealed class Emulator
         IProgress<WorkProgress>? progress = null,
         CancellationToken cancellation = default)
     {
+        var specification = (options ?? new()).ToSpecification();
         progress?.Report(new("Fitting", 0, 0));
-        var fitted = Emulators.fitReporting(
-            Reporter.Of("Validating", progress, cancellation),
-            Checkpoint(cancellation),
-            (options ?? new()).ToSpecification(),
-            Required(runs).Value);
+        var fitted = Reporter.During(
+            "Validating", () => Emulators.fitSpecification(specification, Required(runs).Value), progress, cancellation);
         return new(fitted, runs.Response);
     }
 
@@ -116,7 +114,7 @@ public sealed class Emulator
     public Diagnostics CrossValidate(
         IProgress<WorkProgress>? progress = null, CancellationToken cancellation = default) =>
         crossValidated ??=
-            new(Core.AssessmentModule.crossValidateWith(Reporter.Of("Validating", progress, cancellation), Value));
+            new(Reporter.During("Validating", () => Core.AssessmentModule.crossValidate(Value), progress, cancellation));
 
     /// <summary>
     /// Diagnostics from predicting each site from all the others, in closed form. The parameters have seen every site,
@@ -155,7 +153,7 @@ public sealed class Emulator
 
     /// <summary>The same, with a way to stop it.</summary>
     public IReadOnlyList<ParameterEstimate> EstimateParameters(CancellationToken cancellation) => Frozen(
-        Core.Inference.estimatesWith(Checkpoint(cancellation), Value)
+        Cancellable(() => Core.Inference.estimates(Value), cancellation)
             .Select(estimate => new ParameterEstimate(estimate)));
 
     /// <summary>The profile of one parameter, named as in <see cref="EstimateParameters()"/>.</summary>

@@ -75,7 +75,7 @@ public sealed class Ensemble
     /// <summary>The same, with a way to stop it.</summary>
     public IReadOnlyList<Prediction> PredictMany(
         IEnumerable<IReadOnlyList<double>> points, CancellationToken cancellation) =>
-        Prediction.From(Core.EnsembleModule.distributionsWith(Checkpoint(cancellation), Rows(points), ensemble));
+        Prediction.From(Cancellable(() => Core.EnsembleModule.distributions(Rows(points), ensemble), cancellation));
 
     /// <inheritdoc/>
     public override string ToString() => Printed.Of(this);

@@ -40,6 +40,10 @@ internal static class Interop
     public static FSharpFunc<Unit, Unit> Checkpoint(CancellationToken cancellation) =>
         FuncConvert.FromAction(cancellation.ThrowIfCancellationRequested);
 
+    /// <summary>Does work in the core, which polls the token.</summary>
+    public static T Cancellable<T>(Func<T> work, CancellationToken cancellation) =>
+        Core.Progress.stoppable(Checkpoint(cancellation), FuncConvert.FromFunc(work));
+
     /// <summary>
     /// For pure work that has no checkpoint, such as one large inverse. Cancelling returns at once, and leaves the work
     /// to end unseen.

@@ -38,7 +38,7 @@ let private objectiveOf neighbours (case: Case) =
             Mean = gp.Mean
             SharedLengthscale = (Kernel.lengthscales gp.Kernel).Length = 1 }
 
-    let fitting = FitProblem.whole ignore model case.Runs
+    let fitting = FitProblem.whole model case.Runs
 
     let exact =
         FitProblem.objective

@@ -230,7 +230,7 @@ let private estimation =
             let emulator =
                 simulate 1 2 620 (fun _ -> 1) wave rising |> fit (withNoise (NoiseModel.Basis Basis.logLinear))
 
-            let free = Inference.freeParameters ignore emulator
+            let free = Inference.freeParameters emulator
 
             let (objective, (lower, upper)) =
                 (Objective.valueAndGradient free.Objective free.Setting, Objective.bounds free.Objective)

@@ -144,8 +144,7 @@ let tests =
             for draw in
                 [ (fun x -> steep x * exp (0.03 * normal random))
                   (fun x -> steep x ** (2.0 / 3.0) + 2.0 + 0.3 * normal random) ] do
-                let emulator =
-                    Emulator.fitUnchecked ignore byNeighbours (Runs.create cube points (Array.map draw points))
+                let emulator = Emulator.fitUnchecked byNeighbours (Runs.create cube points (Array.map draw points))
 
                 Expect.equal (Emulator.family emulator) Family.positive "the family"
         }

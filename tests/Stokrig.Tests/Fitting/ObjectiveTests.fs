@@ -16,7 +16,7 @@ let private problem (priors: Priors) (case: Case) =
             Noise = NoiseModel.Basis case.Basis
             Priors = priors }
 
-    let fitting = FitProblem.create ignore model case.Runs
+    let fitting = FitProblem.create model case.Runs
 
     let objective =
         FitProblem.objective

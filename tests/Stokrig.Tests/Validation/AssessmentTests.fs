@@ -33,6 +33,8 @@ let private coverage (truth: float[] -> float) deviation emulator =
         Normal.CDF(truth x, deviation, upper) - Normal.CDF(truth x, deviation, lower))
     |> Array.average
 
+let private crossValidateWith report emulator = Progress.reporting report (fun () -> Assessment.crossValidate emulator)
+
 [<Tests>]
 let tests =
     testList "Validation.Assessment" [
@@ -80,7 +82,7 @@ let tests =
             let emulator = runsOf 1 40 1 |> Emulator.fit (withNoise NoiseModel.Latent)
             let most = ref 0
 
-            Assessment.crossValidateWith
+            crossValidateWith
                 (fun finished total ->
                     if total = 5 && finished > most.Value then
                         Interlocked.Exchange(&most.contents, finished) |> ignore)
@@ -90,8 +92,7 @@ let tests =
             Expect.equal most.Value 5 "folds"
 
             Expect.throwsT<OperationCanceledException>
-                (fun () ->
-                    Assessment.crossValidateWith (fun _ _ -> raise (OperationCanceledException())) emulator |> ignore)
+                (fun () -> crossValidateWith (fun _ _ -> raise (OperationCanceledException())) emulator |> ignore)
                 "stopped"
         }
 

@@ -38,12 +38,12 @@ module Forecast =
         ExactSolver.checkSize (Runs.units all).Length
 
         let relative (posterior: Posterior) =
-            let variance = SiteData.scale (SiteData.ofRuns Mean.Constant posterior.Runs)
+            let variance = Runs.variance posterior.Runs
 
             Linearisation.create isCautious posterior
             |> Array.map (fun part -> { Linearisation.onSites all part with Scale = part.Scale / variance })
 
-        match posteriors |> Array.filter (fun posterior -> not (NormalFit.isConstant posterior.Runs)) with
+        match posteriors |> Array.filter (fun posterior -> not (Runs.isConstant posterior.Runs)) with
         | [||] -> create inside isCautious posteriors[0]
         | varying -> Threads.map relative varying |> Array.concat |> ofParts inside varying[0]
 

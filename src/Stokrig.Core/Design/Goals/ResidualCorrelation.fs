@@ -28,7 +28,7 @@ let private between (first: Posterior) (second: Posterior) : float option =
     let indices = [| 0 .. 1 + xs.Length / MostRuns .. xs.Length - 1 |]
 
     let (places, matched) =
-        [| for i, found in Array.zip indices (Runs.findAll (SiteData.pick indices xs) second.Runs) do
+        [| for i, found in Array.zip indices (Runs.findAll (Indices.pick indices xs) second.Runs) do
                match samples[i], found |> Option.bind (Array.get (Runs.samples second.Runs)) with
                | Some own, Some other -> xs[i], pairs own other |> Array.truncate (max 8 (MostRuns / xs.Length))
                | _ -> () |]

@@ -41,8 +41,8 @@ module internal VarianceSearch =
             posteriors
             |> Array.map (fun own ->
                 if posteriors.Length = 1 then 1.0
-                elif NormalFit.isConstant own.Runs then 0.0
-                else 1.0 / SiteData.scale (SiteData.ofRuns Mean.Constant own.Runs))
+                elif Runs.isConstant own.Runs then 0.0
+                else 1.0 / Runs.variance own.Runs)
 
         let noises =
             latents.Sources
@@ -149,7 +149,7 @@ module internal VarianceSearch =
         let rec from (leader: int option) (groups: int[] list) =
             match groups with
             | group :: rest when leader |> Option.forall (fun i -> ceilings[i] < ceilings[group[0]]) ->
-                gains search.Solvers (SiteData.pick group search.Choices)
+                gains search.Solvers (Indices.pick group search.Choices)
                 |> Array.iter2 (fun i gain -> ceilings[i] <- gain) group
 
                 from (Some(Array.append (Option.toArray leader) group |> Array.maxBy (Array.get ceilings))) rest

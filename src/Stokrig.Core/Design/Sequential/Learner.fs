@@ -23,12 +23,7 @@ module internal Learner =
         >= Emulator.sitesNeeded (Specification.model learner.Specification) (Runs.space learner.Runs)
 
     /// The learner after some runs, and whether its parameters changed. `mayStart` allows its first fit.
-    let tell
-        (checkpoint: unit -> unit)
-        (mayStart: bool)
-        (results: (Site * Sample option) list)
-        (learner: Learner)
-        : Learner * bool =
+    let tell (mayStart: bool) (results: (Site * Sample option) list) (learner: Learner) : Learner * bool =
         for site, sample in results do
             Emulator.checkRuns (Specification.family learner.Specification) site sample
 
@@ -44,16 +39,12 @@ module internal Learner =
         | Some learned when not (hasGrown 1.5 learned.ChosenAt && hasGrown 4.0 learned.FamilyAt) ->
             let updated =
                 results
-                |> List.fold
-                    (fun emulator (site, sample) -> Emulator.addSample checkpoint site sample emulator)
-                    learned.Emulator
+                |> List.fold (fun emulator (site, sample) -> Emulator.addSample site sample emulator) learned.Emulator
 
             if hasGrown 1.5 learned.ChosenAt then
-                holding
-                    { learned with Emulator = Emulator.rechoose checkpoint updated; FittedAt = count; ChosenAt = count },
-                true
+                holding { learned with Emulator = Emulator.rechoose updated; FittedAt = count; ChosenAt = count }, true
             elif hasGrown 1.1 learned.FittedAt || List.exists isOutside results then
-                holding { learned with Emulator = Emulator.refitWith checkpoint updated; FittedAt = count }, true
+                holding { learned with Emulator = Emulator.refit updated; FittedAt = count }, true
             else
                 holding { learned with Emulator = updated }, false
         | _ ->
@@ -64,11 +55,11 @@ module internal Learner =
                         |> List.fold (fun runs (site, sample) -> fst (Runs.addSample site sample runs)) learner.Runs }
 
             if mayStart && canFit told then
-                let emulator = Emulator.fitUnchecked checkpoint told.Specification (Runs.sorted told.Runs)
+                let emulator = Emulator.fitUnchecked told.Specification (Runs.sorted told.Runs)
                 holding { Emulator = emulator; FittedAt = count; ChosenAt = count; FamilyAt = count }, true
             else
                 told, false
 
     /// The emulator chosen and fitted afresh on all the runs. It does not depend on the order they came in.
-    let finish (checkpoint: unit -> unit) (learner: Learner) : Emulator =
-        Emulator.fitSpecificationWith checkpoint learner.Specification (Runs.sorted learner.Runs)
+    let finish (learner: Learner) : Emulator =
+        Emulator.fitSpecification learner.Specification (Runs.sorted learner.Runs)

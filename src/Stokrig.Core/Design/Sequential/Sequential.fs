@@ -148,7 +148,7 @@ module Sequential =
     /// The emulator of the first response, chosen and fitted afresh on all the runs. It does not depend on the order
     /// they came in.
     let finishWith (checkpoint: unit -> unit) (study: Sequential) : Emulator =
-        Learner.finish checkpoint study.Learners[0]
+        Progress.stoppable checkpoint (fun () -> Learner.finish study.Learners[0])
 
     /// `finishWith`, with no checkpoint.
     let finish (study: Sequential) : Emulator = finishWith ignore study
@@ -156,7 +156,11 @@ module Sequential =
     /// The same for each response, side by side. None where too few runs gave that response.
     let finishAll (checkpoint: unit -> unit) (study: Sequential) : Emulator option list =
         study.Learners
-        |> Threads.map (fun learner -> if Learner.canFit learner then Some(Learner.finish checkpoint learner) else None)
+        |> Threads.map (fun learner ->
+            if Learner.canFit learner then
+                Some(Progress.stoppable checkpoint (fun () -> Learner.finish learner))
+            else
+                None)
         |> List.ofArray
 
     /// Records that the simulator fails at a point, which is then never proposed.
@@ -198,10 +202,14 @@ module Sequential =
         let (learners, refitted) =
             Threads.init told.Learners.Length (fun k ->
                 told.Learners[k]
-                |> Learner.tell checkpoint hasStarted [
-                    for run in made do
-                        for y in Option.toList run.Responses[k] -> Site.ofRun run.At y, Some(Sample.ofRun y run.Seed)
-                ])
+                |> (fun started told learner ->
+                    Progress.stoppable checkpoint (fun () -> Learner.tell started told learner))
+                    hasStarted
+                    [
+                        for run in made do
+                            for y in Option.toList run.Responses[k] ->
+                                Site.ofRun run.At y, Some(Sample.ofRun y run.Seed)
+                    ])
             |> Array.unzip
 
         let isOutside (run: EndedRun) = not (Space.contains (Runs.space told.Made) run.At)

@@ -22,7 +22,7 @@ module internal FittedResponse =
 
         let own (k: int) (part: Part) (sites: int[]) =
             if fits[k].HeldOut.Length > 0 then
-                SiteData.pick sites fits[k].HeldOut
+                Indices.pick sites fits[k].HeldOut
             else
                 LatentPosterior.leaveOut sites part.Latent
 

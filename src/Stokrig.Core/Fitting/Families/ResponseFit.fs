@@ -8,8 +8,8 @@ open Stokrig.Core.ResponseValues
 let private FewestRuns = 12L
 
 /// Fits the normal family, within the range that the runs give evidence of.
-let normal (checkpoint: unit -> unit) (model: Model) (runs: Runs) : FittedResponse =
-    let fit = NormalFit.fit checkpoint model runs
+let normal (model: Model) (runs: Runs) : FittedResponse =
+    let fit = NormalFit.fit model runs
     SinglePartFit.ofPart (range (pool runs) (Runs.siteArray runs) fit.HeldOut) runs fit
 
 /// A normal fit that no other family was weighed against.
@@ -23,13 +23,12 @@ let uncontested (model: Model) (fitted: FittedResponse) : FamilyChoice =
 
 /// Fits the normal family, and weighs it against the rivals that the runs allow. `further` may add one.
 let private choose
-    (checkpoint: unit -> unit)
     (model: Model)
     (leastCount: float)
     (further: ResponseRange -> Pooled -> bool -> Contender list)
     (runs: Runs)
     : FamilyChoice =
-    let (pooled, fitted) = (pool runs, normal checkpoint model runs)
+    let (pooled, fitted) = (pool runs, normal model runs)
     let (possible, fit) = (fitted.Range, FittedResponse.only fitted)
     let shape = ResidualShape.create runs fit.HeldOut
 
@@ -41,30 +40,23 @@ let private choose
                 if obj.ReferenceEquals(own, runs) then
                     fitted
                 else
-                    SinglePartFit.ofPart possible own (NormalFit.fit checkpoint model own) }
+                    SinglePartFit.ofPart possible own (NormalFit.fit model own) }
 
     let isRejected = ResidualShape.rejectsNormal shape
     let isOdd = ResidualShape.isOdd shape || fit.Part.Shrinkage > 0.0
 
     let errors = FittedResponse.squaredErrors runs fit.HeldOut
-    let isExact = Array.average errors < 1e-5 * SiteData.scale (SiteData.ofRuns Mean.Constant runs)
+    let isExact = Array.average errors < 1e-5 * Runs.variance runs
 
     if Specification.presumesNormal model || Runs.count runs < FewestRuns || isExact then
         uncontested model fitted
     else
-        match
-            SinglePartFit.rivals checkpoint model possible pooled shape leastCount @ further possible pooled isOdd
-        with
+        match SinglePartFit.rivals model possible pooled shape leastCount @ further possible pooled isOdd with
         | [] -> uncontested model fitted
         | rivals -> FamilyChoice.against FamilyChoice.MostSites isRejected incumbent rivals runs
 
 /// One mode of a two-part model: a single value, a level if it has too few sites for more, or a model of its own.
-let private mode
-    (checkpoint: unit -> unit)
-    (model: Model)
-    (leastCount: float)
-    (runs: Runs)
-    : FittedPart * ResponseRange =
+let private mode (model: Model) (leastCount: float) (runs: Runs) : FittedPart * ResponseRange =
     let (pooled, dimension) = (pool runs, Space.dimension (Runs.space runs))
 
     if pooled.Responses.Length = 1 then
@@ -72,27 +64,21 @@ let private mode
 
         NormalFit.unestimated { NormalFit.constant model runs with Observation = observation } [],
         Observation.range observation
-    elif (Runs.units runs).Length < 2 + FitSteps.sitesNeeded model dimension || NormalFit.isConstant runs then
-        let scale = max 1e-200 (SiteData.scale (SiteData.ofRuns Mean.Constant runs))
+    elif (Runs.units runs).Length < 2 + FitSteps.sitesNeeded model dimension || Runs.isConstant runs then
+        let scale = max 1e-200 (Runs.variance runs)
         NormalFit.unestimated (NormalFit.level model scale scale runs) [], range pooled (Runs.siteArray runs) [||]
     else
-        let fitted = (choose checkpoint model leastCount (fun _ _ _ -> []) runs).Fitted
+        let fitted = (choose model leastCount (fun _ _ _ -> []) runs).Fitted
         FittedResponse.only fitted, fitted.Range
 
 /// Fits the part with this index of a two-part model, to what it sees of the runs.
-let private partOfTwo
-    (checkpoint: unit -> unit)
-    (model: Model)
-    (threshold: float)
-    (index: int)
-    (seen: Runs)
-    : FittedPart * ResponseRange =
+let private partOfTwo (model: Model) (threshold: float) (index: int) (seen: Runs) : FittedPart * ResponseRange =
     if index = 0 then
-        LawFit.fit checkpoint model Binary.law seen, Binary.law.Range
+        LawFit.fit model Binary.law seen, Binary.law.Range
     else
-        mode checkpoint model (if index = 2 && threshold < 1.0 && threshold >= 0.0 then 1.0 else 0.0) seen
+        mode model (if index = 2 && threshold < 1.0 && threshold >= 0.0 then 1.0 else 0.0) seen
 
-let private twoPart (checkpoint: unit -> unit) (model: Model) (possible: ResponseRange) (threshold: float) : Contender =
+let private twoPart (model: Model) (possible: ResponseRange) (threshold: float) : Contender =
     let fit (runs: Runs) =
         let layout = Parts.Two(threshold, (), (), ())
         let views = Array.init 3 (fun k -> Runs.choose (Parts.view layout k) runs)
@@ -100,7 +86,7 @@ let private twoPart (checkpoint: unit -> unit) (model: Model) (possible: Respons
         if views |> Array.exists (fun view -> Runs.count view = 0L) then
             Guard.refuse $"A two-part model needs runs on both sides of {threshold}."
 
-        let fits = Threads.init 3 (fun k -> partOfTwo checkpoint model threshold k views[k])
+        let fits = Threads.init 3 (fun k -> partOfTwo model threshold k views[k])
         let hull = { ResponseRange.any with Least = (snd fits[1]).Least; Greatest = (snd fits[2]).Greatest }
 
         { Runs = runs
@@ -109,21 +95,15 @@ let private twoPart (checkpoint: unit -> unit) (model: Model) (possible: Respons
 
     { Family = Family.twoPart; Grounds = "the runs fall into two groups"; Fit = fit }
 
-let private twoPartIfSuited
-    (checkpoint: unit -> unit)
-    (model: Model)
-    (possible: ResponseRange)
-    (pooled: Pooled)
-    (isOdd: bool)
-    : Contender list =
+let private twoPartIfSuited (model: Model) (possible: ResponseRange) (pooled: Pooled) (isOdd: bool) : Contender list =
     [ for split in Splits.find pooled do
           if Splits.isSuited isOdd split then
-              twoPart checkpoint model possible split.Threshold ]
+              twoPart model possible split.Threshold ]
 
-let private named (checkpoint: unit -> unit) (model: Model) (family: Family) (runs: Runs) : FamilyChoice =
+let private named (model: Model) (family: Family) (runs: Runs) : FamilyChoice =
     let pooled = pool runs
     let seen = range pooled (Runs.siteArray runs) [||]
-    let underLaw (law: RunLaw) = SinglePartFit.ofPart ResponseRange.any runs (LawFit.fit checkpoint model law runs)
+    let underLaw (law: RunLaw) = SinglePartFit.ofPart ResponseRange.any runs (LawFit.fit model law runs)
     let plainly (fitted: FittedResponse) = { Fitted = fitted; Reason = "" }
 
     match family.Kind with
@@ -132,18 +112,16 @@ let private named (checkpoint: unit -> unit) (model: Model) (family: Family) (ru
     | FamilyKind.Student -> plainly (underLaw (SinglePartFit.studentLaw model pooled))
     | FamilyKind.Proportion -> plainly (underLaw (SinglePartFit.proportionLaw pooled))
     | FamilyKind.Custom law -> plainly (underLaw law)
-    | FamilyKind.Positive ->
-        plainly (FamilyChoice.best (SinglePartFit.positive checkpoint model seen pooled [ 1; 2; 3; 4 ]) runs)
+    | FamilyKind.Positive -> plainly (FamilyChoice.best (SinglePartFit.positive model seen pooled [ 1; 2; 3; 4 ]) runs)
     | _ ->
-        match [ for split in Splits.find pooled -> twoPart checkpoint model seen split.Threshold ] with
-        | [] -> choose checkpoint model 0.0 (fun _ _ _ -> []) runs
+        match [ for split in Splits.find pooled -> twoPart model seen split.Threshold ] with
+        | [] -> choose model 0.0 (fun _ _ _ -> []) runs
         | variants -> plainly (FamilyChoice.best variants runs)
 
 /// Fits runs that are not all equal.
-let fit (checkpoint: unit -> unit) (model: Model) (family: Family) (runs: Runs) : FamilyChoice =
+let fit (model: Model) (family: Family) (runs: Runs) : FamilyChoice =
     let unbounded (reason: string) =
-        { Fitted = SinglePartFit.ofPart ResponseRange.any runs (NormalFit.fit checkpoint model runs)
-          Reason = reason }
+        { Fitted = SinglePartFit.ofPart ResponseRange.any runs (NormalFit.fit model runs); Reason = reason }
 
     match family.Kind with
     | FamilyKind.Normal -> unbounded ""
@@ -155,15 +133,13 @@ let fit (checkpoint: unit -> unit) (model: Model) (family: Family) (runs: Runs) 
                 "The family is normal: summaries of runs show no other."
         )
     | FamilyKind.Auto when areBinary (pool runs) && not (Specification.presumesNormal model) ->
-        { named checkpoint model Family.binary runs with
-            Reason = "The family is binary: every run is 0 or 1." }
-    | FamilyKind.Auto -> choose checkpoint model 0.0 (twoPartIfSuited checkpoint model) runs
-    | _ -> named checkpoint model family runs
+        { named model Family.binary runs with Reason = "The family is binary: every run is 0 or 1." }
+    | FamilyKind.Auto -> choose model 0.0 (twoPartIfSuited model) runs
+    | _ -> named model family runs
 
 /// Fits the parts of a posterior to other runs, keeping how each is observed. `normal` and `underLaw` fit one part, and
 /// `normal` may decline. None if a single part then needs a fresh choice.
 let private tryAlike
-    (checkpoint: unit -> unit)
     (model: Model)
     (normal: Part -> Runs -> FittedPart option)
     (underLaw: RunLaw -> Part -> Runs -> FittedPart)
@@ -174,7 +150,7 @@ let private tryAlike
         match part.Observation with
         | _ when
             (Runs.units seen).Length < FitSteps.sitesNeeded model (Space.dimension (Runs.space seen))
-            || NormalFit.isConstant seen
+            || Runs.isConstant seen
             ->
             None
         | Observation.Constant _ -> None
@@ -190,7 +166,7 @@ let private tryAlike
         let views = Array.init 3 (fun k -> Runs.choose (Parts.view posterior.Parts k) runs)
 
         let refit (k: int) (part: Part) =
-            alike views[k] part |> Option.defaultWith (fun () -> fst (partOfTwo checkpoint model threshold k views[k]))
+            alike views[k] part |> Option.defaultWith (fun () -> fst (partOfTwo model threshold k views[k]))
 
         if views |> Array.exists (fun view -> Runs.count view = 0L) then
             None
@@ -198,34 +174,16 @@ let private tryAlike
             Some(fitted (Parts.mapi refit posterior.Parts))
 
 /// Estimates the parameters of each part again, from their present values. None if that needs a fresh fit.
-let tryRefit
-    (checkpoint: unit -> unit)
-    (model: Model)
-    (changed: Set<int>)
-    (runs: Runs)
-    (posterior: Posterior)
-    : FittedResponse option =
+let tryRefit (model: Model) (changed: Set<int>) (runs: Runs) (posterior: Posterior) : FittedResponse option =
     let touched = if posterior.Parts.IsSingle then changed else Set.empty
 
     tryAlike
-        checkpoint
         model
-        (fun part seen -> NormalFit.tryRefit checkpoint model touched seen part)
-        (fun law part seen -> LawFit.refit checkpoint model law seen part)
+        (fun part seen -> NormalFit.tryRefit model touched seen part)
+        (fun law part seen -> LawFit.refit model law seen part)
         runs
         posterior
 
 /// Fits other runs afresh, taking none of the posterior's parameters. Its family is kept, and see `NormalFit.fitFold`.
-let trySameFamily
-    (checkpoint: unit -> unit)
-    (model: Model)
-    (runs: Runs)
-    (posterior: Posterior)
-    : FittedResponse option =
-    tryAlike
-        checkpoint
-        model
-        (fun part -> NormalFit.fitFold checkpoint model part >> Some)
-        (fun law _ -> LawFit.fit checkpoint model law)
-        runs
-        posterior
+let trySameFamily (model: Model) (runs: Runs) (posterior: Posterior) : FittedResponse option =
+    tryAlike model (fun part -> NormalFit.fitFold model part >> Some) (fun law _ -> LawFit.fit model law) runs posterior

@@ -16,13 +16,7 @@ let transformed (transform: PowerTransform) (runs: Runs) (fit: Runs -> FittedPar
 
 /// The ways to model a positive response: under each of some roots and, unless a run gave 0, under the logarithm and as
 /// gamma.
-let positive
-    (checkpoint: unit -> unit)
-    (model: Model)
-    (range: ResponseRange)
-    (pooled: Pooled)
-    (roots: int list)
-    : Contender list =
+let positive (model: Model) (range: ResponseRange) (pooled: Pooled) (roots: int list) : Contender list =
     let typical = Dense.dot pooled.Shares pooled.Responses
 
     let variant (account: string) (fit: Runs -> FittedPart) =
@@ -32,7 +26,7 @@ let positive
 
         { Family = Family.positive; Grounds = "no run is negative"; Fit = explained }
 
-    let normal = NormalFit.fit checkpoint model >> Some
+    let normal = NormalFit.fit model >> Some
 
     [ for root in roots @ (if least pooled > 0.0 then [ 0 ] else []) do
           let transform = PowerTransform.create root typical
@@ -42,19 +36,12 @@ let positive
 
       if least pooled > 0.0 && not (Specification.presumesNormal model) then
           let gamma = GammaLaw.law typical
-          variant (Observation.explain (Observation.Law gamma)) (LawFit.fit checkpoint model gamma) ]
+          variant (Observation.explain (Observation.Law gamma)) (LawFit.fit model gamma) ]
 
-let underLaw
-    (checkpoint: unit -> unit)
-    (model: Model)
-    (range: ResponseRange)
-    (family: Family)
-    (grounds: string)
-    (law: RunLaw)
-    : Contender =
+let underLaw (model: Model) (range: ResponseRange) (family: Family) (grounds: string) (law: RunLaw) : Contender =
     { Family = family
       Grounds = grounds
-      Fit = fun runs -> ofPart range runs (LawFit.fit checkpoint model law runs) }
+      Fit = fun runs -> ofPart range runs (LawFit.fit model law runs) }
 
 let studentLaw (model: Model) (pooled: Pooled) : RunLaw =
     Student.law (if model.Mean = Mean.Zero then 0.0 else quantile 0.5 pooled) 4.0
@@ -65,14 +52,13 @@ let proportionLaw (pooled: Pooled) : RunLaw =
 /// The rivals to the normal that the values of the runs and the shape of its residuals allow. Counts start from
 /// `leastCount`.
 let rivals
-    (checkpoint: unit -> unit)
     (model: Model)
     (range: ResponseRange)
     (pooled: Pooled)
     (shape: ResidualShape)
     (leastCount: float)
     : Contender list =
-    let law = underLaw checkpoint model range
+    let law = underLaw model range
 
     // Over a narrow band far from 0, every power and every count is as good as normal.
     let reachesLow = least pooled >= 0.0 && quantile 0.05 pooled < 0.4 * quantile 0.95 pooled
@@ -83,6 +69,6 @@ let rivals
       if least pooled >= 0.0 && range.Greatest < infinity then
           law Family.proportion $"the runs keep between 0 and {range.Greatest}" (proportionLaw pooled)
       if reachesLow || isSkewed then
-          yield! positive checkpoint model range pooled (if least pooled > 0.0 then [ 2 ] else [ 2; 4 ])
+          yield! positive model range pooled (if least pooled > 0.0 then [ 2 ] else [ 2; 4 ])
       if ResidualShape.hasHeavyTails 2.0 shape && not (ResidualShape.isTied shape) then
           law Family.student "some runs lie far from the rest" (studentLaw model pooled) ]

@@ -49,7 +49,7 @@ let complete (runs: Runs) (part: Part) : Part =
         let (samples, seen) = (Option.get (Runs.trySamples runs), found |> Array.map (Option.map (seenAt latent)))
         let unseen = Array.init xs.Length id |> Array.filter (fun i -> found[i].IsNone)
 
-        (unseen, LatentPosterior.predictUnits (SiteData.pick unseen xs) latent)
+        (unseen, LatentPosterior.predictUnits (Indices.pick unseen xs) latent)
         ||> Array.iter2 (fun i without -> seen[i] <- Some(observe law samples[i] without))
 
         standingIn reach runs (Array.map Option.get seen) part
@@ -97,28 +97,21 @@ let private start (law: RunLaw) (runs: Runs) (part: Part) : Part =
 /// Estimates a part's parameters on many runs, from their present values. The kernel is estimated first on single
 /// sites, which show fine structure, and then on cells, which show faint structure. `mayFactor` says whether
 /// the exact solver can take over.
-let fit
-    (checkpoint: unit -> unit)
-    (model: Model)
-    (count: int option)
-    (mayFactor: bool)
-    (runs: Runs)
-    (part: Part)
-    : FittedPart =
+let fit (model: Model) (count: int option) (mayFactor: bool) (runs: Runs) (part: Part) : FittedPart =
     let refine (most: int) (own: Part) =
         let isExact = mayFactor && LatentPosterior.reach own.Latent |> Option.exists NeighbourChoice.mayLose
-        let climbed = KernelStep.climb checkpoint model isExact (if isExact then Exactly else most) own
+        let climbed = KernelStep.climb model isExact (if isExact then Exactly else most) own
         { climbed with Latent = LatentPosterior.approximate count climbed.Latent }
 
     let isTooFew = (Runs.units runs).Length < 2 + FitSteps.sitesNeeded model (Space.dimension (Runs.space runs))
 
     let fitted =
         match part.Observation with
-        | _ when isTooFew || part.Observation.IsConstant || NormalFit.isConstant runs ->
+        | _ when isTooFew || part.Observation.IsConstant || Runs.isConstant runs ->
             NormalFit.unestimated (complete runs part) []
         | Observation.Law law ->
             let disperse (own: Part) =
-                let gp = { own.Latent.Process with Noise = NoiseStep.dispersion checkpoint model law runs own }
+                let gp = { own.Latent.Process with Noise = NoiseStep.dispersion model law runs own }
                 { own with Latent = { own.Latent with Process = gp } }
 
             let found =
@@ -130,7 +123,7 @@ let fit
                 |> disperse
                 |> sweep law runs
 
-            let (gp, fitting) = (found.Latent.Process, FitProblem.whole checkpoint model (Runs.thin First runs))
+            let (gp, fitting) = (found.Latent.Process, FitProblem.whole model (Runs.thin First runs))
             NormalFit.unestimated found (FitWarnings.ofLengthscales false fitting gp.Space gp.Kernel)
         | observation ->
             let (latent, observed) = (part.Latent, Observation.onLatentScale observation runs)
@@ -145,7 +138,7 @@ let fit
                 Latent = LatentPosterior.within unpooled latent.TrustsStated latent.Process observed noise }
             |> refine First
             |> refine Second
-            |> NoiseStep.normal checkpoint model
+            |> NoiseStep.normal model
 
     let isWarped = model.Warping = Warping.Auto && not (Kernel.warps part.Latent.Process.Kernel).IsEmpty
 

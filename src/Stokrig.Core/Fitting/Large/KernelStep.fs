@@ -8,14 +8,8 @@ open Stokrig.Numerics
 let private Tolerance = 1.0
 
 /// The objective of some observations whose noise is held, and the present parameters as a point of it.
-let problem
-    (checkpoint: unit -> unit)
-    (model: Model)
-    (part: Part)
-    (runs: Runs)
-    (noise: float[])
-    : Objective * Hyperparameters =
-    let (gp, plain) = (part.Latent.Process, FitProblem.whole checkpoint model runs)
+let problem (model: Model) (part: Part) (runs: Runs) (noise: float[]) : Objective * Hyperparameters =
+    let (gp, plain) = (part.Latent.Process, FitProblem.whole model runs)
 
     // A few pseudo-observations lie very far out, with next to no weight.
     let fitting =
@@ -53,7 +47,7 @@ let sample (most: int) (latent: LatentPosterior) : Runs * float[] =
             |> Array.collect (fun i -> NeighbourSolver.nearest Clump solver.SiteRows[i] solver)
 
         let indices = Array.append spread clumps |> Array.distinct |> Array.sort
-        Runs.subset indices latent.Observed, SiteData.pick indices latent.SiteNoise
+        Runs.subset indices latent.Observed, Indices.pick indices latent.SiteNoise
 
 /// Where the noise seems to explain much, that may be a signal which the earlier fit missed: too fine for its few
 /// sites, or too faint. These starts give such a signal half of the variance.
@@ -100,7 +94,7 @@ let private Guiding = 512
 /// The part with its kernel estimated again, in the same neighbourhood, by the exact likelihood if `isExact`. Unless
 /// sites are pooled or the noise is given, the log noise at the sites also gets a new level and contrast, since it
 /// trades against short lengthscales.
-let climb (checkpoint: unit -> unit) (model: Model) (isExact: bool) (most: int) (part: Part) : Part =
+let climb (model: Model) (isExact: bool) (most: int) (part: Part) : Part =
     let (latent, surface) = (part.Latent, part.Latent.Process.Noise)
     let (runs, noise) = sample most latent
     let level = Array.averageBy (logExcess surface.Floor) noise
@@ -111,7 +105,7 @@ let climb (checkpoint: unit -> unit) (model: Model) (isExact: bool) (most: int) 
         && LatentPosterior.reach latent |> Option.forall (fun reach -> reach.Radius = 0.0)
 
     let problemOf (count: int) =
-        problem checkpoint model part (Runs.thin count runs) (Indices.thin count noise)
+        problem model part (Runs.thin count runs) (Indices.thin count noise)
         |> if freesNoise then freeNoise surface level else id
 
     let (objective, setting) =

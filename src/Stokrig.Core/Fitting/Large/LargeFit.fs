@@ -17,21 +17,15 @@ let private allows (parts: Parts<Part>) (y: float) : bool =
 
 /// The pilot and its sites. Where it rules out responses that other sites gave, as a pilot that saw no rare event does,
 /// some of those sites join it.
-let private pilot
-    (checkpoint: unit -> unit)
-    (model: Model)
-    (family: Family)
-    (runs: Runs)
-    (first: int[])
-    : FamilyChoice * int[] =
+let private pilot (model: Model) (family: Family) (runs: Runs) (first: int[]) : FamilyChoice * int[] =
     let rec from (tries: int) (indices: int[]) =
         let sample = Runs.subset indices runs
 
         let choice =
-            if NormalFit.isConstant sample then
+            if Runs.isConstant sample then
                 None
             else
-                Some(ResponseFit.fit checkpoint model (if tries > 0 then family else Family.normal) sample)
+                Some(ResponseFit.fit model (if tries > 0 then family else Family.normal) sample)
 
         let isAllowed =
             match choice with
@@ -60,7 +54,6 @@ let private mayFactor (solver: Solver) (runs: Runs) : bool =
     solver = Solver.auto && (Runs.units runs).Length <= MostFactored
 
 let private extend
-    (checkpoint: unit -> unit)
     (model: Model)
     (solver: Solver)
     (runs: Runs, kept: Runs)
@@ -70,8 +63,7 @@ let private extend
     { Runs = kept
       Fits =
         parts
-        |> Parts.mapi (fun k ->
-            Extension.fit checkpoint model (Solver.count solver) (mayFactor solver runs) (viewOf parts k kept))
+        |> Parts.mapi (fun k -> Extension.fit model (Solver.count solver) (mayFactor solver runs) (viewOf parts k kept))
       Range = range }
 
 /// Conditions a fit on all the runs, with its parameters held.
@@ -105,7 +97,7 @@ let private isNormal (fits: Parts<FittedPart>) : bool =
     | Parts.Two _ -> false
 
 /// Fits runs that are not all equal.
-let fit (checkpoint: unit -> unit) (model: Model) (asked: Family) (solver: Solver) (runs: Runs) : FamilyChoice =
+let fit (model: Model) (asked: Family) (solver: Solver) (runs: Runs) : FamilyChoice =
     let free = (Withheld.create runs).Kept
     let family = if (Runs.trySamples runs).IsSome then asked else Family.normal
     let first = Indices.thin (pilotSize (Runs.space runs)) free
@@ -115,21 +107,19 @@ let fit (checkpoint: unit -> unit) (model: Model) (asked: Family) (solver: Solve
         let isKept = Array.zeroCreate<bool> (Runs.units runs).Length
         Array.append free indices |> Array.iter (fun i -> isKept[i] <- true)
         let kept = Runs.subset (Array.init isKept.Length id |> Array.filter (Array.get isKept)) runs
-        extend checkpoint model solver (runs, kept) fitted.Range (fitted.Fits |> Parts.map _.Part)
+        extend model solver (runs, kept) fitted.Range (fitted.Fits |> Parts.map _.Part)
 
-    let normalPilot (indices: int[]) = ResponseFit.normal checkpoint model (Runs.subset indices runs)
+    let normalPilot (indices: int[]) = ResponseFit.normal model (Runs.subset indices runs)
 
     let tried =
-        if
-            family = Family.auto && not (NormalFit.isConstant (Runs.subset first runs)) && NormalTrial.isWorthwhile runs
-        then
+        if family = Family.auto && not (Runs.isConstant (Runs.subset first runs)) && NormalTrial.isWorthwhile runs then
             let small = normalPilot first
             Some(small, extended first small)
         else
             None
 
     let weighed () =
-        let (chosen, indices) = pilot checkpoint model family runs first
+        let (chosen, indices) = pilot model family runs first
         let known = if indices = first then Option.map snd tried else None
 
         match tryDoubted chosen.Fitted.Fits, known with
@@ -156,13 +146,7 @@ let fit (checkpoint: unit -> unit) (model: Model) (asked: Family) (solver: Solve
     { choice with Fitted = complete solver runs choice.Fitted }
 
 /// Estimates the parameters of a large posterior again, from their present values. None if that needs a fresh fit.
-let tryRefit
-    (checkpoint: unit -> unit)
-    (model: Model)
-    (solver: Solver)
-    (runs: Runs)
-    (posterior: Posterior)
-    : FittedResponse option =
+let tryRefit (model: Model) (solver: Solver) (runs: Runs) (posterior: Posterior) : FittedResponse option =
     let kept = Runs.subset (Withheld.create runs).Kept runs
     let parts = Posterior.parts posterior
 
@@ -172,4 +156,4 @@ let tryRefit
     then
         None
     else
-        Some(complete solver runs (extend checkpoint model solver (runs, kept) posterior.Range posterior.Parts))
+        Some(complete solver runs (extend model solver (runs, kept) posterior.Range posterior.Parts))

@@ -2,11 +2,11 @@
 module internal Stokrig.Core.NoiseStep
 
 /// The part with its noise chosen and fitted afresh. Its samples are condensed.
-let normal (checkpoint: unit -> unit) (model: Model) (part: Part) : FittedPart =
+let normal (model: Model) (part: Part) : FittedPart =
     let (latent, gp) = (part.Latent, part.Latent.Process)
     let indices = Runs.spread Posterior.NoiseSites latent.Observed
     let runs = Runs.subset indices latent.Observed
-    let plain = FitProblem.whole checkpoint model runs
+    let plain = FitProblem.whole model runs
 
     let leftOut (site: Site) (without: Prediction) : LeftOutSite =
         { Count = float site.Count
@@ -22,7 +22,7 @@ let normal (checkpoint: unit -> unit) (model: Model) (part: Part) : FittedPart =
             { Model = NoiseModel.Basis Basis.constant
               Process = None
               Regression = FitProblem.basis plain Basis.constant
-              Coefficients = [| SiteData.pick indices latent.SiteNoise |> Array.averageBy log |] }
+              Coefficients = [| Indices.pick indices latent.SiteNoise |> Array.averageBy log |] }
           LeftOut = Array.map2 leftOut (Runs.siteArray runs) (LatentPosterior.leaveOutQuickly indices latent) }
 
     let improve (fitting: FitProblem) (noise: NoiseModel) (estimate: Estimate) =
@@ -72,7 +72,7 @@ let normal (checkpoint: unit -> unit) (model: Model) (part: Part) : FittedPart =
           Warnings = FitWarnings.ofEstimate fitting gp.Space estimate }
 
 /// The dispersion of a law after a few Newton steps, given the runs at each of the part's sites.
-let dispersion (checkpoint: unit -> unit) (model: Model) (law: RunLaw) (runs: Runs) (part: Part) : Noise =
+let dispersion (model: Model) (law: RunLaw) (runs: Runs) (part: Part) : Noise =
     let noise = part.Latent.Process.Noise
 
     if law.LogDispersion.IsNone || not model.Parameters.LogNoise.IsEmpty then
@@ -81,7 +81,7 @@ let dispersion (checkpoint: unit -> unit) (model: Model) (law: RunLaw) (runs: Ru
         let indices = Runs.spread Posterior.NoiseSites runs
         let (sample, (basis, coefficients)) = (Runs.subset indices runs, Option.get (Noise.tryCoefficients noise))
         let level = Runs.units sample |> Array.averageBy (Noise.exponent noise)
-        let regression = FitProblem.basisAbout level (FitProblem.whole checkpoint model sample) basis
+        let regression = FitProblem.basisAbout level (FitProblem.whole model sample) basis
 
         let (samples, cavities) =
             (Option.get (Runs.trySamples sample), LatentPosterior.leaveOutQuickly indices part.Latent)

@@ -46,7 +46,7 @@ module internal Withheld =
     /// What a posterior predicts at the judges from the kept sites alone.
     let predict (posterior: Posterior) : HeldOutSite[] =
         let withheld = create posterior.Runs
-        let (kept, xs) = (SiteData.pick withheld.Kept (Runs.units posterior.Runs), Runs.units posterior.Runs)
+        let (kept, xs) = (Indices.pick withheld.Kept (Runs.units posterior.Runs), Runs.units posterior.Runs)
 
         let without (part: Part) =
             match
