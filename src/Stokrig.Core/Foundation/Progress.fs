@@ -42,7 +42,7 @@ let poll () : unit = current.Value |> Option.iter _.Poll()
 
 /// Announces so many steps, and gives the function that counts those just finished. Threads may share it.
 let steps (total: int) : int -> unit =
-    let (tell, finished) = (current.Value |> Option.fold (fun _ own -> own.Tell) (fun _ _ -> ()), ref 0)
+    let (tell, finished) = (current.Value |> Option.fold (fun _ -> _.Tell) (fun _ _ -> ()), ref 0)
     tell 0 total
 
     fun count ->
@@ -50,16 +50,19 @@ let steps (total: int) : int -> unit =
             finished.Value <- finished.Value + count
             tell finished.Value total)
 
-let silent: Report = fun _ _ -> ()
+/// Does work that may still be stopped, but whose steps are not told.
+let quietly (work: unit -> 'T) : 'T = stoppable (current.Value |> Option.fold (fun _ -> _.Poll) ignore) work
 
-/// A count of finished steps that several threads share. Give it the steps just finished, or 0 only to poll.
-let counter (report: Report) (total: int) : int -> unit =
-    let finished = ref 0
+/// Runs a user's function, which may use the core for its own ends, out of the watcher's reach.
+let unwatched (work: unit -> 'T) : 'T = stoppable ignore work
 
-    fun steps ->
-        if steps = 0 then
-            report finished.Value total
-        else
-            lock finished (fun () ->
-                finished.Value <- finished.Value + steps
-                report finished.Value total)
+/// `Threads.init`, with each item as one step. Any steps within an item are not told.
+let inSteps (count: int) (body: int -> 'T) : 'T[] =
+    let advance = steps count
+
+    let step (i: int) =
+        let result = body i
+        advance 1
+        result
+
+    quietly (fun () -> Threads.init count step)

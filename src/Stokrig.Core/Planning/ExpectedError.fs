@@ -28,7 +28,7 @@ module ExpectedError =
     /// does worse, roughly as its parameters take a larger share of its sites.
     let internal factor (posterior: Posterior) : int -> float =
         let dimension = Space.dimension (Posterior.space posterior)
-        let claimed (own: Posterior) = overBox own |> Array.averageBy _.MeanVariance
+        let claimed (fit: Posterior) = overBox fit |> Array.averageBy _.MeanVariance
 
         // A plan should usually be kept, and the error of one design varies about its expectation: by a quarter or so
         // under noise, and by more without, where it comes from a few corners.

@@ -46,7 +46,6 @@ module Plan =
     /// `inResponseUnits` says that the target was not a RAUV, so the two need no telling apart.
     let private fromFit
         (inResponseUnits: bool)
-        (report: int -> int -> unit)
         (options: PlanOptions)
         (stream: RandomStream)
         (posterior: Posterior)
@@ -57,9 +56,9 @@ module Plan =
         if Runs.isConstant posterior.Runs then
             Guard.refuse "The response is constant, so the model says nothing of how many runs are needed."
 
-        let (checkpoint, gp) = ((fun () -> report 0 0), Posterior.prior posterior)
-        let scale = Option.map2 (Questions.shortest checkpoint options gp) options.Target options.Runs
-        let plan = Questions.answer checkpoint options stream scale gp
+        let gp = Posterior.prior posterior
+        let scale = Option.map2 (Questions.shortest options gp) options.Target options.Runs
+        let plan = Questions.answer options stream scale gp
 
         let caution =
             $"These lengthscales were fitted to {(Runs.siteArray posterior.Runs).Length} sites. A small pilot makes a \
@@ -84,23 +83,9 @@ module Plan =
 
         { plan with Warnings = caution :: approximation @ mismatch @ plan.Warnings }
 
-    /// `ofFit`, calling `report` as `ofModelWith` does.
-    let ofFitWith
-        (report: int -> int -> unit)
-        (options: PlanOptions)
-        (stream: RandomStream)
-        (posterior: Posterior)
-        : PlanResult =
-        fromFit false report options stream posterior
-
-    /// `forError`, calling `report` as `ofModelWith` does.
-    let internal forErrorWith
-        (report: int -> int -> unit)
-        (error: float)
-        (options: PlanOptions)
-        (stream: RandomStream)
-        (posterior: Posterior)
-        : PlanResult =
+    /// Plans with the parameters of a fit, for a root mean squared error of the mean in response units, as
+    /// `ExpectedError` reckons it. The options give neither a target nor a budget.
+    let forError (error: float) (options: PlanOptions) (stream: RandomStream) (posterior: Posterior) : PlanResult =
         Guard.positive "A target error" error
         checkNumeric (Posterior.space posterior)
 
@@ -119,7 +104,7 @@ module Plan =
                 Guard.refuse
                     $"An error of {error:G3} is out of reach: it is a RAUV of {rauv:G3}, and a plan stops at 0.00001."
 
-            fromFit true report { options with Target = Some(min 0.99 rauv) } stream posterior
+            fromFit true { options with Target = Some(min 0.99 rauv) } stream posterior
 
         let hopeful = assuming System.Int32.MaxValue
         let (low, pilot) = (max fewest (ExpectedError.sitesOf hopeful), (Runs.siteArray posterior.Runs).Length)
@@ -138,7 +123,7 @@ module Plan =
         match plan.Design with
         | Some design when design.Sites < fewest ->
             let spread (each: int) =
-                fromFit true report { options with Runs = Some(fewest * each); Replicates = Some each } stream posterior
+                fromFit true { options with Runs = Some(fewest * each); Replicates = Some each } stream posterior
 
             let fewer =
                 spread (defaultArg options.Replicates ((design.Sites * design.Replicates + fewest - 1) / fewest))
@@ -146,24 +131,13 @@ module Plan =
             if ExpectedError.ofPlan posterior fewer <= error then fewer else spread design.Replicates
         | _ -> plan
 
-    /// Plans with the parameters of a fit, for a root mean squared error of the mean in response units, as
-    /// `ExpectedError` reckons it. The options give neither a target nor a budget.
-    let forError (error: float) (options: PlanOptions) (stream: RandomStream) (posterior: Posterior) : PlanResult =
-        forErrorWith Progress.silent error options stream posterior
-
     /// Plans with the parameters of a fit. The plan counts runs from the start of the study.
     let ofFit (options: PlanOptions) (stream: RandomStream) (posterior: Posterior) : PlanResult =
-        ofFitWith Progress.silent options stream posterior
+        fromFit false options stream posterior
 
-    /// `ofModel`, telling `report` how many steps are done out of how many, or 0 of 0 if that is not known. It may
-    /// raise an exception to stop the work.
-    let ofModelWith
-        (report: int -> int -> unit)
-        (options: PlanOptions)
-        (stream: RandomStream)
-        (space: Space)
-        (model: Model)
-        : PlanResult =
+    /// Plans with a model's lengthscales or, if it gives none, over its priors on them. Given both a target and a
+    /// budget it needs neither.
+    let ofModel (options: PlanOptions) (stream: RandomStream) (space: Space) (model: Model) : PlanResult =
         check options
         let hasScales = not model.Parameters.Lengthscales.IsEmpty
         let hasPriors = model.Priors.Lengthscales |> List.exists ((<>) Prior.Flat)
@@ -177,9 +151,8 @@ module Plan =
                      { model with Parameters = { model.Parameters with Lengthscales = [ 1.0 ] } })
 
         Spectrum.check (Space.dimension space) gp.Kernel
-        let checkpoint () = report 0 0
-        let scale = Option.map2 (Questions.shortest checkpoint options gp) options.Target options.Runs
-        let answer = Questions.answer checkpoint options stream scale
+        let scale = Option.map2 (Questions.shortest options gp) options.Target options.Runs
+        let answer = Questions.answer options stream scale
 
         let robust () =
             let noise = Sizing.noiseLevels gp
@@ -192,7 +165,7 @@ module Plan =
                 |> Option.map (Questions.accuracy options noise)
                 |> Option.defaultValue (Questions.cost options noise)
 
-            let (scales, measures) = RobustPlan.critical report model.Correlation options.Confidence measure draws
+            let (scales, measures) = RobustPlan.critical model.Correlation options.Confidence measure draws
             let plan = answer (Questions.withScales scales gp)
 
             { plan with
@@ -222,7 +195,22 @@ module Plan =
                       "A plan does not draw from priors on the noise. Give log_noise and variance instead."
                   yield! plan.Warnings ] }
 
-    /// Plans with a model's lengthscales or, if it gives none, over its priors on them. Given both a target and a
-    /// budget it needs neither.
-    let ofModel (options: PlanOptions) (stream: RandomStream) (space: Space) (model: Model) : PlanResult =
-        ofModelWith Progress.silent options stream space model
+    /// `ofModel`, telling `report` how many steps are done out of how many, or 0 of 0 if that is not known. It may
+    /// raise an exception to stop the work.
+    let ofModelWith
+        (report: int -> int -> unit)
+        (options: PlanOptions)
+        (stream: RandomStream)
+        (space: Space)
+        (model: Model)
+        : PlanResult =
+        Progress.reporting report (fun () -> ofModel options stream space model)
+
+    /// `ofFit`, calling `report` as `ofModelWith` does.
+    let ofFitWith
+        (report: int -> int -> unit)
+        (options: PlanOptions)
+        (stream: RandomStream)
+        (posterior: Posterior)
+        : PlanResult =
+        Progress.reporting report (fun () -> ofFit options stream posterior)

@@ -26,18 +26,12 @@ let withScales (scales: float seq) (gp: GaussianProcess) : GaussianProcess =
     { gp with Kernel = Kernel.create (Kernel.correlation gp.Kernel) (Kernel.form gp.Kernel) scales }
 
 /// Harari et al. §3.3, by bisection on the logarithm of a shared lengthscale. Single runs learn the most.
-let shortest
-    (checkpoint: unit -> unit)
-    (options: PlanOptions)
-    (gp: GaussianProcess)
-    (target: float)
-    (runs: int)
-    : float =
+let shortest (options: PlanOptions) (gp: GaussianProcess) (target: float) (runs: int) : float =
     let noise = Sizing.noiseLevels gp
     let single = { options with Replicates = Some(defaultArg options.Replicates 1) }
 
     let at (scale: float) =
-        checkpoint ()
+        Progress.poll ()
         Spectrum.ofKernel (Space.dimension gp.Space) (withScales [ scale ] gp).Kernel |> accuracy single noise runs
 
     let rec narrow (failing: float) (meeting: float) =
@@ -92,13 +86,7 @@ let private unreachable (options: PlanOptions) (noise: Sizing.NoiseLevels) (brie
           Raise the target, or screen out some inputs."
 
 /// The plan for known parameters, which carries the shortest lengthscale if that was asked for.
-let answer
-    (checkpoint: unit -> unit)
-    (options: PlanOptions)
-    (stream: RandomStream)
-    (scale: float option)
-    (gp: GaussianProcess)
-    : PlanResult =
+let answer (options: PlanOptions) (stream: RandomStream) (scale: float option) (gp: GaussianProcess) : PlanResult =
     let noise = Sizing.noiseLevels gp
     let isNoisy = noise.Average > 0.0
     let dimension = Space.dimension gp.Space
@@ -109,8 +97,7 @@ let answer
           Spectrum = spectrum
           Noise = noise.Average
           Given = options.Replicates
-          Stream = RandomStream.child 0 stream
-          Checkpoint = checkpoint }
+          Stream = RandomStream.child 0 stream }
 
     if not isNoisy then
         Option.iter (Guard.between "Without noise, the number of runs" 1 LearningCurve.MostSites) options.Runs

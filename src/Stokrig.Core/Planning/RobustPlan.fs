@@ -12,35 +12,36 @@ let private quantiles (prior: Prior) : float[] =
 /// The lengthscales of each draw, taken at Sobol' points to steady the quantile, and the share of draws with one that
 /// had to be raised to the shortest allowed.
 let draw (model: Model) (dimension: int) (count: int) (stream: RandomStream) : float[][] * float =
-    let own = if model.SharedLengthscale then 1 else dimension
-    let levels = Priors.spread "lengthscales" own model.Priors.Lengthscales |> Array.choose id |> Array.map quantiles
+    let free = if model.SharedLengthscale then 1 else dimension
+    let levels = Priors.spread "lengthscales" free model.Priors.Lengthscales |> Array.choose id |> Array.map quantiles
 
     if levels |> Array.exists (fun values -> values[0] <= 0.0) then
         Guard.refuse "A prior on a lengthscale must lie on positive values."
 
     let draws =
-        SobolSequence.shifted own count stream
+        SobolSequence.shifted free count stream
         |> Array.map (Array.mapi (fun j u -> levels[j][int (u * float Levels)]))
 
     draws
-    |> Array.map (fun x -> Array.init dimension (fun j -> System.Math.Clamp(x[j % own], AxisSpectrum.Shortest, 1e9))),
+    |> Array.map (fun x -> Array.init dimension (fun j -> System.Math.Clamp(x[j % free], AxisSpectrum.Shortest, 1e9))),
     draws |> Array.averageBy (fun x -> if Array.min x < AxisSpectrum.Shortest then 1.0 else 0.0)
 
 /// Measures every draw, and gives the one at the confidence level with all the measures, ascending. A measure is
 /// infinite where the target is out of reach; once the level is sure to be among those, the rest are passed over.
 let critical
-    (report: int -> int -> unit)
     (correlation: Correlation)
     (confidence: float)
     (measure: Spectrum -> float)
     (draws: float[][])
     : float[] * float[] =
+    let advance = Progress.steps draws.Length
+
     let axes =
         Seq.concat draws
         |> Seq.distinct
         |> Seq.chunkBySize 32
         |> Seq.collect (fun scales ->
-            report 0 draws.Length
+            Progress.poll ()
             scales |> Threads.map (fun scale -> scale, AxisSpectrum.create correlation scale 0.0))
         |> readOnlyDict
 
@@ -52,7 +53,7 @@ let critical
 
     for chunk in Seq.chunkBySize 32 draws |> Seq.takeWhile (fun _ -> not (isHopeless ())) do
         measures.AddRange(chunk |> Threads.map (fun x -> measure (Spectrum(x |> Array.map (fun scale -> axes[scale])))))
-        report measures.Count draws.Length
+        advance chunk.Length
 
     let order = Array.init measures.Count id |> Array.sortBy (fun i -> measures[i], i)
     let rank = max 1 (int (ceil (confidence * float order.Length - 1e-9)))

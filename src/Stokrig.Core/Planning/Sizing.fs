@@ -25,15 +25,14 @@ let noiseLevels (gp: GaussianProcess) : NoiseLevels =
         { Least = at (Seq.fold descend (nodes |> Seq.map fst |> Seq.minBy at) (seq { 0 .. 3 * dimension - 1 }))
           Average = average }
 
-/// What a design is sized for. `Checkpoint` is called before each one is built, and may stop the work.
+/// What a design is sized for.
 [<NoComparison; NoEquality>]
 type Brief =
     { Process: GaussianProcess
       Spectrum: Spectrum
       Noise: float
       Given: int option
-      Stream: RandomStream
-      Checkpoint: unit -> unit }
+      Stream: RandomStream }
 
 /// An exact IMSPE takes time in proportion to sites² × inputs, and to sites³.
 let private mostBuilt (gp: GaussianProcess) : int = min 1500 (int (sqrt (8e6 / float (Space.dimension gp.Space))))
@@ -42,7 +41,7 @@ let private fewestBuilt (gp: GaussianProcess) : int = if gp.Mean = Mean.Linear t
 
 /// Integer inputs count as continuous, as they do in the eigenvalues.
 let private build (brief: Brief) (each: int) (sites: int) : PlannedDesign =
-    brief.Checkpoint()
+    Progress.poll ()
     let (gp, stream) = (brief.Process, brief.Stream)
     let dimension = Space.dimension gp.Space
 

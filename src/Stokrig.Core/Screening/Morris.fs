@@ -69,13 +69,13 @@ module Morris =
     /// A step of about half the range lands on nearly the same phase of any effect with an even number of cycles, which
     /// then looks small. Effects that are exactly zero are not that.
     let private aliasing (setup: Setup) (effects: InputEffects list) : string list =
-        let size (own: InputEffects) = own.MuStar |> Option.fold (fun _ -> _.Value) 0.0
+        let size (input: InputEffects) = input.MuStar |> Option.fold (fun _ -> _.Value) 0.0
         let largest = effects |> List.map size |> List.max
 
         let weak =
-            [ for own, span in Seq.zip effects (Space.spans setup.Space) do
-                  if span.LevelCount = 0 && size own > 0.0 && size own < 0.25 * largest then
-                      $"'{own.Name}'" ]
+            [ for input, span in Seq.zip effects (Space.spans setup.Space) do
+                  if span.LevelCount = 0 && size input > 0.0 && size input < 0.25 * largest then
+                      $"'{input.Name}'" ]
 
         let listed =
             String.concat ", " (List.truncate 6 weak) + (if weak.Length > 6 then $" and {weak.Length - 6} more" else "")

@@ -41,9 +41,9 @@ module Sensitivity =
             result
 
         let anchors = whiten spread
-        let own = covariance anchors anchors
-        let jitter = 1e-9 + 1e-6 * Array.max (Dense.diagonal own)
-        let steadied = Dense.init own.Rows own.Rows (fun i j -> own[i, j] + (if i = j then jitter else 0.0))
+        let among = covariance anchors anchors
+        let jitter = 1e-9 + 1e-6 * Array.max (Dense.diagonal among)
+        let steadied = Dense.init among.Rows among.Rows (fun i j -> among[i, j] + (if i = j then jitter else 0.0))
 
         let factor =
             Dense.tryFactor steadied
@@ -58,7 +58,7 @@ module Sensitivity =
                 / Array.sum (Dense.diagonal steadied)
 
         let random = RandomStream.generator stream
-        let weights = Dense.init own.Rows Draws (fun _ _ -> Normal.Sample(random, 0.0, sqrt variance))
+        let weights = Dense.init among.Rows Draws (fun _ _ -> Normal.Sample(random, 0.0, sqrt variance))
         Dense.algebra.Backward(factor, weights)
         fun xs -> Dense.multiply weights.Transposed (covariance anchors (whiten xs))
 
@@ -71,13 +71,9 @@ module Sensitivity =
     let private ofValues (samples: int) (stream: RandomStream) (space: Space) (values: float[]) : InputIndices list =
         PickFreeze.terms samples values None |> Sobol.bootstrap space samples (RandomStream.child 1 stream) |> fst
 
-    /// `ofMean`, telling `report` how many steps are done out of how many. It may raise an exception to stop the work.
-    let ofMeanWith
-        (report: int -> int -> unit)
-        (samples: int)
-        (stream: RandomStream)
-        (posterior: Posterior)
-        : InputIndices list =
+    /// The Sobol' indices of the predicted mean, from `samples` base samples. The limits hold the model's own
+    /// uncertainty, through draws from the posterior, as well as the sampling error.
+    let ofMean (samples: int) (stream: RandomStream) (posterior: Posterior) : InputIndices list =
         let space = Posterior.space posterior
         let xs = design samples stream posterior
 
@@ -86,13 +82,14 @@ module Sensitivity =
         else
             let parts = Array.chunkBySize 384 xs |> Array.chunkBySize 8
             let latents = Posterior.parts posterior |> Array.map _.Latent
+            let advance = Progress.steps (latents.Length * parts.Length)
 
             let errorsOf (index: int) (latent: LatentPosterior) =
                 let errorsAt = errors latent (RandomStream.child (2 + index) stream)
 
-                [| for i in 0 .. parts.Length - 1 do
-                       report (index * parts.Length + i) (latents.Length * parts.Length)
-                       yield! Threads.map errorsAt parts[i] |]
+                [| for part in parts do
+                       yield! Threads.map errorsAt part
+                       advance 1 |]
 
             let batches = Array.mapi errorsOf latents
 
@@ -100,8 +97,8 @@ module Sensitivity =
             let (means, centres, toResponse) =
                 match Posterior.tryNormal posterior with
                 | Some part ->
-                    let own = LatentPosterior.meansAtUnits xs part.Latent
-                    own, [| own |], (fun (values: float[][]) -> values[0])
+                    let values = LatentPosterior.meansAtUnits xs part.Latent
+                    values, [| values |], Array.head
                 | None ->
                     let distributions = Posterior.atUnits xs posterior
 
@@ -114,10 +111,10 @@ module Sensitivity =
             let draw (k: int) =
                 let values =
                     Array.map2
-                        (fun own centre ->
+                        (fun drawn centre ->
                             Dense.plusScaled
                                 (sqrt posterior.Widening.OfMean)
-                                (own |> Array.collect (fun batch -> Dense.row batch k))
+                                (drawn |> Array.collect (fun batch -> Dense.row batch k))
                                 centre)
                         batches
                         centres
@@ -128,10 +125,14 @@ module Sensitivity =
             let found = PickFreeze.shares (PickFreeze.terms samples means None) (Array.create samples 1.0)
             Sobol.indices space found (Threads.init Draws draw)
 
-    /// The Sobol' indices of the predicted mean, from `samples` base samples. The limits hold the model's own
-    /// uncertainty, through draws from the posterior, as well as the sampling error.
-    let ofMean (samples: int) (stream: RandomStream) (posterior: Posterior) : InputIndices list =
-        ofMeanWith Progress.silent samples stream posterior
+    /// `ofMean`, telling `report` how many steps are done out of how many. It may raise an exception to stop the work.
+    let ofMeanWith
+        (report: int -> int -> unit)
+        (samples: int)
+        (stream: RandomStream)
+        (posterior: Posterior)
+        : InputIndices list =
+        Progress.reporting report (fun () -> ofMean samples stream posterior)
 
     /// The total indices of the predicted mean alone, quickly and without limits.
     let internal roughTotals (posterior: Posterior) : float[] =
@@ -176,15 +177,15 @@ module Sensitivity =
             // The root of an index is the length of one part of the surface over that of the whole.
             let error = (0.96 + sqrt (max 1.0 (freedom / float (Space.count space)))) / sqrt statistic
 
-            let widen (own: IntervalEstimate) =
+            let widen (index: IntervalEstimate) =
                 let angle (share: float) = asin (sqrt share)
 
-                { own with
-                    Lower = pown (sin (max 0.0 (angle own.Lower - error))) 2
-                    Upper = pown (sin (min (System.Math.PI / 2.0) (angle own.Upper + error))) 2 }
+                { index with
+                    Lower = pown (sin (max 0.0 (angle index.Lower - error))) 2
+                    Upper = pown (sin (min (System.Math.PI / 2.0) (angle index.Upper + error))) 2 }
 
-            [ for own in ofValues samples stream space logs ->
-                  { own with First = widen own.First; Total = widen own.Total } ]
+            [ for input in ofValues samples stream space logs ->
+                  { input with First = widen input.First; Total = widen input.Total } ]
 
     /// Relevance from the lengthscales, of the leading part if there are two. What a linear mean explains does not
     /// show.

@@ -41,13 +41,13 @@ module internal Tolerance =
     /// The 99% point of the variance of `count` effects of a linear input, 2γ/Δ² χ²/(count - 1), from thesis (3.7).
     /// An estimated gamma turns χ²/(count - 1) into F.
     let threshold (tolerance: Tolerance) (step: float) (count: int) : float =
-        let own = float (count - 1)
+        let degrees = float (count - 1)
 
         let quantile =
             match tolerance.Freedom with
-            | None -> ChiSquared.InvCDF(own, 0.99) / own
+            | None -> ChiSquared.InvCDF(degrees, 0.99) / degrees
             | Some freedom ->
-                let share = Beta.InvCDF(own / 2.0, float freedom / 2.0, 0.99)
-                float freedom / own * share / (1.0 - share)
+                let share = Beta.InvCDF(degrees / 2.0, float freedom / 2.0, 0.99)
+                float freedom / degrees * share / (1.0 - share)
 
         2.0 * tolerance.Gamma / (step * step) * quantile

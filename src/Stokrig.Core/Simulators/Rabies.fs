@@ -83,23 +83,28 @@ let private species
 
 /// One step of both species. Season 0 is spring and 3 is winter.
 let private step (random: Random) (both: Species[]) (season: int) (now: Population[]) : Population[] =
-    let isAwake (own: Species) = season <> 3 || not own.Hibernates
+    let isAwake (species: Species) = season <> 3 || not species.Hibernates
 
     let rabid =
-        Array.map2 (fun own state -> if isAwake own then binomial random state.Infected own.Onset else 0) both now
+        Array.map2
+            (fun species state -> if isAwake species then binomial random state.Infected species.Onset else 0)
+            both
+            now
 
     let pressure (k: int) = float rabid[k] * both[k].Rabid / Area
 
     both
-    |> Array.mapi (fun k own ->
-        let hazard = if isAwake own then own.Infection * pressure k + CrossInfection * pressure (1 - k) else 0.0
+    |> Array.mapi (fun k species ->
+        let hazard =
+            if isAwake species then species.Infection * pressure k + CrossInfection * pressure (1 - k) else 0.0
+
         let bitten = binomial random now[k].Healthy (1.0 - exp -hazard)
         let (healthy, infected) = (now[k].Healthy - bitten, now[k].Infected - rabid[k] + bitten)
 
         // Beverton and Holt's recruitment, in litters of up to eight for each animal.
-        let each = own.Young * 1.5 / (1.0 + 0.5 * float (healthy + infected) / max 1.0 own.Stable)
+        let each = species.Young * 1.5 / (1.0 + 0.5 * float (healthy + infected) / max 1.0 species.Stable)
         let born = if season = 0 then binomial random (8 * healthy) (min 1.0 (each / 8.0)) else 0
-        let survives = (1.0 - own.Death) * (if season = 3 then 1.0 - own.Hunted else 1.0)
+        let survives = (1.0 - species.Death) * (if season = 3 then 1.0 - species.Hunted else 1.0)
 
         { Healthy = binomial random (healthy + born) survives
           Infected = binomial random infected survives })
@@ -132,7 +137,8 @@ let private community (x: float[]) : Species[] =
 /// The states from the spring in which ten raccoon dogs are infected, for as long as any animal is.
 let private outbreak (random: Random) (both: Species[]) : Population[] seq =
     let start =
-        both |> Array.map (fun own -> { Healthy = int own.Stable; Infected = if own.Hibernates then 10 else 0 })
+        both
+        |> Array.map (fun species -> { Healthy = int species.Stable; Infected = if species.Hibernates then 10 else 0 })
 
     (0, start)
     |> Seq.unfold (fun (count, now) ->

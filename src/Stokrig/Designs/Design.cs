@@ -66,9 +66,9 @@ public sealed class Design
         CancellationToken cancellation = default)
     {
         options ??= new();
-        var report = Reporter.Of("Searching", progress, cancellation);
-        var (search, aim) = (options.ToCore(), Required(criterion).Value);
-        var found = Core.OptimalDesign.findWith(report, search, runs, Stream(options.Seed), aim);
+        var (search, aim, stream) = (options.ToCore(), Required(criterion).Value, Stream(options.Seed));
+        var found = Reporter.During(
+            "Searching", () => Core.OptimalDesign.find(search, runs, stream, aim), progress, cancellation);
         return new(criterion.Inputs, found) { IsFisher = criterion.IsFisher };
     }
 

@@ -38,13 +38,13 @@ public sealed class DesignComparison
         options ??= new();
         var all = Frozen(Required(designs).Select(design => Required(design)));
         var inputs = all.Count > 0 ? all[0].Inputs : throw new ArgumentException("There are no designs to compare.");
-        return new(all, options, Core.ComparisonModule.runWith(
-            Reporter.Of("Simulating and refitting", progress, cancellation),
+        Core.Comparison Compare() => Core.ComparisonModule.run(
             options.ToCore(),
             options.Truth(inputs, Required(model)),
             model.ToNormal(),
             Stream(options.Seed),
-            all.Select(design => design.Value).ToCoreList()));
+            all.Select(design => design.Value).ToCoreList());
+        return new(all, options, Reporter.During("Simulating and refitting", Compare, progress, cancellation));
     }
 
     /// <inheritdoc/>

@@ -111,9 +111,9 @@ public sealed class Plan
                 "A target error or share needs a fitted model, which shows how much the response varies.");
         }
 
-        var report = Reporter.Of("Planning", progress, cancellation);
-        return new(Core.Plan.ofModelWith(
-            report, options.ToCore(), Stream(options.Seed), Required(inputs).Value, Required(model).ToNormal()));
+        var (space, normal) = (Required(inputs).Value, Required(model).ToNormal());
+        return new(Watched(
+            () => Core.Plan.ofModel(options.ToCore(), Stream(options.Seed), space, normal), progress, cancellation));
     }
 
     /// <summary>Plans with the parameters of a fit. A small pilot flatters, and the plan warns of that.</summary>
@@ -126,7 +126,6 @@ public sealed class Plan
     {
         options ??= new();
         var posterior = Core.EmulatorModule.posterior(Required(emulator).Value);
-        var report = Reporter.Of("Planning", progress, cancellation);
         var deviation = Core.ExpectedError.responseDeviation(posterior);
         var error = options switch
         {
@@ -136,9 +135,10 @@ public sealed class Plan
                 throw new ArgumentException($"A target share must be between 0 and 1, but is {share}."),
             _ => options.Error ?? (deviation > 0 ? options.Share * deviation : null),
         };
-        var plan = error is { } target
-            ? Core.Plan.forErrorWith(report, target, options.ToCore(), Stream(options.Seed), posterior)
-            : Core.Plan.ofFitWith(report, options.ToCore(), Stream(options.Seed), posterior);
+        Core.PlanResult Make() => error is { } target
+            ? Core.Plan.forError(target, options.ToCore(), Stream(options.Seed), posterior)
+            : Core.Plan.ofFit(options.ToCore(), Stream(options.Seed), posterior);
+        var plan = Watched(Make, progress, cancellation);
         return new(plan) { ExpectedError = Core.ExpectedError.ofPlan(posterior, plan), ResponseDeviation = deviation };
     }
 
@@ -158,4 +158,11 @@ public sealed class Plan
 
     internal static Core.GaussianProcess Assume(InputSpace inputs, ModelOptions model) =>
         Core.Plan.assume(Required(inputs).Value, Required(model).ToNormal());
+
+    private static Core.PlanResult Watched(
+        Func<Core.PlanResult> plan, IProgress<WorkProgress>? progress, CancellationToken cancellation)
+    {
+        progress?.Report(new("Planning", 0, 0));
+        return Reporter.During("Planning", plan, progress, cancellation);
+    }
 }

@@ -42,9 +42,10 @@ public sealed class Sensitivity
         options ??= new();
         var posterior = Core.EmulatorModule.posterior(Required(emulator).Value);
         var (samples, stream) = (options.Samples ?? 2048, Stream(options.Seed));
-        var report = Reporter.Of("Sensitivity", progress, cancellation);
+        var ofMean = Reporter.During(
+            "Sensitivity", () => Core.Sensitivity.ofMean(samples, stream, posterior), progress, cancellation);
         return new(
-            InputIndices.From(Core.Sensitivity.ofMeanWith(report, samples, stream, posterior)),
+            InputIndices.From(ofMean),
             InputIndices.From(Core.Sensitivity.ofNoise(samples, stream, posterior)),
             Frozen(Core.Sensitivity.relevance(posterior).Select(
                 input => new InputRelevance(input.Name, input.Lengthscale, input.Share))));

@@ -126,9 +126,8 @@ module Comparison =
         let violation = MeasureSummary.violation (List.choose ranked outcomes)
         [ for outcome in outcomes -> { outcome with Violation = Option.map violation (ranked outcome) } ]
 
-    /// `run`, reporting the repetitions finished.
-    let internal runWith
-        (report: Progress.Report)
+    /// Simulates each design from the truth and estimates the assumed model's parameters afresh, many times over.
+    let run
         (settings: ComparisonSettings)
         (truth: Truth)
         (assumed: Model)
@@ -140,8 +139,8 @@ module Comparison =
         let dimension = Design.dimensionOf space
         let model = Trial.freed settings.UsePriors dimension assumed
         check settings model space all
-        let advance = Progress.counter report settings.Repetitions
-        let poll () = advance 0
+        // The repetitions are announced before the reference fit, which may be long.
+        Progress.steps settings.Repetitions 0
         let beliefs = if Assumptions.isComplete assumed then Assumptions.draw None stream space assumed else []
         let part (index: int) = RandomStream.child index stream
 
@@ -150,7 +149,7 @@ module Comparison =
             |> Array.map (Space.atShares space >> Space.snap space)
 
         let tests = Design.ofAllocation space { Places = points; Counts = Array.create points.Length 1 }
-        let realise = Truth.realise poll settings.Repetitions tests all (part 1) truth
+        let realise = Truth.realise settings.Repetitions tests all (part 1) truth
 
         let exact =
             match truth with
@@ -159,8 +158,8 @@ module Comparison =
                 let sites =
                     SpaceFilling.sobol space settings.ReferenceSites None (part 2) |> Design.replicate 4 |> Design.runs
 
-                let reference = Runs.create space sites (Truth.simulate poll run (part 3) sites)
-                (Trial.fit poll model reference).Process
+                let reference = Runs.create space sites (Truth.simulate run (part 3) sites)
+                (Progress.quietly (fun () -> Trial.fit model reference)).Process
 
         let processes =
             if beliefs.IsEmpty && not (Trial.parameters model exact).LogNoise.IsEmpty then
@@ -177,12 +176,10 @@ module Comparison =
                     Some(processes |> List.averageBy (fun gp -> (Fisher.information gp design).FisherScore)))
 
         let trials =
-            Threads.init settings.Repetitions (fun repetition ->
-                poll ()
+            Progress.inSteps settings.Repetitions (fun repetition ->
+                Progress.poll ()
                 let responses = realise repetition
-                let outcomes = Array.map2 (Trial.attempt poll model points responses.Tested) all responses.Observed
-                advance 1
-                outcomes)
+                Array.map2 (Trial.attempt model points responses.Tested) all responses.Observed)
 
         let known = Trial.parameters model exact
 
@@ -191,13 +188,3 @@ module Comparison =
             Array.map3 (summarise model known (part 4)) scores all (Array.transpose trials)
             |> List.ofArray
             |> withViolations }
-
-    /// Simulates each design from the truth and estimates the assumed model's parameters afresh, many times over.
-    let run
-        (settings: ComparisonSettings)
-        (truth: Truth)
-        (assumed: Model)
-        (stream: RandomStream)
-        (designs: Design list)
-        : Comparison =
-        runWith Progress.silent settings truth assumed stream designs

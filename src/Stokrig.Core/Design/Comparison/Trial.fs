@@ -65,22 +65,15 @@ let tryMeasure (tests: float[][]) (responses: float[]) (posterior: LatentPosteri
         None
 
 /// Designs are compared under the normal model that their criteria assume.
-let fit (poll: unit -> unit) (model: Model) (runs: Runs) : LatentPosterior =
+let fit (model: Model) (runs: Runs) : LatentPosterior =
     let specification = Specification.ofModel model |> Specification.withFamily Family.normal
-    (Posterior.leading (Progress.stoppable poll (fun () -> Emulator.fitUnchecked specification runs)).Posterior).Latent
+    (Posterior.leading (Emulator.fitUnchecked specification runs).Posterior).Latent
 
 /// None if the responses are all equal, which leaves nothing to estimate, or the prediction breaks down.
-let attempt
-    (poll: unit -> unit)
-    (model: Model)
-    (tests: float[][])
-    (tested: float[])
-    (design: Design)
-    (observed: float[])
-    : Outcome option =
+let attempt (model: Model) (tests: float[][]) (tested: float[]) (design: Design) (observed: float[]) : Outcome option =
     let runs = Runs.create design.Inputs (Design.runs design) observed
 
-    if Runs.isConstant runs then None else fit poll model runs |> tryMeasure tests tested
+    if Runs.isConstant runs then None else fit model runs |> tryMeasure tests tested
 
 /// |estimate - truth| / |truth| for each of a group of parameters, pooled (pMAE); the plain error where the truth is
 /// zero. None if the true model has no such group.

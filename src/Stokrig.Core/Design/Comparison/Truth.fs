@@ -21,16 +21,12 @@ module internal Truth =
     [<Literal>]
     let TestSets = 10
 
-    let simulate
-        (poll: unit -> unit)
-        (run: float[] -> Random -> float)
-        (stream: RandomStream)
-        (points: float[][])
-        : float[] =
+    let simulate (run: float[] -> Random -> float) (stream: RandomStream) (points: float[][]) : float[] =
         points
         |> Array.mapi (fun i point ->
-            poll ()
-            let response = run (Array.copy point) (RandomStream.generator (RandomStream.child i stream))
+            Progress.poll ()
+            let random = RandomStream.generator (RandomStream.child i stream)
+            let response = Progress.unwatched (fun () -> run (Array.copy point) random)
             Site.checkResponse response
             response)
 
@@ -61,7 +57,6 @@ module internal Truth =
 
     /// The realisation of each numbered repetition.
     let realise
-        (poll: unit -> unit)
         (repetitions: int)
         (tests: Design)
         (designs: Design[])
@@ -77,11 +72,7 @@ module internal Truth =
             >> fun all -> { Tested = all[0]; Observed = all[1..] }
         | Truth.Simulator run ->
             let responses (set: int) (repetition: int) (design: Design) =
-                simulate
-                    poll
-                    run
-                    (stream |> RandomStream.child set |> RandomStream.child repetition)
-                    (Design.runs design)
+                simulate run (stream |> RandomStream.child set |> RandomStream.child repetition) (Design.runs design)
 
             let sets = Threads.init (min repetitions TestSets) (fun repetition -> responses 0 repetition tests)
 

@@ -20,9 +20,9 @@ let private perturb (random: Random) (heat: float) (xs: float[][]) : float[][] =
         let replaced = max 1 (int (Math.Round(heat * float xs.Length)))
         xs |> Array.mapi (fun i x -> if order[i] < replaced then Array.map (fun _ -> random.NextDouble()) x else x)
 
-let private cool (task: Placement) (iterations: int) (poll: unit -> unit) (random: Random) : float[][] =
+let private cool (task: Placement) (iterations: int) (random: Random) : float[][] =
     let energy (xs: float[][]) =
-        poll ()
+        Progress.poll ()
 
         task.Goal.Evaluate(
             Allocation.pool
@@ -75,14 +75,8 @@ let search (iterations: int) (restarts: int) (stream: RandomStream) (task: Place
     * task.Goal.Cost (task.Existing.Counts.Length + task.Groups) 0
     |> checkEffort "This annealing" "Use fewer iterations or restarts, more replicates, or the exchange method."
 
-    let advance = Progress.counter task.Report restarts
-
-    Threads.init restarts (fun restart ->
-        let placed =
-            RandomStream.generator (RandomStream.child restart stream)
-            |> cool task iterations (fun () -> advance 0)
-            |> Array.fold (fun placed x -> settle task placed (x, task.GroupSize)) Allocation.empty
-
-        advance 1
-        placed)
+    Progress.inSteps restarts (fun restart ->
+        RandomStream.generator (RandomStream.child restart stream)
+        |> cool task iterations
+        |> Array.fold (fun placed x -> settle task placed (x, task.GroupSize)) Allocation.empty)
     |> Array.minBy (value task)

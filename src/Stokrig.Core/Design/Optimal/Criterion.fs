@@ -107,10 +107,11 @@ module Criterion =
     /// Infinity or NaN marks a design to avoid.
     let custom (space: Space) (measure: Design -> float) : Criterion =
         let cost (sites: int) = 1e4 + 100.0 * float sites * float sites
+        let measured (design: Design) = Progress.unwatched (fun () -> measure design)
 
         { Over = space
-          Searched = ofValue (Design.dimensionOf space) cost (Design.ofAllocation space >> measure)
-          Measure = measure >> orWorst
+          Searched = ofValue (Design.dimensionOf space) cost (Design.ofAllocation space >> measured)
+          Measure = measured >> orWorst
           Degree = 1.0
           Transform = id
           Admit = ignore }

@@ -37,21 +37,13 @@ let search (task: Placement) : Allocation =
 
     let pieces = beginnings (if pool.Length > 100 then 1 else 2) (task.Groups, 0, Allocation.empty)
 
-    let advance = Progress.counter task.Report pieces.Length
-
     let rec complete (left: int, first: int, placed: Allocation) =
         if left > 1 then
             choices left first |> Seq.map (fun i -> complete (left - 1, i + gap, take i placed)) |> Seq.minBy snd
         else
-            advance 0
+            Progress.poll ()
             let values = (tails[first / stride] (whole task placed) task.GroupSize [||])[first % stride ..]
             let best = Seq.init values.Length id |> Seq.minBy (fun i -> DesignGoal.orWorst values[i])
             take (first + best) placed, DesignGoal.orWorst values[best]
 
-    pieces
-    |> Threads.map (fun piece ->
-        let best = complete piece
-        advance 1
-        best)
-    |> Array.minBy snd
-    |> fst
+    Progress.inSteps pieces.Length (Array.get pieces >> complete) |> Array.minBy snd |> fst

@@ -128,7 +128,7 @@ let private scatter (walker: Walker) (offer: Offer) (placed: Allocation) : Alloc
 
 /// A Latin hypercube with about two, one, three or four groups at each site, by turns. A large design opens with fewer
 /// sites than that, so that the work allowed can improve it.
-let private opening (task: Placement) (restart: int) (random: Random) : Allocation =
+let private initial (task: Placement) (restart: int) (random: Random) : Allocation =
     let share = [| 2; 1; 3; 4 |][restart % 4]
     let isAffordable (sites: int) = sites = 1 || task.Goal.Cost sites 0 <= Budget / 50.0 / float (pown share 3)
 
@@ -142,11 +142,11 @@ let private opening (task: Placement) (restart: int) (random: Random) : Allocati
     |> Array.mapi (fun i x -> x, (task.Groups + i) / sites * task.GroupSize)
     |> Array.fold (settle task) Allocation.empty
 
-let private walk (task: Placement) (restart: int) (poll: unit -> unit) (random: Random) : Allocation * float =
+let private walk (task: Placement) (restart: int) (random: Random) : Allocation * float =
     let left = ref Budget
 
     let spend (work: float) =
-        poll ()
+        Progress.poll ()
         left.Value <- left.Value - work
 
     let walker = { Task = task; Draws = random; Spend = spend; Left = fun () -> left.Value }
@@ -169,7 +169,7 @@ let private walk (task: Placement) (restart: int) (poll: unit -> unit) (random: 
 
     and resume (best: Allocation * float) = explore 0 left.Value best
 
-    opening task restart random
+    initial task restart random
     |> priced walker
     |> locally
     |> descend
@@ -182,12 +182,7 @@ let search (restarts: int) (stream: RandomStream) (task: Placement) : Allocation
     float restarts * (Budget + 40.0 * task.Goal.Cost fewest 0)
     |> checkEffort "This exchange" "Use fewer sites, restarts or samples from the priors."
 
-    let advance = Progress.counter task.Report restarts
-
-    Threads.init restarts (fun restart ->
-        let random = RandomStream.generator (RandomStream.child restart stream)
-        let best = walk task restart (fun () -> advance 0) random
-        advance 1
-        best)
+    Progress.inSteps restarts (fun restart ->
+        walk task restart (RandomStream.generator (RandomStream.child restart stream)))
     |> Array.minBy snd
     |> fst

@@ -28,11 +28,10 @@ module internal Greedy =
         |> checkEffort "This greedy search" "Use fewer candidates, more replicates a step or the exchange method."
 
         let additions = task.Goal.Offer pool
-
-        let advance = Progress.counter task.Report task.Groups
+        let advance = Progress.steps task.Groups
 
         let grow (placed: Allocation) =
-            advance 0
+            Progress.poll ()
             let sites = whole task placed
 
             match tryBest task sites (Array.get pool) (additions sites task.GroupSize [||]) with

@@ -69,14 +69,8 @@ module OptimalDesign =
         | Optimiser.Annealing(restarts, iterations) -> Annealing.search iterations (several restarts) stream task
         | Optimiser.Enumeration -> Enumeration.search task
 
-    /// `find`, reporting its progress.
-    let internal findWith
-        (report: Progress.Report)
-        (search: DesignSearch)
-        (runs: int)
-        (stream: RandomStream)
-        (criterion: Criterion)
-        : Design =
+    /// The best design found of a number of runs in all, those that it extends coming first.
+    let find (search: DesignSearch) (runs: int) (stream: RandomStream) (criterion: Criterion) : Design =
         let space = criterion.Over
         search.Extends |> Option.iter (Design.checkSpace space)
 
@@ -86,8 +80,7 @@ module OptimalDesign =
               Feasible = FeasibleSet.ofRegion space search.Region
               Existing = search.Extends |> Option.fold (fun _ design -> design.Allocation) Allocation.empty
               GroupSize = search.Replicates
-              Distinct = search.DistinctSites
-              Report = report }
+              Distinct = search.DistinctSites }
 
         // Exchange adds only the sites that it can afford.
         let mayShare = not search.DistinctSites && search.Optimiser.IsExchange
@@ -110,7 +103,3 @@ module OptimalDesign =
             Guard.refuse $"The criterion has no finite value at any design of {runs} runs that was tried."
 
         design
-
-    /// The best design found of a number of runs in all, those that it extends coming first.
-    let find (search: DesignSearch) (runs: int) (stream: RandomStream) (criterion: Criterion) : Design =
-        findWith Progress.silent search runs stream criterion

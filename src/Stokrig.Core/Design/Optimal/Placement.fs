@@ -14,7 +14,6 @@ type Placement =
         GroupSize: int
         /// Whether every group needs a site of its own.
         Distinct: bool
-        Report: Progress.Report
     }
 
 /// The existing runs and those placed.
