@@ -26,6 +26,15 @@ let private watched (watcher: Watcher) (work: unit -> 'T) : 'T =
 let stoppable (checkpoint: unit -> unit) (work: unit -> 'T) : 'T =
     watched { Poll = checkpoint; Tell = fun _ _ -> checkpoint () } work
 
+/// The same for a lazy sequence, whose work is done as it is read.
+let stoppableSeq (checkpoint: unit -> unit) (items: 'T seq) : 'T seq =
+    seq {
+        use reader = items.GetEnumerator()
+
+        while stoppable checkpoint reader.MoveNext do
+            reader.Current
+    }
+
 /// Does work that tells `report` of its steps. A poll repeats the latest.
 let reporting (report: Report) (work: unit -> 'T) : 'T =
     let latest = ref (0, 0)
@@ -36,9 +45,11 @@ let reporting (report: Report) (work: unit -> 'T) : 'T =
 
     watched { Poll = (fun () -> latest.Value ||> report); Tell = tell } work
 
-/// Lets the watcher stop the work. Never call it inside a lazy value that outlives the work, which would keep the
-/// exception.
+/// Lets the watcher stop the work. A lazy value that polls and outlives the work must be made by `deferred`.
 let poll () : unit = current.Value |> Option.iter _.Poll()
+
+/// A lazy value that keeps no exception, so that work which was stopped starts again when it is next read.
+let deferred (work: unit -> 'T) : Lazy<'T> = Lazy<'T>(work, LazyThreadSafetyMode.PublicationOnly)
 
 /// Announces so many steps, and gives the function that counts those just finished. Threads may share it.
 let steps (total: int) : int -> unit =

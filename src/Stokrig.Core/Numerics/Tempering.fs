@@ -76,18 +76,12 @@ let private propose (random: Random) (reach: float) (particles: Particle[]) (fro
             u + step - floor (u + step))
 
 /// Draws from a density on the unit box, given its finite logarithm at each of many points.
-let sample
-    (checkpoint: unit -> unit)
-    (effort: Effort)
-    (dimension: int)
-    (stream: RandomStream)
-    (logDensity: float[][] -> float[])
-    : Population =
+let sample (effort: Effort) (dimension: int) (stream: RandomStream) (logDensity: float[][] -> float[]) : Population =
     let random = RandomStream.generator (RandomStream.child 0 stream)
 
     let evaluate (points: float[][]) =
-        checkpoint ()
-        Array.map2 (fun at own -> { At = at; LogDensity = own }) points (logDensity points)
+        Progress.poll ()
+        Array.map2 (fun at value -> { At = at; LogDensity = value }) points (logDensity points)
 
     // The steps shorten while under a quarter of them are accepted, as across a thin curved ridge.
     let move (power: float) (particles: Particle[], reach: float) (_: int) =
@@ -101,9 +95,9 @@ let sample
             Array.zip gains accepted
             |> Array.filter (fun (gain, _) -> abs gain > 0.01)
             |> Array.append [| 1.0, true |]
-            |> Array.averageBy (fun (_, own) -> if own then 1.0 else 0.0)
+            |> Array.averageBy (fun (_, isAccepted) -> if isAccepted then 1.0 else 0.0)
 
-        Array.map3 (fun own old trial -> if own then trial else old) accepted particles trials,
+        Array.map3 (fun isAccepted old trial -> if isAccepted then trial else old) accepted particles trials,
         min 1.0 (reach * exp (4.0 * (rate - 0.25)))
 
     let rec stage (remaining: int) (power: float) (logMass: float) (reach: float) (particles: Particle[]) =

@@ -3,13 +3,12 @@ namespace Stokrig.Core
 /// The root average unexplained variability: √(IMSPE / process variance), from Harari et al. definition 1.
 [<RequireQualifiedAccess>]
 module Rauv =
-    let internal ofSites (gp: GaussianProcess) (sites: Site seq) : float =
-        let forecast = Runs.ofSites gp.Space sites |> Posterior.condition gp |> Forecast.ofPosterior
-        sqrt (max 0.0 (Forecast.imspe forecast) / gp.Variance)
+    let internal ofRuns (gp: GaussianProcess) (runs: Runs) : float =
+        sqrt (max 0.0 (ImspeFrame.ofRuns gp runs) / gp.Variance)
 
     /// That of a design, with a point for each run.
     let ofDesign (gp: GaussianProcess) (design: float[][]) : float =
-        sqrt (max 0.0 (Forecast.imspe (Forecast.ofDesign gp design)) / gp.Variance)
+        ofRuns gp (Runs.create gp.Space design (Array.zeroCreate design.Length))
 
     /// The root mean squared error at held-out sites, over the root of a process variance: by default the model's own
     /// (Harari et al. §5). The noise in a replicated site's mean is taken off; that of a single run stays in.

@@ -42,13 +42,14 @@ let private fewestBuilt (gp: GaussianProcess) : int = if gp.Mean = Mean.Linear t
 /// Integer inputs count as continuous, as they do in the eigenvalues.
 let private build (brief: Brief) (each: int) (sites: int) : PlannedDesign =
     Progress.poll ()
-    let (gp, stream) = (brief.Process, brief.Stream)
-    let dimension = Space.dimension gp.Space
+    let (gp, dimension) = (brief.Process, Space.dimension brief.Process.Space)
+    let box = Space.unitBox dimension
 
     let rauv =
-        SobolSequence.shifted dimension sites stream
+        SobolSequence.shifted dimension sites brief.Stream
         |> Array.map (fun x -> { Site.ofRun x 0.0 with Count = each })
-        |> Rauv.ofSites { gp with Space = Space.unitBox dimension }
+        |> Runs.ofSites box
+        |> Rauv.ofRuns { gp with Space = box }
 
     { Sites = sites; Replicates = each; Rauv = rauv; IsBuilt = true }
 

@@ -24,8 +24,8 @@ module Sensitivity =
     /// anchors and is the conditional mean elsewhere, so the cost is linear in the number of points.
     let private errors (whole: LatentPosterior) (stream: RandomStream) : float[][] -> Matrix =
         let spread = Space.spread whole.Process.Space 384
-        let posterior = LatentPosterior.around spread whole
-        let gp = posterior.Process
+        let standIn = StandIn.around spread whole
+        let (posterior, gp) = (standIn.Dense, standIn.Dense.Process)
         let dimension = Space.dimension gp.Space
 
         let whiten (xs: float[][]) =
@@ -49,14 +49,7 @@ module Sensitivity =
             Dense.tryFactor steadied
             |> Option.defaultWith (fun () -> Guard.refuse "The model's kernel is not positive definite.")
 
-        // A stand-in gives the correlations, and the whole posterior their size.
-        let variance =
-            if whole.Nearest.IsNone then
-                gp.Variance
-            else
-                (LatentPosterior.predictUnits spread whole |> Array.sumBy _.MeanVariance)
-                / Array.sum (Dense.diagonal steadied)
-
+        let variance = StandIn.processVariance spread (Dense.diagonal steadied) standIn
         let random = RandomStream.generator stream
         let weights = Dense.init among.Rows Draws (fun _ _ -> Normal.Sample(random, 0.0, sqrt variance))
         Dense.algebra.Backward(factor, weights)

@@ -79,4 +79,4 @@ module NamedSimulator =
         (batch: int)
         (study: Sequential)
         : (Decision list * Sequential) seq =
-        Sequential.stepsOfAll checkpoint simulator.Draw budget batch study
+        SequentialLoop.steps simulator.Draw budget batch study |> Progress.stoppableSeq checkpoint

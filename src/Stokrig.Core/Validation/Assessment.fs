@@ -47,25 +47,19 @@ module Assessment =
     let private closedForm (amend: Verdict -> Verdict) (posterior: Posterior) : Assessment =
         let count = (Runs.siteArray posterior.Runs).Length
 
-        let needed =
-            max
-                2
-                (Mean.size
-                    (Space.dimension (Posterior.space posterior))
-                    (Posterior.parts posterior).[0].Latent.Process.Mean
-                 + 1)
+        let terms =
+            Mean.size (Space.dimension (Posterior.space posterior)) (Posterior.parts posterior).[0].Latent.Process.Mean
+
+        let needed = max 2 (terms + 1)
 
         if count < needed then
             Guard.refuse $"Too few sites to leave one out: there are {count}, and {needed} are needed."
 
-        let normal =
-            Posterior.tryNormal posterior
-            |> Option.filter _.Latent.Nearest.IsNone
-            |> Option.map (fun part -> part.Latent, Kriging.inverse part.Latent.Exact.System)
+        let joint = Posterior.tryNormal posterior |> Option.bind (_.Latent >> SolverViews.tryLeaveOutJointly)
 
         let leaveOut (_: int) (part: Part) (indices: int[]) =
-            match normal with
-            | Some(latent, inverse) -> LatentPosterior.leaveOneOutWith inverse latent
+            match joint with
+            | Some(predictions, _) -> predictions
             | None -> LatentPosterior.leaveOut indices part.Latent
 
         let judged = Posterior.judged posterior
@@ -75,8 +69,8 @@ module Assessment =
             |||> Array.map3 (fun i group distribution -> { Index = i; Group = group; Distribution = distribution })
             |> check posterior.Runs
 
-        match normal with
-        | Some(latent, inverse) -> JointCheck.leftOut latent inverse sites
+        match joint with
+        | Some(_, precision) -> JointCheck.leftOut terms precision sites
         | None -> JointCheck.independent sites
         |> create "leave-one-site-out" (amend (Verdict.create posterior sites)) sites
 

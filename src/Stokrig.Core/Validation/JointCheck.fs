@@ -34,20 +34,20 @@ let independent (sites: CheckedSite[]) : JointErrors =
 /// At new unit points, under a normal posterior whose covariance is widened by a factor.
 let atPoints (latent: LatentPosterior) (factor: float) (xs: float[][]) (sites: CheckedSite[]) : JointErrors =
     let (covered, (_, joint)) = (thin sites, LatentPosterior.jointUnits (thin xs) latent)
-    let own (i: int) = variance covered[i] + latent.Jitter * latent.Process.Variance
+    let diagonal (i: int) = variance covered[i] + latent.Jitter * latent.Process.Variance
 
     pivot
         covered.Length
-        (Dense.init joint.Rows joint.Rows (fun i j -> if i = j then own i else factor * joint[i, j]))
+        (Dense.init joint.Rows joint.Rows (fun i j -> if i = j then diagonal i else factor * joint[i, j]))
         covered
 
 /// Of sites that are left out in turn. The error of site i is αᵢ/Qᵢᵢ, and α has covariance σ²Q, so the errors have the
 /// correlations of Q. Each trend coefficient takes one degree of freedom.
-let leftOut (latent: LatentPosterior) (inverse: Matrix) (sites: CheckedSite[]) : JointErrors =
+let leftOut (trendTerms: int) (precision: Matrix) (sites: CheckedSite[]) : JointErrors =
     let chosen = thin [| 0 .. sites.Length - 1 |]
-    let scales = chosen |> Array.map (fun i -> sqrt (variance sites[i] / max 1e-300 inverse[i, i]))
+    let scales = chosen |> Array.map (fun i -> sqrt (variance sites[i] / max 1e-300 precision[i, i]))
 
     let covariance =
-        Dense.init chosen.Length chosen.Length (fun a b -> inverse[chosen[a], chosen[b]] * scales[a] * scales[b])
+        Dense.init chosen.Length chosen.Length (fun a b -> precision[chosen[a], chosen[b]] * scales[a] * scales[b])
 
-    pivot (sites.Length - latent.Exact.System.Trend.Rows) covariance (Indices.pick chosen sites)
+    pivot (sites.Length - trendTerms) covariance (Indices.pick chosen sites)

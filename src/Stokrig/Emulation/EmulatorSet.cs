@@ -1,5 +1,6 @@
 using System.Collections;
 using Microsoft.FSharp.Core;
+using Microsoft.FSharp.Collections;
 using static Stokrig.Interop;
 
 namespace Stokrig;
@@ -36,7 +37,8 @@ public sealed class EmulatorSet : IReadOnlyList<Emulator>
     /// </summary>
     public Goal Goal { get; private init; } = Goal.Accuracy;
 
-    internal Core.Posterior[] Posteriors => [.. emulators.Select(emulator => emulator.Value.Posterior)];
+    internal FSharpList<Core.Posterior> Posteriors =>
+        emulators.Select(emulator => emulator.Value.Posterior).ToCoreList();
 
     internal string Listed => string.Join(", ", Responses.Select(name => $"'{name}'"));
 
@@ -117,8 +119,7 @@ public sealed class EmulatorSet : IReadOnlyList<Emulator>
         int count, SuggestionOptions? options = null, CancellationToken cancellation = default)
     {
         options ??= new();
-        var decisions = Core.Lookahead.proposeWith(
-            Checkpoint(cancellation),
+        IEnumerable<Core.Decision> Propose() => Core.Lookahead.propose(
             options.Goal.ToCore(Inputs, Responses),
             options.Horizon.Value,
             RegionOf(options.Candidates),
@@ -126,7 +127,7 @@ public sealed class EmulatorSet : IReadOnlyList<Emulator>
             count,
             Stream(options.Seed),
             [.. emulators.Select(emulator => emulator.Value)]);
-        return Frozen(decisions.Select(decision => new Suggestion(decision, options.Goal)));
+        return Frozen(Cancellable(Propose, cancellation).Select(decision => new Suggestion(decision, options.Goal)));
     }
 
     /// <summary>The same emulators with a goal, which the methods below answer unless they are given another.</summary>

@@ -43,8 +43,8 @@ public sealed class BestSettings : IGoalAnswer
 {
     internal BestSettings(EmulatorSet emulators, Goal goal, CancellationToken cancellation)
     {
-        var found = Core.Best.findWith(
-            Checkpoint(cancellation), goal.ToCore(emulators.Inputs, emulators.Responses), emulators.Posteriors);
+        var aim = goal.ToCore(emulators.Inputs, emulators.Responses);
+        var found = Cancellable(() => Core.Best.find(aim, emulators.Posteriors), cancellation);
         (Emulators, Goal, Best) = (emulators, goal, new(found.Best));
         Levels = Frozen(found.Levels.Select(own => new LevelBest(own.Input, own.Level, new(own.Best), own.WinChance)));
     }

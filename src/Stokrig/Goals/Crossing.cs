@@ -12,7 +12,7 @@ public sealed class Crossing : IGoalAnswer
     {
         var aim = goal.ToCore(emulators.Inputs, emulators.Responses);
         (Emulators, Goal) = (emulators, goal);
-        value = Core.Contour.findWith(Checkpoint(cancellation), aim, emulators.Posteriors);
+        value = Cancellable(() => Core.Contour.find(aim, emulators.Posteriors), cancellation);
     }
 
     /// <inheritdoc/>

@@ -54,7 +54,8 @@ public sealed class InputPosterior : IGoalAnswer
     internal InputPosterior(EmulatorSet emulators, Goal goal, int draws, long seed, CancellationToken cancellation)
     {
         var aim = goal.ToCore(emulators.Inputs, emulators.Responses);
-        value = Core.Calibrate.posteriorWith(Checkpoint(cancellation), draws, Stream(seed), aim, emulators.Posteriors);
+        value = Cancellable(
+            () => Core.Calibrate.posterior(draws, Stream(seed), aim, emulators.Posteriors), cancellation);
         (Emulators, Goal, Draws) = (emulators, goal, FrozenRows(value.Draws));
         Inputs = Frozen(value.Inputs.Select(own =>
             new InputFinding(own.Name, IntervalEstimate.From(own.Estimate), own.IsNarrowed, own.Matters)));

@@ -1,7 +1,7 @@
 using Microsoft.FSharp.Collections;
 using Microsoft.FSharp.Core;
 using static Stokrig.Interop;
-using Loop = Stokrig.Core.SequentialModule;
+using Loop = Stokrig.Core.SequentialLoop;
 
 namespace Stokrig;
 
@@ -49,7 +49,8 @@ internal static class InProcessLoop
         }
 
         var maker = FuncConvert.FromFunc<int, FSharpList<Core.Decision>, Core.EndedRun[]>(Make);
-        foreach (var (_, after) in Loop.loop(Checkpoint(cancellation), maker, budget, batch, start))
+        var steps = Core.Progress.stoppableSeq(Checkpoint(cancellation), Loop.loop(maker, budget, batch, start));
+        foreach (var (_, after) in steps)
         {
             design = design.At(after);
             progress?.Report(new("Running", made.Count, budget));

@@ -142,13 +142,15 @@ public sealed class SequentialDesign
 
     /// <summary>The study after some runs. One without a response failed.</summary>
     internal SequentialDesign Record(IEnumerable<EndedRun> ended, CancellationToken cancellation) =>
-        At(Loop.record(Checkpoint(cancellation), ToCore(ended), state));
+        At(Cancellable(() => Core.SequentialLoop.record(ToCore(ended), state), cancellation));
 
     /// <summary>The runs that bring those under way up to a batch. None once they would meet the budget.</summary>
     internal List<Suggestion> Replenish(
         int budget, int batch, IEnumerable<IReadOnlyList<double>> pending, CancellationToken cancellation) =>
     [
-        .. Loop.replenish(Checkpoint(cancellation), budget, batch, Rows(pending).ToCoreList(), state).Select(Describe),
+        .. Cancellable(
+                () => Core.SequentialLoop.replenish(budget, batch, Rows(pending).ToCoreList(), state), cancellation)
+            .Select(Describe),
     ];
 
     internal static Core.EndedRun[] ToCore(IEnumerable<EndedRun> runs) =>

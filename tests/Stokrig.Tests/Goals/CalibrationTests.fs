@@ -32,16 +32,11 @@ let private isNormal what (mean: float) (deviation: float) (values: float[]) =
     close 0.1 $"{what}: the deviation's ratio" 1.0 (Statistics.StandardDeviation values / deviation)
 
 let private sample dimension logDensity =
-    Tempering.sample
-        ignore
-        { Starts = 16000; Count = 2000; Moves = 6; LastMoves = 12 }
-        dimension
-        stream
-        (Array.map logDensity)
+    Tempering.sample { Starts = 16000; Count = 2000; Moves = 6; LastMoves = 12 } dimension stream (Array.map logDensity)
 
 [<Tests>]
 let tests =
-    testList "Calibration" [
+    testList "Goals.Calibration" [
         test "tempering gives two tiny modes their shares, and the mass" {
             let mode centre width (x: float[]) =
                 -(x |> Array.sumBy (fun u -> pown ((u - centre) / width) 2)) / 2.0
@@ -189,19 +184,18 @@ let tests =
                                1, run posteriors[1], 0.0
                            ]
 
-                       let matching =
+                       let problem =
                            match goal.Aim with
                            | Aim.Calibrate(observed, priors) ->
-                               Matching.create observed priors (Latents.ofAll goal (Array.ofList posteriors))
+                               InverseProblem.create observed priors (StudyGoal.latents goal posteriors)
                            | _ -> failtest "A calibration"
 
                        let drawn =
-                           Matching.sample
-                               ignore
+                           InverseProblem.sample
                                { Starts = 512; Count = 128; Moves = 2; LastMoves = 3 }
                                1.0
                                (RandomStream.child k stream)
-                               matching
+                               problem
 
                        let rank (figure: float[] -> float) =
                            drawn |> Array.averageBy (fun own -> if figure own.At < figure truth then 1.0 else 0.0)

@@ -1,41 +1,15 @@
-/// Studies for an optimum or a contour, and their answers.
+/// Studies for an optimum, and their answers.
 module Stokrig.Tests.OptimumTests
 
 open System
 open Expecto
 open Stokrig.Core
 open Stokrig.Tests.Cases
-
-let private stream = RandomStream.ofSeed 3L
-
-let private square = Space.unitBox 2
-
-let private bowl (x: float[]) = pown (x[0] - 0.3) 2 + 2.0 * pown (x[1] - 0.6) 2
-
-let private fit space (points, responses) = Runs.create space points responses |> Emulator.fit Model.standard
-
-let private fitted seed sites replicates mean deviation =
-    simulate seed 2 sites (fun _ -> replicates) mean deviation |> fit square |> Emulator.posterior
-
-let private holds what (estimate: IntervalEstimate) truth = within estimate.Lower estimate.Upper what truth
-
-let private study space strategy goal budget batch (simulator: float[] -> Random -> float) =
-    Sequential.start space strategy stream
-    |> Sequential.withGoal goal
-    |> Sequential.steps ignore simulator budget batch
-    |> List.ofSeq
-
-let private chosen steps =
-    [ for decisions, _ in steps do
-          for decision: Decision in decisions do
-              if not decision.Paths.IsEmpty then
-                  Choice.point decision.Choice ]
-
-let private final steps = [ Emulator.posterior (Sequential.finish (snd (List.last steps))) ]
+open Stokrig.Tests.GoalCases
 
 [<Tests>]
 let optimum =
-    testList "Optimum" [
+    testList "Goals.Optimum" [
         test "maximising y is minimising -y, run for run" {
             let strategy = { Strategy.standard with Model = withNoise (NoiseModel.Basis Basis.constant) }
 
@@ -230,35 +204,5 @@ let optimum =
             refuses [ "only once" ] (fun () -> StudyGoal.calibrate [ 0, 1.0, 0.0; 0, 2.0, 0.0 ] |> ignore)
             refuses [ "position" ] (fun () -> Best.find (StudyGoal.minimise 2) limited.Value |> ignore)
             refuses [ "level" ] (fun () -> Contour.find (StudyGoal.minimise 0) limited.Value |> ignore)
-        }
-    ]
-
-[<Tests>]
-let contour =
-    testList "Contour" [
-        test "runs gather at the contour, and the share's limits hold" {
-            let goal = StudyGoal.contour 0 0.08
-            let steps = study square Strategy.standard goal 90 4 (fun x random -> bowl x + 0.02 * normal random)
-            let near = chosen steps |> List.filter (fun x -> abs (bowl x - 0.08) < 0.04)
-            Expect.isGreaterThan near.Length 56 "runs of 80 in the band, which is a fifth of the box"
-            let found = Contour.find goal (final steps)
-            holds "the share outside the ellipse" found.Above (1.0 - Math.PI * 0.08 / sqrt 2.0)
-            within 0.001 0.03 "misclassified" found.Misclassified
-            allClose 1e-3 "chances" [ 0.0; 1.0 ] (found.ChancesAbove [| [| 0.3; 0.6 |]; [| 0.9; 0.1 |] |])
-        }
-
-        test "the contour of a chance follows the noise" {
-            let posterior = fitted 5 60 20 (fun _ -> 0.0) (fun x -> exp (2.0 * x[0] - 1.0))
-            // One run exceeds 1.2816 with a chance of a tenth where the deviation is 1.
-            let above = (Contour.find (StudyGoal.exceedance 0 1.2816 0.1) [ posterior ]).Above
-            holds "the share" above 0.5
-            within 0.02 0.25 "the width" (above.Upper - above.Lower)
-        }
-
-        test "a level that is never reached gives a share near zero, and runs go on" {
-            let goal = StudyGoal.contour 0 1e6
-            let steps = study square Strategy.standard goal 16 2 (fun x random -> bowl x + 0.02 * normal random)
-            Expect.equal (List.distinct (chosen steps)).Length 6 "distinct runs"
-            within 1e-6 1e-3 "the upper limit" (Contour.find goal (final steps)).Above.Upper
         }
     ]

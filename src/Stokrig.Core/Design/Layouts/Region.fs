@@ -57,13 +57,14 @@ module internal Region =
             Guard.refuse $"""Candidate {i + 1}, ({System.String.Join(", ", all[i])}), lies outside the input ranges."""
         | None -> all
 
+    /// Evenly spread points of the space, shifted at random.
+    let sample (space: Space) (count: int) (stream: RandomStream) : float[][] =
+        SobolSequence.shifted (Space.count space) count stream |> Array.map (Space.ofShares space)
+
     /// The points that a sequential search starts from: all of a grid or a list, or else an even sample of the space.
     let startingPoints (space: Space) (region: Region) (stream: RandomStream) : float[][] =
         match region with
-        | Region.Anywhere ->
-            SobolSequence.shifted (Space.count space) (min 1024 (64 + 64 * Space.dimension space)) stream
-            |> Array.map (Space.ofShares space)
-            |> Array.distinct
+        | Region.Anywhere -> sample space (min 1024 (64 + 64 * Space.dimension space)) stream |> Array.distinct
         | Region.Levels count ->
             match tryGrid (axes space (Some count)) with
             | Some grid -> Array.map (Space.ofUnit (Space.coded space)) grid

@@ -69,10 +69,7 @@ module Criterion =
         let measure (design: Design) (gp: GaussianProcess) =
             let site (point: float[]) (count: int) = { Site.ofRun point 0.0 with Count = count }, None
 
-            Runs.inOrder gp.Space (Array.map2 site design.SitePoints design.Allocation.Counts)
-            |> Posterior.condition gp
-            |> Forecast.ofPosterior
-            |> Forecast.imspe
+            Runs.inOrder gp.Space (Array.map2 site design.SitePoints design.Allocation.Counts) |> ImspeFrame.ofRuns gp
 
         { Over = spaceOf processes
           Searched = logarithm (average (List.map ImspeGoal.create processes))

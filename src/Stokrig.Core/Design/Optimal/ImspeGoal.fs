@@ -139,8 +139,12 @@ let private gradient
         let (x, onW, onK) = (sites.Places[i], Dense.row state.B i, Dense.row outer i)
         let sum = Kernel.rowGradient gp.Kernel state.At.Embedded onK x
         Dense.accumulate 1.0 onK[n + 1 ..] sum
-        let own = state.At.Parts[i]
-        Dense.accumulate -1.0 (Overlap.gradient overlap own table (Overlap.row overlap own table) onW onW[n..]) sum
+        let sections = state.At.Parts[i]
+
+        Dense.accumulate
+            -1.0
+            (Overlap.gradient overlap sections table (Overlap.row overlap sections table) onW onW[n..])
+            sum
 
         if state.At.Ratios[i] > LeastRatio then
             Dense.accumulate (onK[i] / (2.0 * gp.Variance * float sites.Counts[i])) (Noise.gradient gp.Noise x) sum
