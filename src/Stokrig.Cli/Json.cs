@@ -32,6 +32,14 @@ internal static class Json
     /// <summary>JSON has no infinity or NaN, so they become null.</summary>
     public static JsonNode? Number(double? value) => value is { } number && double.IsFinite(number) ? number : null;
 
+    /// <summary>Adds an estimate under a key, and its limits under that key with _lower and _upper.</summary>
+    public static JsonObject AddEstimate(this JsonObject json, string key, IntervalEstimate? estimate)
+    {
+        (json[key], json[$"{key}_lower"], json[$"{key}_upper"]) =
+            (Number(estimate?.Value), Number(estimate?.Lower), Number(estimate?.Upper));
+        return json;
+    }
+
     /// <summary>An object of one leading entry, then a number for each key.</summary>
     public static JsonObject Record(
         string name, JsonNode? first, IEnumerable<string> keys, IEnumerable<double> values) =>

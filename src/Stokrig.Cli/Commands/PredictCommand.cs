@@ -8,7 +8,6 @@ internal sealed class PredictCommand : StokrigCommand
 {
     // The points that are held at once. A joint draw fits in one batch.
     private const int Batch = 20_000;
-    private const int MostJoint = 10_000;
 
     private static readonly string[] Columns = ["mean", "mean_variance", "noise_variance", "lower", "upper"];
 
@@ -161,8 +160,8 @@ internal sealed class PredictCommand : StokrigCommand
         null => 0,
         _ when sampling.IsWanted(call) =>
             throw new ArgumentException("--simulate draws with the fitted parameters, so it cannot take --sample."),
-        _ when rows > MostJoint => throw new ArgumentException(
-            $"--simulate draws jointly, at no more than {MostJoint} points, but there are {rows}."),
+        _ when rows > Prediction.MostJoint => throw new ArgumentException(
+            $"--simulate draws jointly, at no more than {Prediction.MostJoint} points, but there are {rows}."),
         { } count when count < 1 || (long)count * Math.Max(1, rows) > 10_000_000 => throw new ArgumentException(
             $"--simulate takes at least 1 draw, and at most 10,000,000 over all the points, but was given {count}."),
         { } count => count,

@@ -59,7 +59,7 @@ internal abstract class AnswerCommand : StokrigCommand
     protected void Finish(Invocation call, IGoalAnswer answer, string? drawsFile = null)
     {
         // The warnings reuse this validation, which here has progress and can be cancelled.
-        EmulatorOutput.Of(call, answer.Emulators);
+        EmulatorOutput.Of(call, new(answer.Goal.Sources(answer.Emulators)));
         call.Warn(answer.Warnings);
         report.Write(call, () => Report.Of(answer));
         if (drawsFile == Invocation.Standard)

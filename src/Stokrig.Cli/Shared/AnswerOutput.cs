@@ -28,7 +28,7 @@ internal static class AnswerOutput
                 json["best"] = best;
                 break;
             case Crossing found:
-                var contour = Add(Add([], "above", found.Above), "below", found.Below);
+                var contour = new JsonObject().AddEstimate("above", found.Above).AddEstimate("below", found.Below);
                 contour["misclassified"] = found.Misclassified;
                 json["contour"] = contour;
                 break;
@@ -63,19 +63,12 @@ internal static class AnswerOutput
         }
     }
 
-    private static JsonObject Add(JsonObject json, string key, IntervalEstimate estimate)
-    {
-        (json[key], json[$"{key}_lower"], json[$"{key}_upper"]) =
-            (Json.Number(estimate.Value), Json.Number(estimate.Lower), Json.Number(estimate.Upper));
-        return json;
-    }
-
     private static JsonObject Describe(JsonObject json, BestSettings found, Recommendation best)
     {
         json["point"] = Json.Point(found.Emulators.Inputs, best.Point);
-        Add(json, "mean", best.Mean);
+        json.AddEstimate("mean", best.Mean);
         (json["feasible"], json["feasibility"]) = (best.IsFeasible, best.Feasibility);
-        return found.Goal.Probability is null ? json : Add(json, "quantile", best.Objective);
+        return found.Goal.Probability is null ? json : json.AddEstimate("quantile", best.Objective);
     }
 
     private static JsonObject Describe(InputPosterior found, string? drawsFile)
@@ -85,7 +78,7 @@ internal static class AnswerOutput
             var json = new JsonObject { ["name"] = own.Name, ["narrowed"] = own.IsNarrowed, ["matters"] = own.Matters };
             if (!input.IsCategorical)
             {
-                return Add(json, "median", own.Estimate);
+                return json.AddEstimate("median", own.Estimate);
             }
 
             json["levels"] = new JsonObject(

@@ -114,7 +114,8 @@ internal static class ScreenOutput
         ["gamma_source"] = result.GammaSource.ToString().ToLowerInvariant(),
         ["inputs"] = Json.Array(result.Inputs, input =>
         {
-            var node = ToJson(input.Name, ("mu", input.Mu), ("mu_star", input.MuStar), ("sigma", input.Sigma));
+            var node = new JsonObject { ["name"] = input.Name }
+                .AddEstimate("mu", input.Mu).AddEstimate("mu_star", input.MuStar).AddEstimate("sigma", input.Sigma);
             node["threshold"] = Json.Number(input.Threshold);
             node["effects"] = input.Count;
             node["nonlinear"] = input.Sigma is null ? null : input.IsNonlinear;
@@ -124,20 +125,7 @@ internal static class ScreenOutput
     };
 
     private static JsonObject ToJson(InputIndices input) =>
-        ToJson(input.Name, ("first", input.First), ("total", input.Total));
-
-    private static JsonObject ToJson(string name, params (string Key, IntervalEstimate? Estimate)[] figures)
-    {
-        var node = new JsonObject { ["name"] = name };
-        foreach (var (key, estimate) in figures)
-        {
-            node[key] = Json.Number(estimate?.Value);
-            node[$"{key}_lower"] = Json.Number(estimate?.Lower);
-            node[$"{key}_upper"] = Json.Number(estimate?.Upper);
-        }
-
-        return node;
-    }
+        new JsonObject { ["name"] = input.Name }.AddEstimate("first", input.First).AddEstimate("total", input.Total);
 
     private static string Text(IntervalEstimate? estimate, string format)
     {

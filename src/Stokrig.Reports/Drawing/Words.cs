@@ -28,9 +28,8 @@ internal static class Words
         names.ToList() switch
         {
             [] => "none",
-            [var one] => one,
             { Count: > 14 } many => $"{string.Join(", ", many.Take(12))} and {many.Count - 12} more",
-            var few => $"{string.Join(", ", few[..^1])} and {few[^1]}",
+            var few => AnswerWords.List(few),
         };
 
     public static string Html(string text) => WebUtility.HtmlEncode(Printable(text));

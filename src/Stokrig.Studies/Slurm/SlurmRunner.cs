@@ -130,8 +130,11 @@ internal sealed class SlurmRunner(
 
     private void Track(List<StoredRun> runs)
     {
-        ledger.Update(runs);
-        runs.ForEach(run => flying[run.Id] = run);
+        if (runs is not [])
+        {
+            ledger.Update(runs);
+            runs.ForEach(run => flying[run.Id] = run);
+        }
     }
 
     private void WaitOut(IOException failure) =>

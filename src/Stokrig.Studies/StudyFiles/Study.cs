@@ -22,7 +22,7 @@ public sealed record Study
     public IReadOnlyList<string> Responses
     {
         get => GivenResponses is [] ? Simulator?.Responses ?? ["y"] : GivenResponses;
-        init => GivenResponses = Frozen(value);
+        init => GivenResponses = value;
     }
 
     /// <summary>The families of particular responses, in place of the model's.</summary>
@@ -41,14 +41,7 @@ public sealed record Study
     /// <summary>What the runs are for.</summary>
     public Goal Goal { get; init => field = Required(value); } = Goal.Accuracy;
 
-    // One text, so that studies with the same responses are equal.
-    private string JoinedResponses { get; init; } = "";
-
-    internal IReadOnlyList<string> GivenResponses
-    {
-        get => Frozen(JoinedResponses.Split('\0')[1..]);
-        private init => JoinedResponses = string.Concat(value.Select(name => $"\0{name}"));
-    }
+    internal IReadOnlyList<string> GivenResponses { get; private init => field = Frozen(value); } = Frozen<string>([]);
 
     /// <summary>Reads a TOML study file. Paths in it are relative to the file.</summary>
     /// <exception cref="InvalidDataException">A key is unknown or a value invalid.</exception>

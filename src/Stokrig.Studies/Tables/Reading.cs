@@ -10,10 +10,10 @@ internal sealed record Reading
     public bool DropMissing { get; init; }
 
     /// <summary>Columns in which a missing value is read as NaN.</summary>
-    public IReadOnlyList<string> Optional { get; init; } = Interop.Frozen<string>([]);
+    public IReadOnlyList<string> Optional { get; init; } = [];
 
     /// <summary>The categorical columns among these inputs are read as the indices of their levels.</summary>
-    public IReadOnlyList<Input> Inputs { get; init; } = Interop.Frozen<Input>([]);
+    public IReadOnlyList<Input> Inputs { get; init; } = [];
 
     /// <summary>Whether the row of a number is read; null for all.</summary>
     public Func<int, bool>? Keeps { get; init; }

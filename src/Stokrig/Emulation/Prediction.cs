@@ -11,6 +11,9 @@ namespace Stokrig;
 /// <param name="NoiseVariance">The variance of one run about the true mean.</param>
 public readonly record struct Prediction(double Mean, double MeanVariance, double NoiseVariance)
 {
+    /// <summary>The most points in a joint prediction.</summary>
+    internal const int MostJoint = Core.Limits.MostDense;
+
     /// <summary>The lower end of the 95% interval for one new run.</summary>
     public double Lower => Distributions.limit(false, Distribution);
 

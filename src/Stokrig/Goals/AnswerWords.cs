@@ -49,8 +49,8 @@ internal static class AnswerWords
         ? $"{string.Join(", ", all[..^1])} and {last}"
         : string.Concat(names);
 
-    /// <summary>The verdict on each of these emulators that did not pass its check.</summary>
-    public static IEnumerable<string> Doubts(IEnumerable<Emulator> emulators) => emulators.Distinct()
+    /// <summary>The verdict on each emulator that an answer rests on and that did not pass its check.</summary>
+    public static IEnumerable<string> Doubts(IGoalAnswer answer) => answer.Goal.Sources(answer.Emulators)
         .Where(emulator => !emulator.IsTrusted)
         .Select(each => $"This answer rests on the emulator of {each.Response}, which did not pass its check. "
             + (each.CanBeValidated ? each.CrossValidate().Verdict : "There are too few sites to check it."));

@@ -111,8 +111,25 @@ public sealed class BestSettings : IGoalAnswer
         };
         var there = Bounded(limit, [Best.Point]).Single();
         return limit.Probability is { } asked
-            ? $"There, {limit.Response} is {bounds} in {Chance(there)} of runs; {Percent(asked)} was asked."
+            ? $"There, {limit.Response} is {bounds} in {Chance(there)} of runs{ChanceLimits(limit)}; "
+                + $"{Percent(asked)} was asked."
             : $"There, the mean of {limit.Response} is {Number(there)}; {bounds} was asked.";
+    }
+
+    /// <summary>The limits of the chance that one run at the best settings keeps a single bound.</summary>
+    private string ChanceLimits(ResponseLimit limit)
+    {
+        static string Between(double lower, double upper) =>
+            Chance(lower) == Chance(upper) ? "" : $" (95% limits {Chance(lower)} to {Chance(upper)})";
+
+        var there = Emulators[limit.Response].Predict(Best.Point);
+        return (limit.Min, limit.Max) switch
+        {
+            ({ } min, null) when there.ExceedsInterval(Math.BitDecrement(min)) is var (lower, upper) =>
+                Between(lower, upper),
+            (null, { } max) when there.ExceedsInterval(max) is var (lower, upper) => Between(1 - upper, 1 - lower),
+            _ => "",
+        };
     }
 
     private IEnumerable<string> Cautions()
@@ -135,7 +152,7 @@ public sealed class BestSettings : IGoalAnswer
             yield return $"The settings are at an end of the range of {List(atEdge)}; better ones may lie beyond it.";
         }
 
-        foreach (var doubt in Doubts([Optimised, .. Goal.Limits.Select(limit => Emulators[limit.Response])]))
+        foreach (var doubt in Doubts(this))
         {
             yield return doubt;
         }

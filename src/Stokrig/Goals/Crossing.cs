@@ -37,7 +37,7 @@ public sealed class Crossing : IGoalAnswer
         + $"Expect {Percent(Misclassified)} of the box to be predicted on the wrong side.";
 
     /// <inheritdoc/>
-    public IReadOnlyList<string> Warnings => field ??= Frozen(Doubts([Crossed]));
+    public IReadOnlyList<string> Warnings => field ??= Frozen(Doubts(this));
 
     internal Emulator Crossed => Emulators[Goal.IndexOf(Goal.Response, Emulators.Responses)];
 

@@ -56,7 +56,7 @@ public sealed record Goal
     public GoalKind Kind { get; }
 
     /// <summary>The response that it is about, if one was named.</summary>
-    public string? Response { get; internal init; }
+    public string? Response { get; }
 
     /// <summary>The probability of the quantile that is optimised, or the chance whose contour is sought.</summary>
     public double? Probability { get; private init; }
@@ -78,6 +78,11 @@ public sealed record Goal
     internal bool Optimises => Kind is GoalKind.Minimise or GoalKind.Maximise;
 
     private Func<IReadOnlyList<double>, double, double, double>? Loss { get; init; }
+
+    /// <summary>The responses that it refers to. Null stands for the only one.</summary>
+    private IEnumerable<string?> Named =>
+        (Kind == GoalKind.Calibrate ? Observations.Select(each => (string?)each.Response) : [Response])
+        .Concat(Limits.Select(limit => limit.Response));
 
     /// <summary>The settings with the least mean of a response, or the least quantile of its runs.</summary>
     public static Goal Minimise(string? response = null, double? quantile = null) =>
@@ -137,10 +142,12 @@ public sealed record Goal
     }
 
     /// <summary>Whether these are responses enough to answer it.</summary>
-    internal bool Suits(IReadOnlyList<string> responses) =>
-        (Kind == GoalKind.Calibrate ? Observations.Select(each => (string?)each.Response) : [Response])
-        .Concat(Limits.Select(limit => limit.Response))
+    internal bool Suits(IReadOnlyList<string> responses) => Named
         .All(name => name is null ? responses.Count == 1 : responses.Contains(name, StringComparer.OrdinalIgnoreCase));
+
+    /// <summary>The emulators that its answer rests on.</summary>
+    internal IEnumerable<Emulator> Sources(EmulatorSet emulators) =>
+        Named.Select(name => emulators[IndexOf(name, emulators.Responses)]).Distinct();
 
     /// <summary>An optimum is sought only where runs may go, unless it has candidates of its own.</summary>
     internal Goal Within(IReadOnlyList<IReadOnlyList<double>> candidates) =>

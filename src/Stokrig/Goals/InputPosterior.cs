@@ -87,8 +87,7 @@ public sealed class InputPosterior : IGoalAnswer
     public string Summary => string.Join(" ", Matches ? Findings() : Faults());
 
     /// <inheritdoc/>
-    public IReadOnlyList<string> Warnings => field ??= Frozen(
-        [.. Cautions(), .. Doubts(Goal.Observations.Select(each => Emulators[each.Response]))]);
+    public IReadOnlyList<string> Warnings => field ??= Frozen([.. Cautions(), .. Doubts(this)]);
 
     /// <inheritdoc/>
     public override string ToString() => Summary;

@@ -146,6 +146,23 @@ let tests =
                 Expect.isFalse (Directory.Exists(folder.Path "out")) "a folder"
             }
 
+        test "the chance of keeping one bound comes with its limits" {
+            let emulators = EmulatorSet.Load(sample "model-1-latent.json")
+            let point = emulators[0].Runs.Sites[0].Point
+            let there = emulators[0].Predict point
+            let level = there.Quantile 0.7
+            let struct (lower, upper) = there.ExceedsInterval level
+
+            let says (limit: ResponseLimit) (least: float) (most: float) =
+                Expect.stringContains
+                    (emulators.Best(Goal.Minimise().SubjectTo(limit).Among [ point ]).Summary)
+                    $"of runs (95%% limits {AnswerWords.Chance least} to {AnswerWords.Chance most});"
+                    "the answer"
+
+            says (ResponseLimit(emulators.Responses[0], Min = level, Probability = 0.1)) lower upper
+            says (ResponseLimit(emulators.Responses[0], Max = level, Probability = 0.1)) (1.0 - upper) (1.0 - lower)
+        }
+
         test "the map of a contour shows the sites" {
             use folder = new Folder()
             let (runs, model, report) = (folder.Path "runs.csv", folder.Path "model.json", folder.Path "map.html")

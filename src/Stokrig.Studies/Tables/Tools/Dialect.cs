@@ -11,10 +11,10 @@ internal sealed partial record Dialect(string Tool, IReadOnlyList<string>? Befor
     public string? Step { get; private init; }
 
     /// <summary>The columns that together tell one run from another.</summary>
-    public IReadOnlyList<string> Run { get; private init; } = Interop.Frozen<string>([]);
+    public IReadOnlyList<string> Run { get; private init; } = [];
 
     /// <summary>Further columns that the tool writes for its own use.</summary>
-    public IReadOnlyList<string> Own { get; private init; } = Interop.Frozen<string>([]);
+    public IReadOnlyList<string> Own { get; private init; } = [];
 
     /// <summary>Whether it writes the outputs before the inputs.</summary>
     public bool HasOutputsFirst { get; private init; }
