@@ -20,7 +20,7 @@ internal static partial class SlurmClient
     private static readonly string[] Dropped = ["--quiet", "-Q", "--wait", "-W"];
 
     /// <summary>Whether a command failed for want of a controller, and may yet have had its effect.</summary>
-    public static bool IsOutage(Exception failure) => failure is IOException && Outage().IsMatch(failure.Message);
+    public static bool IsOutage(Exception failure) => failure is OutageException;
 
     /// <summary>The clusters that hold a job: the one in its id, or else any that the options name.</summary>
     public static string? ClustersOf(string? job, SlurmOptions options) => job?.Split(';') is [_, var cluster]
@@ -120,7 +120,8 @@ internal static partial class SlurmClient
 
         cancellation.ThrowIfCancellationRequested();
         var message = $"Slurm's {program} {(child.ExitCode is null ? "timed out" : "failed")}: {child.Error.Trim()}";
-        throw program != "sbatch" || Outage().IsMatch(message) ? new IOException(message)
+        throw child.ExitCode is null || Outage().IsMatch(child.Error) ? new OutageException(message)
+            : program != "sbatch" ? new IOException(message)
             : SubmitLimit().IsMatch(child.Error) ? new IOException(
                 $"{message}\nYour account may have a limit on queued jobs, in which each task counts. Give --jobs "
                 + "below "
@@ -156,4 +157,6 @@ internal static partial class SlurmClient
 
     [GeneratedRegex("invalid|unrecognized|not available|can not be satisfied", RegexOptions.IgnoreCase)]
     private static partial Regex BadRequest();
+
+    private sealed class OutageException(string message) : IOException(message);
 }
