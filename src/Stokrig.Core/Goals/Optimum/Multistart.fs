@@ -40,9 +40,9 @@ module internal Multistart =
 
     let private leaders
         (state: Multistart)
-        (optimism: float)
+        (deviations: float)
         : float -> int -> Alternative<Belief>[] -> Alternative<Belief>[] =
-        LocalSearch.leaders state.Local (Belief.logUpperBound state.Baseline optimism)
+        LocalSearch.leaders state.Local (Belief.logUpperBound state.Baseline deviations)
 
     let create
         (search: LocalSearch<Belief>)

@@ -23,7 +23,7 @@ type internal AcquisitionSearch =
         Searched: Space
         Acquisition: Acquisition
         /// A pool of new points and the sites near the nodes. Each has the same row in every table.
-        RunCandidates: RunCandidate[]
+        Candidates: RunCandidate[]
         /// One for each latent process.
         Tables: CovarianceTable[]
         /// Every site, made or assumed.
@@ -87,7 +87,7 @@ module internal AcquisitionSearch =
 
             { Searched = space
               Acquisition = acquisition
-              RunCandidates = candidates
+              Candidates = candidates
               Tables = tables
               Visited = visited
               Climbs = region.IsAnywhere && tables |> Array.forall _.StandIn.IsFaithful
@@ -96,18 +96,19 @@ module internal AcquisitionSearch =
     /// Assumes `count` runs at a point.
     let assume (count: int) (point: float[]) (search: AcquisitionSearch) : AcquisitionSearch =
         let x = Space.toUnit search.Searched point
-        let listed = search.RunCandidates |> Array.tryFindIndex (fun candidate -> Runs.samePlace x candidate.UnitPlace)
+        let listed = search.Candidates |> Array.tryFindIndex (fun candidate -> Runs.samePlace x candidate.UnitPlace)
 
         let follow (table: CovarianceTable) =
-            let row = listed |> Option.fold (fun _ i -> lazy table.Rows[i]) (lazy (CovarianceTable.rowAt table x))
-            CovarianceTable.assume count listed.IsNone row.Value table
+            match listed with
+            | Some i -> CovarianceTable.assume count false table.Rows[i] table
+            | None -> CovarianceTable.assume count true (CovarianceTable.rowAt table x) table
 
         { search with
-            RunCandidates =
+            Candidates =
                 match listed with
-                | Some i -> Array.updateAt i { search.RunCandidates[i] with IsSite = true } search.RunCandidates
+                | Some i -> Array.updateAt i { search.Candidates[i] with IsSite = true } search.Candidates
                 | None ->
-                    Array.append search.RunCandidates [| { Place = List.ofArray point; UnitPlace = x; IsSite = true } |]
+                    Array.append search.Candidates [| { Place = List.ofArray point; UnitPlace = x; IsSite = true } |]
             Tables = Array.map follow search.Tables
             Visited = fst (Runs.addSample (Site.ofRun point 0.0) None search.Visited) }
 
@@ -124,7 +125,7 @@ module internal AcquisitionSearch =
     let gainAt (search: AcquisitionSearch) (x: float[]) : float * float[] = explore (runGain search) search x
 
     let private isOpen (search: AcquisitionSearch) (i: int) : bool =
-        let candidate = search.RunCandidates[i]
+        let candidate = search.Candidates[i]
 
         Picking.isOpen search.Excluded candidate.UnitPlace
         && (not candidate.IsSite || Space.contains search.Searched (Array.ofList candidate.Place))
@@ -133,8 +134,8 @@ module internal AcquisitionSearch =
     let private bestCandidate (isSite: bool) (gain: RunGain) (search: AcquisitionSearch) : (int * float) option =
         let shifts (i: int) = search.Tables |> Array.map (fun table -> CovarianceTable.shifts table.Rows[i])
 
-        [| 0 .. search.RunCandidates.Length - 1 |]
-        |> Array.filter (fun i -> search.RunCandidates[i].IsSite = isSite && isOpen search i)
+        [| 0 .. search.Candidates.Length - 1 |]
+        |> Array.filter (fun i -> search.Candidates[i].IsSite = isSite && isOpen search i)
         |> Array.sortByDescending (shifts >> gain.Rough)
         |> Array.truncate Shortlist
         |> Array.map (fun i -> i, max 0.0 (gain.Exact(shifts i)))
@@ -144,7 +145,7 @@ module internal AcquisitionSearch =
     /// The best run away from the sites: its place and its gain.
     let private bestNew (gain: RunGain) (search: AcquisitionSearch) : (float list * float) option =
         let refine (i: int, pooled: float) =
-            let point = Picking.climb search.Searched 0.1 pooled (explore gain search) search.RunCandidates[i].UnitPlace
+            let point = Picking.climb search.Searched 0.1 pooled (explore gain search) search.Candidates[i].UnitPlace
             let x = Space.toUnit search.Searched point
 
             let shifts =
@@ -154,8 +155,7 @@ module internal AcquisitionSearch =
 
         bestCandidate false gain search
         |> Option.map (fun (i, pooled) ->
-            (search.RunCandidates[i].Place, pooled)
-            :: (if search.Climbs && pooled > 0.0 then refine (i, pooled) else [])
+            (search.Candidates[i].Place, pooled) :: (if search.Climbs && pooled > 0.0 then refine (i, pooled) else [])
             |> List.maxBy snd)
 
     /// The candidate where a run most lowers the variance at its own point.
@@ -163,7 +163,7 @@ module internal AcquisitionSearch =
         let drop (i: int) (table: CovarianceTable) =
             pown table.Rows[i].Own 2 / (table.Rows[i].Own + table.Rows[i].RunNoise)
 
-        Picking.argMax search.RunCandidates.Length (fun i -> Array.sumBy (drop i) search.Tables) (isOpen search)
+        Picking.argMax search.Candidates.Length (fun i -> Array.sumBy (drop i) search.Tables) (isOpen search)
 
     let rec prospectOf (search: AcquisitionSearch) : Prospect =
         let gain = lazy (runGain search)
@@ -184,7 +184,7 @@ module internal AcquisitionSearch =
         let replicated =
             lazy
                 (bestCandidate true gain.Value search
-                 |> Option.map (fun (i, worth) -> move search.RunCandidates[i].Place worth))
+                 |> Option.map (fun (i, worth) -> move search.Candidates[i].Place worth))
 
         let isSettled () =
             [ explored; replicated ]
@@ -195,7 +195,7 @@ module internal AcquisitionSearch =
           Fallback =
             fun () ->
                 (if isSettled () then leastKnown search else None)
-                |> Option.map (fun i -> move search.RunCandidates[i].Place 0.0)
+                |> Option.map (fun i -> move search.Candidates[i].Place 0.0)
           Assume = fun point -> prospectOf (assume 1 point search)
           Avoid =
             fun point ->

@@ -88,6 +88,7 @@ module internal SequentialLoop =
         let inARow (before: int) (run: EndedRun) = if hasFailed run then before + 1 else 0
         let next = { told with Learners = learners; FailedInARow = Array.fold inARow study.FailedInARow ended }
 
+        // A criterion that ignores the responses only needs to be told where the runs were.
         match told.Prospect with
         | Some prospect when
             told.Criterion.IgnoresResponses && not (Array.contains true refitted) && Array.forall isInside made
@@ -121,6 +122,7 @@ module internal SequentialLoop =
 
         List.mapFold next (used, SequentialStart.outstanding space study.Planned used failed) [ 1..count ] |> fst
 
+    /// The next runs, given those asked for and not yet told.
     let ask (count: int) (pending: float[] list) (study: Sequential) : Decision list =
         Guard.between "The number of runs to propose" 1 Limits.MostDense count
 
