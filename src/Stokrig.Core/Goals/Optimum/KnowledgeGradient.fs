@@ -7,8 +7,8 @@ namespace Stokrig.Core
 /// where the baseline is the poorest objective in sight.
 [<RequireQualifiedAccess>]
 module internal KnowledgeGradient =
-    /// How far a run is expected to raise the greatest mean of a utility over the nodes. It is exact for one process, and
-    /// summed over several.
+    /// How far a run is expected to raise the greatest mean of a utility over the nodes. It is exact for one process,
+    /// and summed over several.
     let ofUtilities (points: float[][]) (utilities: Linear[]) : Acquisition =
         let best = utilities |> Array.maxBy _.Level
         let heights = utilities |> Array.map (fun utility -> utility.Level - best.Level)

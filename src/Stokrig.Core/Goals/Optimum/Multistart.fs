@@ -4,7 +4,7 @@ namespace Stokrig.Core
 [<NoComparison; NoEquality>]
 type internal Multistart =
     {
-        Local: LocalSearch<Belief>
+        Searcher: LocalSearch<Belief>
         /// Whether it may look beyond the points that it started from.
         IsUnconfined: bool
         Evaluated: Alternative<Belief>[]
@@ -35,14 +35,14 @@ module internal Multistart =
         (parents: Alternative<Belief>[])
         : Alternative<Belief>[] =
         parents
-        |> Array.collect (LocalSearch.scatter state.Local random scales (if state.IsUnconfined then count else 0))
-        |> LocalSearch.atShares state.Local
+        |> Array.collect (LocalSearch.scatter state.Searcher random scales (if state.IsUnconfined then count else 0))
+        |> LocalSearch.atShares state.Searcher
 
     let private leaders
         (state: Multistart)
         (deviations: float)
         : float -> int -> Alternative<Belief>[] -> Alternative<Belief>[] =
-        LocalSearch.leaders state.Local (Belief.logUpperBound state.Baseline deviations)
+        LocalSearch.leaders state.Searcher (Belief.logUpperBound state.Baseline deviations)
 
     let create
         (search: LocalSearch<Belief>)
@@ -54,7 +54,7 @@ module internal Multistart =
         let baseline = poorest.Known.Merit.Level - sqrt (Linear.variance poorest.Known.Merit)
 
         let (start, random) =
-            ({ Local = search
+            ({ Searcher = search
                IsUnconfined = isUnconfined
                Evaluated = first
                Incumbent = poorest
@@ -100,7 +100,7 @@ module internal Multistart =
             [| for point in all do
                    for share in [ 0.25; 0.55 ] ->
                        Array.map2 (fun a b -> a + share * (b - a)) point.Shares state.Incumbent.Shares |]
-            |> LocalSearch.atShares state.Local
+            |> LocalSearch.atShares state.Searcher
             |> Array.chunkBySize 2
             |> Array.zip all
             |> Array.filter (fun (point, between) ->
@@ -119,7 +119,7 @@ module internal Multistart =
         // A climb that ends on the incumbent's own hill was on its flank.
         let summits =
             leaders state 0.0 0.2 2 found
-            |> Array.map (if state.IsUnconfined then LocalSearch.polish state.Local likely 1e-4 else id)
+            |> Array.map (if state.IsUnconfined then LocalSearch.polish state.Searcher likely 1e-4 else id)
             |> onOtherHills
 
         let near = summits |> Array.truncate 1 |> about state random (0.02, 0.25) 32 |> onOtherHills
