@@ -73,9 +73,16 @@ internal abstract class Algebra
         Profile f, ReadOnlySpan<double> x, PointSet points, ReadOnlySpan<double> weights);
 
     /// <summary>
-    /// The gradient of Σ wᵢⱼ f(zᵢ, zⱼ) over i &lt; j, in every coordinate (row) of every point (column).
+    /// The gradient of Σ wᵢⱼ f(zᵢ, zⱼ) over i &lt; j, in every coordinate (row) of every point (column). The
+    /// further <see cref="Profile.GradientRows"/> sum to the slopes in the parameters of a blend.
     /// </summary>
     public abstract Matrix Contract(Profile f, PointSet points, Matrix weights);
+
+    /// <summary>
+    /// The derivative of Kw, where K is the profile among the points: a row for each motion, and for a blend then one
+    /// for each weight, and each roughness.
+    /// </summary>
+    public abstract Matrix Derivatives(Profile f, PointSet points, double[] weights, Motion[] motions);
 
     /// <summary>
     /// For each set of sites, VᵀK⁻¹V, where V holds the correlations with its target and then the data columns.

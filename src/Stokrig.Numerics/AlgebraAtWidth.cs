@@ -88,6 +88,9 @@ internal sealed unsafe class Algebra<TV, TS>(int threads) : Algebra
     public override Matrix Contract(Profile f, PointSet points, Matrix weights) =>
         Pairs<TV, TS>.Contract(f, points, weights, threads);
 
+    public override Matrix Derivatives(Profile f, PointSet points, double[] weights, Motion[] motions) =>
+        Pairs<TV, TS>.Derivatives(f, points, weights, motions, threads);
+
     public override Matrix[] Project(SiteLayout layout, double[][] sites, int[][] sets, double[][] targets) =>
         SmallSystems<TV, TS>.Project(layout, sites, sets, targets);
 

@@ -29,7 +29,7 @@ internal sealed unsafe class Lanes<TV, TS> : IDisposable
 
         // An odd stride keeps the rows of a block in different sets of the cache.
         stride = Size + 1;
-        var rows = Size + border + (differentiates ? Size : 0) + (3 * dimension) + 6;
+        var rows = Size + border + (differentiates ? Size : 0) + (2 * dimension) + GradientRows + 6;
         scratch = new(1, (((rows * stride) + dimension) * TS.Count) + 8);
         pin = GCHandle.Alloc(scratch.Matrix.Data, GCHandleType.Pinned);
         lower = (TV*)((pin.AddrOfPinnedObject() + 63) & ~63);
@@ -38,12 +38,14 @@ internal sealed unsafe class Lanes<TV, TS> : IDisposable
         inverses = differences + (dimension * stride);
         origin = inverses + stride;
         vectors = origin + dimension;
-        factors = differentiates ? vectors + ((dimension + 4) * stride) : null;
+        factors = differentiates ? vectors + ((GradientRows + 4) * stride) : null;
         new Span<TV>(origin, dimension).Clear();
     }
 
     /// <summary>The length of every set once it is filled. Its own sites come last.</summary>
     public int Size { get; }
+
+    private int GradientRows => profile.GradientRows(dimension);
 
     /// <summary>L⁻¹v for a data column; or for column -1, of the correlations with the target.</summary>
     public TV* Whitened(int column) => Row(Size + 1 + column);
@@ -120,7 +122,7 @@ internal sealed unsafe class Lanes<TV, TS> : IDisposable
     /// <summary>
     /// Differentiates log d + Σ eᵥ², where d is the variance of the last site given the others and eᵥ the last entry of
     /// a whitened column. That is uᵀ ∂K w, with Lᵀu the last unit vector and Lᵀw = (-2 Σ eᵥ L⁻¹v, 1 - Σ eᵥ²). The
-    /// gradient is half of it: in coordinate j of site i, at j × (Size + 1) + i.
+    /// gradient is half of it: in row j of site i, at j × (Size + 1) + i.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Differentiate(out TV* u, out TV* w, out TV* gradient)
@@ -129,7 +131,7 @@ internal sealed unsafe class Lanes<TV, TS> : IDisposable
         w = u + stride;
         TV* weights = w + stride, slopes = weights + stride;
         gradient = slopes + stride;
-        new Span<TV>(vectors, (dimension + 4) * stride).Clear();
+        new Span<TV>(vectors, (GradientRows + 4) * stride).Clear();
         var last = Size - 1;
         u[last] = w[last] = TS.Splat(1);
         for (var c = 0; c < columns; c++)
@@ -141,6 +143,7 @@ internal sealed unsafe class Lanes<TV, TS> : IDisposable
             }
         }
 
+        var shape = stackalloc TV[2];
         Backward(u);
         Backward(w);
         for (var i = 1; i < Size; i++)
@@ -155,8 +158,14 @@ internal sealed unsafe class Lanes<TV, TS> : IDisposable
             for (var j = 0; j < dimension; j++)
             {
                 PairRows<TV, TS>.Contract(
-                    profile, 0, (double*)(differences + (j * stride)), i * TS.Count, (double*)weights, (double*)slopes);
+                    profile, j, 0, (double*)(differences + (j * stride)), i * TS.Count, (double*)weights,
+                    (double*)slopes, shape);
                 TV* axis = gradient + (j * stride);
+                for (var k = 1; k < GradientRows / dimension; k++)
+                {
+                    axis[(k * dimension * stride) + last] = TS.Add(axis[(k * dimension * stride) + last], shape[k - 1]);
+                }
+
                 TV sum = default;
                 for (var a = 0; a < i; a++)
                 {

@@ -10,7 +10,7 @@ internal static unsafe class PairRows<TV, TS>
     where TS : ISimd<TV>
 {
     // Values never fall below this: smaller ones multiply into denormal numbers, which are 100 times slower.
-    private const double Smallest = 1e-40;
+    internal const double Smallest = 1e-40;
     private const double LargestExponent = 600;
 
     /// <summary>
@@ -29,6 +29,10 @@ internal static unsafe class PairRows<TV, TS>
         {
             Custom(f, x, z, d, stride, n, values, factors);
         }
+        else if (f.Kind == ProfileKind.Blend)
+        {
+            BlendRows<TV, TS>.Evaluate(f, x, z, d, stride, n, values, factors);
+        }
         else if (f.IsProduct)
         {
             Product(f, x, z, d, stride, n, values, factors);
@@ -42,10 +46,17 @@ internal static unsafe class PairRows<TV, TS>
     /// <summary>
     /// Returns Σ weight ∂f/∂x along one coordinate, where the weights include the shared factors and are zero in the
     /// padding. Unless <paramref name="opposite"/> is null, each term is subtracted from it: ∂f/∂z = -∂f/∂x.
+    /// A blend also leaves in <paramref name="shape"/>, unless that is null, the slopes in its w and ρ, lane by lane.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static double Contract(Profile f, double x, double* z, int n, double* weights, double* opposite)
+    public static double Contract(
+        Profile f, int axis, double x, double* z, int n, double* weights, double* opposite, TV* shape)
     {
+        if (f.Kind == ProfileKind.Blend)
+        {
+            return BlendRows<TV, TS>.Contract(f, axis, x, z, n, weights, opposite, shape);
+        }
+
         if (f is { Kind: ProfileKind.Custom, IsProduct: true })
         {
             return ContractCustom(f, x, z, n, weights, opposite);
@@ -150,7 +161,7 @@ internal static unsafe class PairRows<TV, TS>
     /// takes three times as long, for special cases that cannot arise here.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static TV Decay(TV s)
+    internal static TV Decay(TV s)
     {
         // Adding 1.5 × 2⁵² rounds to a whole number in the lowest bits, and 1023 is the bias of an exponent.
         TV shift = TS.Splat(6755399441055744.0 + 1023), x = TS.Subtract(default, TS.Min(s, TS.Splat(LargestExponent)));

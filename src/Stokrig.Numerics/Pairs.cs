@@ -1,5 +1,8 @@
 namespace Stokrig.Numerics;
 
+/// <summary>How fast each point moves along one coordinate as a parameter grows.</summary>
+internal sealed record Motion(int Axis, double[] Speeds);
+
 /// <summary>Matrices of a profile over pairs of points, and gradients of their weighted sums.</summary>
 internal static unsafe class Pairs<TV, TS>
     where TV : unmanaged
@@ -55,7 +58,7 @@ internal static unsafe class Pairs<TV, TS>
                 for (var j = 0; j < set.Dimension; j++)
                 {
                     var axis = z + (j * set.Coordinates.RowStride);
-                    gradient[j] = PairRows<TV, TS>.Contract(f, x[j], axis, set.Count, factors, null);
+                    gradient[j] = PairRows<TV, TS>.Contract(f, j, x[j], axis, set.Count, factors, null, null);
                 }
             }
         }
@@ -67,11 +70,12 @@ internal static unsafe class Pairs<TV, TS>
     {
         var (n, stride, pieces) = (set.Count, set.Coordinates.RowStride, Pieces(set));
         Matrix.Require(weights.Rows == n && weights.Columns == n);
-        var gradients = new Matrix[pieces];
+        var (d, rows, gradients) = (set.Dimension, f.GradientRows(set.Dimension), new Matrix[pieces]);
         Work.For(pieces, Operations(set, set), threads, piece =>
         {
             using var scratch = new Scratch(2, stride);
-            gradients[piece] = new Matrix(set.Dimension, stride);
+            gradients[piece] = new Matrix(rows, stride);
+            var shape = stackalloc TV[2];
             Span<double> point = stackalloc double[set.Dimension];
             fixed (double* x = point, z = set.Coordinates.Data, g = gradients[piece].Data, t = scratch.Matrix.Row(1))
             {
@@ -79,10 +83,14 @@ internal static unsafe class Pairs<TV, TS>
                 {
                     set.CopyPoint(i, point);
                     Weigh(f, x, set, i + 1, weights.Row(i)[(i + 1)..], scratch.Matrix);
-                    for (var j = 0; j < set.Dimension; j++)
+                    for (var j = 0; j < d; j++)
                     {
                         var at = (j * stride) + i;
-                        g[at] += PairRows<TV, TS>.Contract(f, x[j], z + at + 1, n - i - 1, t, g + at + 1);
+                        g[at] += PairRows<TV, TS>.Contract(f, j, x[j], z + at + 1, n - i - 1, t, g + at + 1, shape);
+                        for (var k = 1; k < rows / d; k++)
+                        {
+                            g[at + (k * d * stride)] = TS.Sum(shape[k - 1]);
+                        }
                     }
                 }
             }
@@ -95,7 +103,49 @@ internal static unsafe class Pairs<TV, TS>
             }
         }
 
-        return gradients[0].Block(0, 0, set.Dimension, n);
+        return gradients[0].Block(0, 0, rows, n);
+    }
+
+    public static Matrix Derivatives(Profile f, PointSet set, double[] weights, Motion[] motions, int threads)
+    {
+        var (n, d, stride, pieces) = (set.Count, set.Dimension, set.Coordinates.RowStride, Pieces(set));
+        var shapes = (f.GradientRows(d) / d) - 1;
+        var result = new Matrix(motions.Length + (shapes * d), n);
+        var byAxis = Enumerable.Range(0, motions.Length).ToLookup(m => motions[m].Axis);
+        int[][] moving = [.. Enumerable.Range(0, d).Select(j => byAxis[j].ToArray())];
+        Work.For(pieces, 2 * Operations(set, set), threads, piece =>
+        {
+            using var scratch = new Scratch(3, stride);
+            Span<double> point = stackalloc double[d];
+            var shape = stackalloc TV[2];
+            var work = scratch.Matrix;
+            fixed (double* x = point, z = set.Coordinates.Data, t = work.Row(1), terms = work.Row(2))
+            {
+                for (var i = piece; i < n; i += pieces)
+                {
+                    set.CopyPoint(i, point);
+                    Weigh(f, x, set, 0, weights, work);
+                    for (var j = 0; j < d; j++)
+                    {
+                        work.Row(2).Clear();
+                        var sum = PairRows<TV, TS>.Contract(f, j, x[j], z + (j * stride), n, t, terms, shape);
+                        foreach (var m in moving[j])
+                        {
+                            fixed (double* speeds = motions[m].Speeds)
+                            {
+                                result[m, i] = (sum * speeds[i]) + Vectors<TV, TS>.Dot(terms, speeds, n);
+                            }
+                        }
+
+                        for (var k = 0; k < shapes; k++)
+                        {
+                            result[motions.Length + (k * d) + j, i] = TS.Sum(shape[k]);
+                        }
+                    }
+                }
+            }
+        });
+        return result;
     }
 
     /// <summary>Leaves weight × shared factor in the second row of the scratch.</summary>

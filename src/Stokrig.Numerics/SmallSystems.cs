@@ -55,7 +55,7 @@ internal static unsafe class SmallSystems<TV, TS>
 
     public static Matrix Differentiate(SiteLayout layout, double[][] sites, int[][] sets, int threads)
     {
-        var width = layout.Dimension + 2 + layout.Columns;
+        var width = layout.Profile.GradientRows(layout.Dimension) + 2 + layout.Columns;
         var sums = new Scratch[Pieces];
         for (var piece = 0; piece < Pieces; piece++)
         {
@@ -83,7 +83,8 @@ internal static unsafe class SmallSystems<TV, TS>
     private static void Scatter(SiteLayout layout, Lanes<TV, TS> lanes, ReadOnlySpan<int[]> sets, Matrix sums)
     {
         lanes.Differentiate(out var u, out var w, out var gradient);
-        var (d, size, step) = (layout.Dimension, lanes.Size, (nint)(lanes.Size + 1) * TS.Count);
+        var d = layout.Profile.GradientRows(layout.Dimension);
+        var (size, step) = (lanes.Size, (nint)(lanes.Size + 1) * TS.Count);
         for (var lane = 0; lane < sets.Length; lane++)
         {
             var i = size - sets[lane].Length;

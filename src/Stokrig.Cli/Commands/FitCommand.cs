@@ -23,14 +23,15 @@ internal sealed class FitCommand : StokrigCommand
         study = AddOption<string?>("--study", "A study file, for the input ranges and the model.");
         columns = new(this);
         family = AddOption<string?>(
-            "--family", "auto (the default), normal, student, positive, count, binary, proportion or two-part.");
+            "--family",
+            "auto (the default), normal, student, positive, count, binary, proportion, two-part or normal-mixture.");
         noise = AddOption<string?>(
             "--noise",
             "auto, constant, log-linear, polynomial, radial-basis, latent-kernel, coupled, kersting, latent or known.");
         kernel = AddOption<string?>(
             "--kernel",
-            "gaussian, matern12, matern32, matern52, matern(ORDER), rational-quadratic(ALPHA) or "
-            + "power-exponential(POWER).");
+            "auto (the default), gaussian, matern12, matern32, matern52, matern(ORDER), rational-quadratic(ALPHA), "
+            + "power-exponential(POWER), smooth-rough or anova-KERNEL.");
         solver = AddOption<string?>(
             "--solver", "auto (the default), exact, neighbours or neighbours(COUNT).");
         report = new(this);
@@ -118,5 +119,8 @@ internal sealed class FitCommand : StokrigCommand
         ["variance"] = Json.Number(emulator.Summary.Parameters.Variance),
         ["log_noise"] = Json.Array(emulator.Summary.Parameters.LogNoise),
         ["log_likelihood"] = Json.Number(emulator.Summary.LogLikelihood),
+        ["kernel"] = emulator.Summary.Kernel.Name,
+        ["weights"] = Json.Array(emulator.Summary.Weights),
+        ["roughness"] = Json.Array(emulator.Summary.Roughness),
     };
 }

@@ -85,6 +85,7 @@ internal sealed class RunCommand : StokrigCommand
             ["failed"] = failed,
             ["response"] = emulator.Response,
             ["family"] = emulator.Summary.Family.Name,
+            ["kernel"] = emulator.Summary.Kernel.Name,
             ["noise"] = emulator.Summary.Noise.Name,
             ["solver"] = emulator.Summary.Solver.Name,
             ["reason"] = emulator.Summary.Reason,

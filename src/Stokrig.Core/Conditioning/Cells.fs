@@ -34,16 +34,17 @@ let average (dimension: int) (sites: float[][]) (members: int[]) (vectors: float
     sum
 
 /// The variance of the gap between a process at a centroid and its average over two points at a distance r either side,
-/// 3/2 + k(2r)/2 - 2k(r). Any other spread of that root mean squared radius has less.
+/// 3/2 + k(2r)/2 - 2k(r). Where inputs differ in shape, it is that of the roughest.
 let biasVariance (profile: Profile) (radius: float) : float =
-    max 0.0 (1.5 + profile.Value.Invoke(2.0 * radius) / 2.0 - 2.0 * profile.Value.Invoke radius)
+    profile.Factors
+    |> Array.fold (fun most k -> max most (1.5 + k.Value.Invoke(2.0 * radius) / 2.0 - 2.0 * k.Value.Invoke radius)) 0.0
 
 /// The same from the spread along each axis, which is tighter where there are several. The axes' gaps have covariances
 /// (1 - kᵢ)(1 - kⱼ), and chance correlations among a few sites add 2/(count - 1) times as much.
 let private alongAxes (profile: Profile) (count: int) (variances: float[]) : float =
-    let falls = [| for own in variances -> 1.0 - profile.Value.Invoke(sqrt own) |]
+    let falls = variances |> Array.mapi (fun j variance -> 1.0 - (profile.Along j).Value.Invoke(sqrt variance))
 
-    (variances |> Array.sumBy (sqrt >> biasVariance profile))
+    (variances |> Array.mapi (fun j variance -> biasVariance (profile.Along j) (sqrt variance)) |> Array.sum)
     + (pown (Array.sum falls) 2 - Dense.dot falls falls) * (1.0 + 2.0 / float (count - 1))
 
 let pool (profile: Profile) (dimension: int) (sites: float[][]) (members: int[]) : float[] =
@@ -62,9 +63,13 @@ let pool (profile: Profile) (dimension: int) (sites: float[][]) (members: int[])
                 variances[j] <- variances[j] + share * (site[j] - cell[j]) * (site[j] - cell[j])
 
         let bias =
-            min
-                (biasVariance profile (sqrt (Array.sum variances)))
-                (max 0.0 (alongAxes profile members.Length variances))
+            let byAxis = max 0.0 (alongAxes profile members.Length variances)
+
+            // Under one shape for all inputs, no spread has more bias than one along a single axis.
+            if profile.Kind = ProfileKind.Blend then
+                byAxis
+            else
+                min byAxis (biasVariance profile (sqrt (Array.sum variances)))
 
         cell[dimension] <- 1.0 / total + bias
         cell[dimension + 2] <- sqrt bias

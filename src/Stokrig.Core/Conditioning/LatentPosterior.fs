@@ -48,7 +48,8 @@ module internal LatentPosterior =
     let private nuggetsOf (gp: GaussianProcess) (runs: Runs) (noise: float[]) : float[] =
         Array.map2 (nugget gp) (Runs.siteArray runs) noise
 
-    let private unsolved (trustsStated: bool) (gp: GaussianProcess) (runs: Runs) (noise: float[]) : LatentPosterior =
+    /// Conditions on sites with these variances of one run, exactly, when that is first needed.
+    let deferred (trustsStated: bool) (gp: GaussianProcess) (runs: Runs) (noise: float[]) : LatentPosterior =
         GaussianProcess.check gp
 
         { Process = gp
@@ -66,7 +67,7 @@ module internal LatentPosterior =
         (runs: Runs)
         (noise: float[])
         : LatentPosterior =
-        let posterior = unsolved trustsStated gp runs noise
+        let posterior = deferred trustsStated gp runs noise
         let solver = NeighbourChoice.solver count gp runs (nuggetsOf gp runs noise)
         { posterior with Nearest = Some(solver.Reach, Lazy<_>.CreateFromValue solver) }
 
@@ -79,7 +80,7 @@ module internal LatentPosterior =
         (runs: Runs)
         (noise: float[])
         : LatentPosterior =
-        let posterior = unsolved trustsStated gp runs noise
+        let posterior = deferred trustsStated gp runs noise
 
         match reach with
         | Some own ->
@@ -114,6 +115,14 @@ module internal LatentPosterior =
     /// The same observations by neighbours.
     let approximate (count: int option) (posterior: LatentPosterior) : LatentPosterior =
         byNeighbours count posterior.TrustsStated posterior.Process posterior.Observed posterior.SiteNoise
+
+    /// The same observations by the solver that is asked for.
+    let solvedBy (solver: Solver) (posterior: LatentPosterior) : LatentPosterior =
+        if Solver.isLocal posterior.SiteNoise.Length solver || posterior.SiteNoise.Length > Limits.MostDense then
+            approximate (Solver.count solver) posterior
+        else
+            ignore posterior.Exact
+            posterior
 
     /// The same observations by the exact solver.
     let exactly (posterior: LatentPosterior) : LatentPosterior = { posterior with Nearest = None }

@@ -45,6 +45,10 @@ module internal Parts =
             Some(Sample.map (fun y -> if y > threshold then 1.0 else 0.0) sample)
         | Parts.Two(threshold, _, _, _) -> Sample.tryFilter (fun y -> (y > threshold) = (index = 2)) sample
 
+    /// The same for all the runs.
+    let viewOf (parts: Parts<'T>) (index: int) (runs: Runs) : Runs =
+        if parts.IsSingle then runs else Runs.choose (view parts index) runs
+
 [<RequireQualifiedAccess>]
 module internal Part =
     /// A normal part whose runs are weighted by its own noise surface.

@@ -62,9 +62,11 @@ module Posterior =
     [<Literal>]
     let internal NoiseSites = 3000
 
-    /// The runs that its noise rests on.
-    let internal noiseRuns (posterior: Posterior) : Runs =
-        if isLocal posterior then Runs.thin NoiseSites posterior.Runs else posterior.Runs
+    /// The indices of the sites that its noise rests on.
+    let internal noiseSites (posterior: Posterior) : int[] =
+        Runs.spread (if isLocal posterior then NoiseSites else Limits.MostSites) posterior.Runs
+
+    let internal noiseRuns (posterior: Posterior) : Runs = Runs.subset (noiseSites posterior) posterior.Runs
 
     /// The standard deviation of the log of a fitted noise variance, √(2/m), for m runs to each of its parameters. A
     /// noise process counts as two parameters an input.
@@ -79,10 +81,7 @@ module Posterior =
 
     /// The distribution at each of some points, from each part's latent predictions there.
     let internal combine (posterior: Posterior) (latents: Prediction[][]) : Predictive[] =
-        let greatest =
-            Runs.siteArray posterior.Runs
-            |> Array.fold (fun most site -> max most (site.Mean + 2.0 * sqrt (site.Squares / float site.Count))) 0.0
-
+        let greatest = Predictive.greatest posterior.Runs
         let error = lazy (noiseError posterior)
 
         Array.init latents[0].Length (fun i ->
@@ -291,10 +290,6 @@ module Posterior =
     /// The log density of all N runs, with the trend at its estimate. For whole numbers under `count` or `binary` it is
     /// a log probability.
     let logLikelihood (posterior: Posterior) : float =
-        let seenBy (k: int) =
-            if posterior.Parts.IsSingle then
-                posterior.Runs
-            else
-                Runs.choose (Parts.view posterior.Parts k) posterior.Runs
-
-        parts posterior |> Array.mapi (fun k part -> Part.logLikelihood (seenBy k) part) |> Array.sum
+        parts posterior
+        |> Array.mapi (fun k part -> Part.logLikelihood (Parts.viewOf posterior.Parts k posterior.Runs) part)
+        |> Array.sum

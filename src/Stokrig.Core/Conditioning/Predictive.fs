@@ -20,6 +20,28 @@ module Predictive =
           Possible = ResponseRange.any
           NoiseError = lazy 0.0 }
 
+    /// About the greatest response among some runs.
+    let internal greatest (runs: Runs) : float =
+        Runs.siteArray runs
+        |> Array.fold (fun most site -> max most (site.Mean + 2.0 * sqrt (site.Squares / float site.Count))) 0.0
+
+    /// The distributions under one part that was fitted to some runs, from its latent predictions.
+    let internal ofLatents
+        (observation: Observation)
+        (range: ResponseRange)
+        (runs: Runs)
+        (latents: Prediction[])
+        : Predictive[] =
+        let (top, error) = (greatest runs, lazy 0.0)
+
+        latents
+        |> Array.map (fun latent ->
+            { Marginals = Parts.Single { Observation = observation; Latent = latent; Greatest = top }
+              Possible = range
+              NoiseError = error })
+
+    let internal leadingLatent (predictive: Predictive) : Prediction = (Parts.toArray predictive.Marginals).[0].Latent
+
     /// The moments, and the share of the mean's variance that each part's latent process accounts for. With p the
     /// chance of the upper part, the mean is p m₁ + (1 - p) m₀, and p, m₀ and m₁ are independent.
     let internal decompose (predictive: Predictive) : Prediction * float[] =

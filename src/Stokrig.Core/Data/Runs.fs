@@ -191,6 +191,19 @@ module Runs =
     /// Whether every run gave the same response, to the last few bits.
     let internal isConstant (runs: Runs) : bool = variance runs <= max 1e-200 (pown (4e-16 * runs.Sites[0].Mean) 2)
 
+    /// Whether replicates show a deterministic simulator: they all agree, at a value that no other site has. Whole
+    /// numbers can agree by chance, so they must do so three times.
+    let internal repeatsExactly (runs: Runs) : bool =
+        let evidence (mean: float, sharing: Site[]) =
+            if sharing.Length > 1 then
+                0.0
+            else
+                float (sharing[0].Count - 1) * (if Double.IsInteger mean then 1.0 else 3.0)
+
+        runs.Sites |> Array.forall (fun site -> site.Squares = 0.0 && site.StatedVariance.IsNone)
+        && runs.Sites |> Array.exists (fun site -> site.Count > 1)
+        && (runs.Sites |> Array.groupBy _.Mean |> Array.sumBy evidence) >= 3.0
+
     /// The unit point of each site, shared and not to be changed.
     let internal units (runs: Runs) : float[][] = runs.Units
 

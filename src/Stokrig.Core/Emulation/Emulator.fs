@@ -22,14 +22,20 @@ type Emulator =
 [<RequireQualifiedAccess>]
 module Emulator =
     /// The fewest sites that a model can be fitted to.
-    let sitesNeeded (model: Model) (space: Space) : int = FitSteps.sitesNeeded model (Space.dimension space)
+    let sitesNeeded (model: Model) (space: Space) : int = FitProblem.sitesNeeded model (Space.dimension space)
 
     /// Refuses a model that no runs in this space could be fitted with.
     let internal checkModel (model: Model) (space: Space) : unit =
         let dimension = Space.dimension space
         GaussianProcess.checkSpace model.Mean space
-        FitSteps.kernelAt model dimension 1.0 |> ignore
-        BoundedPrior.ofModel model dimension 1.0 false |> ignore
+        BoundedPrior.ofModel model false dimension 1.0 (FitProblem.kernelAt model dimension 1.0) |> ignore
+
+        if
+            Correlation.isBlend model.Correlation && not (Model.leavesKernelFree { model with Priors = Priors.weak })
+        then
+            Guard.refuse
+                $"Kernel '{model.Correlation}' learns the shape of each input's effect, so it takes no radial form, shared lengthscale, given lengthscales or variance."
+
         model.Parameters.Variance |> Option.iter (Guard.positive "The process variance")
 
         match model.Noise, model.Parameters.LogNoise with
@@ -55,14 +61,14 @@ module Emulator =
         | _, None -> Guard.refuse $"Family '{family.Name}' needs the response of each run, not a summary of them."
 
     /// The fit keeps condensed samples, and the emulator every run.
-    let private assemble (specification: Specification) (runs: Runs) (choice: FamilyChoice) : Emulator =
+    let private assemble (specification: Specification) (runs: Runs) (fitted: FittedResponse) : Emulator =
         let (model, asked) = (Specification.model specification, Specification.family specification)
 
         { Model = model
           Asked = asked
           Solver = Specification.solver specification
-          Posterior = { FittedResponse.posterior choice.Fitted with Runs = runs }
-          Summary = FitSummary.create model asked runs choice
+          Posterior = { FittedResponse.posterior fitted with Runs = runs }
+          Summary = FitSummary.create model asked runs fitted
           Changed = Set.empty
           HeldOut = None }
 
@@ -72,88 +78,33 @@ module Emulator =
         |> Specification.withFamily emulator.Asked
         |> Specification.withSolver emulator.Solver
 
-    /// Whether so many sites are fitted by `LargeFit`.
-    let private isLarge (solver: Solver) (runs: Runs) : bool =
-        (Runs.units runs).Length > LargeFit.Fewest && Solver.isLocal (Runs.units runs).Length solver
-
-    /// An ordinary fit, by neighbours if they were asked for.
-    let private solvedBy (solver: Solver) (fitted: FittedResponse) : FittedResponse =
-        let approximate (fit: FittedPart) =
-            { fit with
-                Part = { fit.Part with Latent = LatentPosterior.approximate (Solver.count solver) fit.Part.Latent } }
-
-        if solver.Method.IsNeighbours then
-            { fitted with Fits = Parts.map approximate fitted.Fits }
-        else
-            fitted
-
-    /// Fits runs whose samples are condensed.
-    let private estimate (specification: Specification) (runs: Runs) : FamilyChoice =
-        let (model, family, solver) =
-            (Specification.model specification, Specification.family specification, Specification.solver specification)
-
-        let unestimated (range: ResponseRange) (part: Part) (warnings: string list) =
-            { Fitted = SinglePartFit.ofPart range runs (NormalFit.unestimated part warnings); Reason = "" }
-
-        if
-            Parameters.isComplete model.Parameters
-            && model.Warping <> Warping.On
-            && (family = Family.auto || family = Family.normal)
-        then
-            // With nothing to estimate, the exact solver is quick enough for as many sites as it takes.
-            let own = if solver = Solver.auto then Solver.exact else solver
-            unestimated ResponseRange.any (NormalFit.assumed own (GaussianProcess.assume (Runs.space runs) model) runs) []
-        elif Runs.isConstant runs then
-            let level = (Runs.siteArray runs).[0].Mean
-            let count = Runs.count runs
-
-            // The rule of three: the 95% limit on the chance of what none of n runs has shown.
-            let caveat =
-                if (level = 0.0 || level = 1.0) && count > 3L then
-                    $" If it marks an event, another outcome may still have a chance of up to {3.0 / float count:G2}."
-                else
-                    ""
-
-            let warning = $"The response is {level} in every run, so the emulator is that constant.{caveat}"
-            // The token variance must not carry a limit past the constant.
-            unestimated { ResponseRange.any with Least = level; Greatest = level } (NormalFit.constant model runs) [
-                warning
-            ]
-        elif isLarge solver runs then
-            LargeFit.fit model family solver runs
-        else
-            let choice = ResponseFit.fit model family runs
-            { choice with Fitted = solvedBy solver choice.Fitted }
-
     let private widened (widening: Widening) (emulator: Emulator) : Emulator =
         { emulator with Posterior = { emulator.Posterior with Widening = widening } }
 
     let private isCalibrated (emulator: Emulator) : bool =
         Specification.isOpen emulator.Model && not (Runs.isConstant emulator.Posterior.Runs)
 
-    /// Above this many sites, one choice among a few families flatters too little to be worth making again in each
-    /// fold.
+    /// Above this many sites, the choices owe too little to any fifth of them to be worth making again in each fold.
     [<Literal>]
     let private MostSitesToRechoose = 100
 
     /// Cross-validates, and gives the widening that this calls for. The held-out sites are widened as the emulator is.
     let internal crossFit (emulator: Emulator) : Widening * HeldOutSite[] =
-        let (model, runs) = (emulator.Model, Runs.condensed emulator.Posterior.Runs)
+        let (asked, runs) = (specification emulator, Runs.condensed emulator.Posterior.Runs)
 
         let fit (others: Runs) =
-            let keepsFamily =
-                (Runs.units runs).Length > MostSitesToRechoose && not (Parameters.isComplete model.Parameters)
-
-            (if keepsFamily then ResponseFit.trySameFamily model others emulator.Posterior else None)
-            |> Option.map (solvedBy emulator.Solver)
-            |> Option.defaultWith (fun () -> (estimate (specification emulator) others).Fitted)
+            if (Runs.units runs).Length > MostSitesToRechoose then
+                Selection.tryRefit false asked Set.empty others emulator.Posterior
+            else
+                None
+            |> Option.defaultWith (fun () -> Selection.choose asked others)
             |> FittedResponse.posterior
 
         let held =
-            if isLarge emulator.Solver runs then
+            if Estimation.isLarge emulator.Solver runs then
                 Withheld.predict emulator.Posterior
             else
-                CrossFit.predict (sitesNeeded model (Runs.space runs)) fit runs
+                CrossFit.predict (sitesNeeded emulator.Model (Runs.space runs)) fit runs
 
         if isCalibrated emulator then CrossFit.calibrate runs held else Widening.none, held
 
@@ -167,7 +118,7 @@ module Emulator =
             ExactSolver.checkSize (Runs.units runs).Length
 
         Array.iter2 (checkRuns family) (Runs.siteArray runs) (Runs.samples runs)
-        let emulator = estimate specification (Runs.condensed runs) |> assemble specification runs
+        let emulator = Selection.choose specification (Runs.condensed runs) |> assemble specification runs
         if isCalibrated emulator then widened (CrossFit.unchecked runs) emulator else emulator
 
     /// Fits from several starts, choosing whatever the specification leaves open. Unless it names a noise model or
@@ -199,25 +150,14 @@ module Emulator =
 
     /// Estimates the parameters again, from their present values and under the same choices (Binois et al. §4.2).
     let refit (emulator: Emulator) : Emulator =
-        let (model, runs) = (emulator.Model, emulator.Posterior.Runs)
+        let runs = emulator.Posterior.Runs
 
-        let condensed = Runs.condensed runs
-
-        let refitted =
-            if not (isLarge emulator.Solver runs) then
-                ResponseFit.tryRefit model emulator.Changed condensed emulator.Posterior
-                |> Option.map (solvedBy emulator.Solver)
-            elif not (Parameters.isComplete model.Parameters) then
-                LargeFit.tryRefit model emulator.Solver condensed emulator.Posterior
-            else
-                None
-
-        match refitted with
+        match
+            Selection.tryRefit true (specification emulator) emulator.Changed (Runs.condensed runs) emulator.Posterior
+        with
         | None -> fitSpecification (specification emulator) runs
         | Some fitted ->
-            let next =
-                assemble (specification emulator) runs { Fitted = fitted; Reason = "" }
-                |> widened emulator.Posterior.Widening
+            let next = assemble (specification emulator) runs fitted |> widened emulator.Posterior.Widening
 
             { next with
                 Summary =
@@ -227,12 +167,13 @@ module Emulator =
     let refitWith (checkpoint: unit -> unit) (emulator: Emulator) : Emulator =
         Progress.stoppable checkpoint (fun () -> refit emulator)
 
-    /// Chooses the noise model and the warp of a normal emulator afresh, and keeps its family. Any other is refitted.
+    /// Chooses the kernel, the noise model and the warp of a normal emulator afresh, and keeps its family. Any
+    /// other is refitted.
     let internal rechoose (emulator: Emulator) : Emulator =
         let posterior = emulator.Posterior
 
         match Posterior.tryNormal posterior with
-        | Some part when not (NormalFit.isToken part posterior.Runs) ->
+        | Some part when not (Unestimated.isToken part posterior.Runs) ->
             let normal =
                 fitUnchecked
                     (Specification.withFamily Family.normal (specification emulator))

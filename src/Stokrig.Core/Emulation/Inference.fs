@@ -46,22 +46,20 @@ module Inference =
         let index = Posterior.leadingIndex posterior
         let part = (Posterior.parts posterior)[index]
         let latent = part.Latent
-        let exact = FitProblem.whole emulator.Model latent.Observed
+
+        let (gp, exact) =
+            (latent.Process, FitProblem.create emulator.Model Observation.Normal latent.Observed |> FitProblem.exact)
 
         let (objective, setting) =
             if latent.Nearest.IsSome then
                 KernelStep.sample MostCells latent ||> KernelStep.problem emulator.Model part
             elif part.NoiseProcess.IsNone && part.Shrinkage = 0.0 && not part.Observation.IsLaw then
-                Estimate.problem exact (NormalFit.toEstimate exact part)
+                NormalFit.objective (Estimate.at exact gp.Kernel gp.Variance (FittedNoise.ofPart exact part))
             else
-                let scale = if part.Observation.IsLaw then latent.Process.Variance else exact.Scale
+                let scale = if part.Observation.IsLaw then gp.Variance else exact.Scale
 
-                FitProblem.objective
-                    { exact with Scale = scale }
-                    (not (Kernel.warps latent.Process.Kernel).IsEmpty)
-                    latent.SiteNoise
-                    None,
-                { Kernel = latent.Process.Kernel; Variance = latent.Process.Variance; Coefficients = [||] }
+                FitProblem.objective { exact with Scale = scale } gp.Kernel latent.SiteNoise None,
+                { Kernel = gp.Kernel; Variance = gp.Variance; Coefficients = [||] }
 
         let names = Space.axisNames (Posterior.space posterior)
         let priors = objective.Priors
@@ -73,6 +71,8 @@ module Inference =
                for map in priors.Maps do
                    for k in 0 .. map.Places.Length - 1 ->
                        $"place{k % LevelMap.Rank + 1}[{names[map.First + k / LevelMap.Rank]}]", false
+               for j in 0 .. priors.LogitWeights.Length - 1 -> $"weight_odds[{names[j]}]", true
+               for j in 0 .. priors.LogitRoughness.Length - 1 -> $"roughness_odds[{names[j]}]", true
                for _ in priors.LogVariance -> "variance", true
                for k in 0 .. setting.Coefficients.Length - 1 -> $"log_noise[{k}]", false |]
 

@@ -14,9 +14,9 @@ let init (count: int) (body: int -> 'T) : 'T[] =
 
 let map (body: 'T -> 'U) (items: 'T[]) : 'U[] = init items.Length (fun i -> body items[i])
 
-/// `init` for many light items, which threads take in long stretches.
-let initMany (count: int) (body: int -> 'T) : 'T[] =
-    let (results, stretch) = (Array.zeroCreate count, 1024)
+/// `init` for items that threads take so many at a time.
+let initChunked (stretch: int) (count: int) (body: int -> 'T) : 'T[] =
+    let results = Array.zeroCreate count
 
     init (Work.Pieces(count, stretch)) (fun piece ->
         for i in piece * stretch .. min count ((piece + 1) * stretch) - 1 do
@@ -24,5 +24,8 @@ let initMany (count: int) (body: int -> 'T) : 'T[] =
     |> ignore
 
     results
+
+/// `init` for many light items.
+let initMany (count: int) (body: int -> 'T) : 'T[] = initChunked 1024 count body
 
 let mapMany (body: 'T -> 'U) (items: 'T[]) : 'U[] = initMany items.Length (fun i -> body items[i])

@@ -16,10 +16,15 @@ type Form =
 [<NoComparison; CustomEquality>]
 type Correlation =
     private
-        { Name: string
-          IsOwn: bool
-          Product: Profile
-          Radial: Profile }
+        {
+            Name: string
+            IsOwn: bool
+            /// Whether a fit gives each input a weight, and whether it gives each a rough part.
+            IsAnova: bool
+            HasRoughPart: bool
+            Product: Profile
+            Radial: Profile
+        }
 
     override this.Equals(other: obj) : bool =
         match other with
@@ -34,7 +39,12 @@ type Correlation =
 [<RequireQualifiedAccess>]
 module Correlation =
     let private ofProfile (name: string) (profile: bool -> Profile) : Correlation =
-        { Name = name; IsOwn = false; Product = profile true; Radial = profile false }
+        { Name = name
+          IsOwn = false
+          IsAnova = false
+          HasRoughPart = false
+          Product = profile true
+          Radial = profile false }
 
     let private general (name: string) (value: float -> float) (slope: float -> float) : Correlation =
         ofProfile name (fun isProduct -> Profile.Custom(Func<_, _> value, Func<_, _> slope, isProduct))
@@ -82,7 +92,35 @@ module Correlation =
 
         general (Names.format "power-exponential" power) (fun r -> exp -(r ** power)) slope
 
-    let internal tryParse (name: string) : Correlation option =
+    /// Chosen by a fit. It is `matern52` where the parameters are given, or too few runs show another to be better.
+    let auto: Correlation = { matern52 with Name = "auto" }
+
+    /// What a correlation stands for where nothing chooses.
+    let internal assumed (correlation: Correlation) : Correlation = if correlation = auto then matern52 else correlation
+
+    /// (1 - ρ) exp(-r²/2) + ρ exp(-r): a smooth kernel plus a rough one. A fit learns the roughness ρ of each input.
+    let smoothRough: Correlation = { gaussian with Name = "smooth-rough"; HasRoughPart = true }
+
+    [<Literal>]
+    let private AnovaPrefix = "anova-"
+
+    /// The ANOVA product ∏(1 - wᵢ + wᵢkᵢ) of `gaussian`, `smoothRough` or a half-integer Matérn. A fit learns each
+    /// weight wᵢ. Small weights make the response a sum of effects of single inputs, and weights of 1 give ∏kᵢ.
+    let anova (factor: Correlation) : Correlation =
+        if factor.IsAnova || factor = auto || factor.Product.Kind = ProfileKind.Custom then
+            Guard.refuse
+                $"An ANOVA product takes gaussian, smooth-rough, matern12, matern32 or matern52, not '{factor.Name}'."
+
+        { factor with Name = AnovaPrefix + factor.Name; IsAnova = true }
+
+    let internal isAnova (correlation: Correlation) : bool = correlation.IsAnova
+
+    let internal hasRoughPart (correlation: Correlation) : bool = correlation.HasRoughPart
+
+    /// Whether a fit gives it more parameters than lengthscales.
+    let internal isBlend (correlation: Correlation) : bool = correlation.IsAnova || correlation.HasRoughPart
+
+    let private tryPlain (name: string) : Correlation option =
         match Names.parse name with
         | "gaussian", None -> Some gaussian
         | "matern12", None -> Some matern12
@@ -93,9 +131,18 @@ module Correlation =
         | "power-exponential", power -> Some(powerExponential (defaultArg power 1.9))
         | _ -> None
 
+    let rec internal tryParse (name: string) : Correlation option =
+        match Names.parse name with
+        | "auto", None -> Some auto
+        | "smooth-rough", None -> Some smoothRough
+        | "anova", None -> Some(anova matern52)
+        | text, None when text.StartsWith(AnovaPrefix, StringComparison.Ordinal) ->
+            tryParse text[AnovaPrefix.Length ..] |> Option.map anova
+        | _ -> tryPlain name
+
     /// A positive definite, thread-safe function of r, with its derivative.
     let customWithSlope (name: string) (value: float -> float) (slope: float -> float) : Correlation =
-        if String.IsNullOrWhiteSpace name || (tryParse name).IsSome then
+        if String.IsNullOrWhiteSpace name || (tryPlain name).IsSome then
             Guard.refuse $"A kernel of your own needs a name that no built-in one has, not '{name}'."
 
         if not (abs (value 0.0 - 1.0) <= 1e-12) then
@@ -122,8 +169,8 @@ module Correlation =
         tryParse name
         |> Option.defaultWith (fun () ->
             Guard.refuse
-                $"Unknown kernel '{name}'. The kernels are gaussian, matern12, matern32, matern52, matern(ORDER), \
-                  rational-quadratic(ALPHA) and power-exponential(POWER).")
+                $"Unknown kernel '{name}'. The kernels are auto, gaussian, matern12, matern32, matern52, matern(ORDER), \
+                  rational-quadratic(ALPHA), power-exponential(POWER), smooth-rough and anova-KERNEL.")
 
     /// Its name, which `parse` accepts if it is built in.
     let name (correlation: Correlation) : string = correlation.Name

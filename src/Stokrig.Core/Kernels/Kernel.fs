@@ -8,11 +8,17 @@ open Stokrig.Numerics
 [<NoComparison>]
 type Kernel =
     private
-        { Correlation: Correlation
-          Form: Form
-          Lengthscales: float[]
-          Warps: float[]
-          Maps: LevelMap[] }
+        {
+            Correlation: Correlation
+            Form: Form
+            Lengthscales: float[]
+            Warps: float[]
+            Maps: LevelMap[]
+            /// Empty where each is 1.
+            Weights: float[]
+            /// Empty where each is 0.
+            Roughness: float[]
+        }
 
 /// Making and evaluating kernels.
 [<RequireQualifiedAccess>]
@@ -26,7 +32,13 @@ module Kernel =
             if not (scale >= 1e-9 && scale <= 1e9) then
                 Guard.refuse $"A lengthscale must be from 1e-9 to 1e9, but is {scale}."
 
-        { Correlation = correlation; Form = form; Lengthscales = scales; Warps = [||]; Maps = [||] }
+        { Correlation = Correlation.assumed correlation
+          Form = form
+          Lengthscales = scales
+          Warps = [||]
+          Maps = [||]
+          Weights = [||]
+          Roughness = [||] }
 
     /// Warps each input by log(1 + cx) / log(1 + c), c = exp(strength) - 1. An empty list removes the warp.
     let withWarps (strengths: float seq) (kernel: Kernel) : Kernel =
@@ -50,6 +62,22 @@ module Kernel =
     /// Its warp strengths, or none.
     let warps (kernel: Kernel) : float list = List.ofArray kernel.Warps
 
+    /// The weight of each input that a fit found for an ANOVA product. Empty if each is 1.
+    let weights (kernel: Kernel) : float list = List.ofArray kernel.Weights
+
+    /// The share of the rough part that a fit found for each input. Empty if there is none.
+    let roughness (kernel: Kernel) : float list = List.ofArray kernel.Roughness
+
+    let internal withBlend (inputWeights: float[]) (roughShares: float[]) (kernel: Kernel) : Kernel =
+        { kernel with Weights = inputWeights; Roughness = roughShares }
+
+    let internal withLengthscales (scales: float seq) (kernel: Kernel) : Kernel =
+        { kernel with Lengthscales = (create kernel.Correlation kernel.Form scales).Lengthscales }
+
+    let internal isWarped (kernel: Kernel) : bool = kernel.Warps.Length > 0
+
+    let internal isBlend (kernel: Kernel) : bool = kernel.Weights.Length + kernel.Roughness.Length > 0
+
     let internal maps (kernel: Kernel) : LevelMap[] = kernel.Maps
 
     let internal withMaps (levelMaps: LevelMap[]) (kernel: Kernel) : Kernel = { kernel with Maps = levelMaps }
@@ -61,6 +89,15 @@ module Kernel =
 
         if kernel.Warps.Length <> 0 && kernel.Warps.Length <> dimension then
             Guard.refuse $"There are {kernel.Warps.Length} warps for {dimension} varying inputs."
+
+        for shares, isTaken in
+            [ kernel.Weights, Correlation.isAnova kernel.Correlation
+              kernel.Roughness, Correlation.hasRoughPart kernel.Correlation ] do
+            let isSound =
+                shares.Length = dimension && shares |> Array.forall (fun share -> share >= 1e-12 && share <= 1.0)
+
+            if shares.Length > 0 && not (isTaken && isSound && kernel.Form = Form.Product) then
+                Guard.refuse "The weights or the roughness of the inputs do not suit the kernel."
 
         for map in kernel.Maps do
             if
@@ -76,13 +113,30 @@ module Kernel =
 
     let internal warp (kernel: Kernel) (j: int) : float = if kernel.Warps.Length = 0 then 0.0 else kernel.Warps[j]
 
+    let internal blend (kernel: Kernel) (j: int) : BlendAxis =
+        BlendAxis(
+            (if kernel.Weights.Length = 0 then 1.0 else kernel.Weights[j]),
+            (if kernel.Roughness.Length = 0 then 0.0 else kernel.Roughness[j])
+        )
+
+    /// The lengthscale at which a kernel without weights would start to fall as fast: ℓ/√w.
+    let internal effectiveLengthscale (kernel: Kernel) (j: int) : float =
+        if kernel.Weights.Length = 0 then
+            lengthscale kernel j
+        else
+            lengthscale kernel j / sqrt kernel.Weights[j]
+
     /// Whether it is a product of one-input kernels.
     let internal isSeparable (dimension: int) (kernel: Kernel) : bool =
         dimension = 1 || kernel.Form = Form.Product || kernel.Correlation = Correlation.gaussian
 
     /// Its factor along the axes of one input.
     let internal along (first: int) (width: int) (kernel: Kernel) : Kernel =
+        let part (shares: float[]) = if shares.Length = 0 then shares else Array.sub shares first width
+
         { kernel with
+            Weights = part kernel.Weights
+            Roughness = part kernel.Roughness
             Lengthscales = Array.init width (fun k -> lengthscale kernel (first + k))
             Warps = Array.init width (fun k -> warp kernel (first + k))
             Maps =
@@ -93,14 +147,20 @@ module Kernel =
     /// Its factor along a numeric input.
     let internal axis (j: int) (kernel: Kernel) : Kernel = along j 1 kernel
 
-    let internal profile (kernel: Kernel) : Profile = Correlation.profile kernel.Form kernel.Correlation
+    let internal profile (kernel: Kernel) : Profile =
+        let plain = Correlation.profile kernel.Form kernel.Correlation
+
+        if isBlend kernel then
+            Profile.Blend(plain, Array.init (max kernel.Weights.Length kernel.Roughness.Length) (blend kernel))
+        else
+            plain
 
     /// The coordinates in which the kernel is stationary with unit lengthscales.
     let internal embed (kernel: Kernel) (x: float[]) : float[] =
         let z = Array.zeroCreate (x.Length + LevelMap.Rank * kernel.Maps.Length)
 
         for j in 0 .. x.Length - 1 do
-            z[j] <- Warp.apply (warp kernel j) x[j] / lengthscale kernel j
+            z[j] <- Warp.apply (warp kernel j) x[j] / effectiveLengthscale kernel j
 
         for k in 0 .. z.Length - x.Length - 1 do
             z[x.Length + k] <- LevelMap.coordinate kernel.Maps[k / LevelMap.Rank] x (k % LevelMap.Rank)
@@ -113,7 +173,7 @@ module Kernel =
         Space.spans space
         |> Array.map (fun span ->
             if span.Width = 1 then
-                lengthscale kernel span.First
+                effectiveLengthscale kernel span.First
             else
                 let own = along span.First span.Width kernel
 
@@ -142,7 +202,8 @@ module Kernel =
         let slopes =
             Dense.algebra.RowGradient(profile kernel, ReadOnlySpan(embed kernel x), points, ReadOnlySpan weights)
 
-        let gradient = Array.init x.Length (fun j -> slopes[j] * Warp.slope (warp kernel j) x[j] / lengthscale kernel j)
+        let gradient =
+            Array.init x.Length (fun j -> slopes[j] * Warp.slope (warp kernel j) x[j] / effectiveLengthscale kernel j)
 
         for m in 0 .. kernel.Maps.Length - 1 do
             kernel.Maps[m].Places
@@ -172,18 +233,55 @@ module Kernel =
             if warps.Length > 0 then
                 for i in 0 .. xs.Length - 1 do
                     warps[j] <-
-                        warps[j] + along[i] * Warp.sensitivity kernel.Warps[j] (xs[i][j]) / kernel.Lengthscales[k]
+                        warps[j]
+                        + along[i] * Warp.sensitivity kernel.Warps[j] (xs[i][j]) / effectiveLengthscale kernel j
 
         scales, warps
 
     /// Chains the same gradient to the coordinates of the levels.
     let internal chainPlaces (kernel: Kernel) (xs: float[][]) (gradient: Matrix) : float[] =
-        let first = gradient.Rows - LevelMap.Rank * kernel.Maps.Length
+        let first = xs[0].Length
 
         [| for m, map in Array.indexed kernel.Maps do
                for k in 0 .. map.Places.Length - 1 do
                    let (row, j) = (first + m * LevelMap.Rank + k % LevelMap.Rank, map.First + k / LevelMap.Rank)
                    Array.sum (xs |> Array.mapi (fun i x -> x[j] * gradient[row, i])) |]
+
+    /// Chains it to the logits of the weights, and then of the roughness.
+    let internal chainBlend (kernel: Kernel) (gradient: Matrix) : float[] =
+        let slopes (group: int) =
+            Array.mapi (fun j share ->
+                share * (1.0 - share) * Array.sum (Dense.row gradient (group * gradient.Rows / 3 + j)))
+
+        Array.append (slopes 1 kernel.Weights) (slopes 2 kernel.Roughness)
+
+    /// The derivatives of Kα, for the correlations K among some points: in each log lengthscale, each warp, each
+    /// coordinate of a level, and the logit of each weight and each roughness.
+    let internal derivatives (kernel: Kernel) (xs: float[][]) (points: PointSet) (alpha: float[]) : float[][] =
+        let dimension = xs[0].Length
+
+        let motions =
+            [| for j in 0 .. dimension - 1 -> Motion(j, Array.init xs.Length (fun i -> -points.Coordinates[j, i]))
+               for j, strength in Array.indexed kernel.Warps ->
+                   Motion(j, xs |> Array.map (fun x -> Warp.sensitivity strength x[j] / effectiveLengthscale kernel j))
+               for m, map in Array.indexed kernel.Maps do
+                   for k in 0 .. map.Places.Length - 1 ->
+                       Motion(
+                           dimension + m * LevelMap.Rank + k % LevelMap.Rank,
+                           xs |> Array.map (fun x -> x[map.First + k / LevelMap.Rank])
+                       ) |]
+
+        let row = Dense.row (Dense.algebra.Derivatives(profile kernel, points, alpha, motions))
+        let scales = Array.init dimension row
+
+        let ofShares (first: int) = Array.mapi (fun j share -> Dense.scaled (share * (1.0 - share)) (row (first + j)))
+
+        Array.concat [
+            if kernel.Lengthscales.Length = 1 then [| Array.reduce (Dense.plusScaled 1.0) scales |] else scales
+            Array.map row [| dimension .. motions.Length - 1 |]
+            ofShares motions.Length kernel.Weights
+            ofShares (motions.Length + points.Dimension) kernel.Roughness
+        ]
 
     let private single (kernel: Kernel) (x: float[]) (y: float[]) : PointSet =
         if x.Length <> y.Length then

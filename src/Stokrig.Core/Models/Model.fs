@@ -149,9 +149,9 @@ module Priors =
 /// The default model.
 [<RequireQualifiedAccess>]
 module Model =
-    /// A Matérn 5/2 product kernel about a constant mean, with the noise model and the warp chosen from the data.
+    /// A product kernel about a constant mean, with its family, the noise model and the warp chosen from the data.
     let standard: Model =
-        { Correlation = Correlation.matern52
+        { Correlation = Correlation.auto
           Form = Form.Product
           SharedLengthscale = false
           Mean = Mean.Constant
@@ -159,6 +159,15 @@ module Model =
           Warping = Warping.Auto
           Parameters = { Lengthscales = []; Variance = None; LogNoise = [] }
           Priors = Priors.weak }
+
+    /// Whether it says nothing of the kernel's parameters, nor ties them together.
+    let internal leavesKernelFree (model: Model) : bool =
+        model.Form = Form.Product
+        && not model.SharedLengthscale
+        && model.Parameters.Lengthscales.IsEmpty
+        && model.Parameters.Variance.IsNone
+        && model.Priors.Lengthscales.IsEmpty
+        && model.Priors.Variance.IsNone
 
     /// The basis that `count` log-noise coefficients belong to. Under `Auto` the count decides.
     let internal basisOf (dimension: int) (count: int) (model: Model) : Basis =

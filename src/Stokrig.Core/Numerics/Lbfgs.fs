@@ -105,7 +105,11 @@ let minimise
         let free = if Array.contains true held then Array.mapi (fun j v -> if held[j] then 0.0 else v) else id
 
         let along =
-            direction settings free history current.Gradient |> Array.mapi (fun j v -> if blocked j v then 0.0 else v)
+            if iteration >= settings.Iterations then
+                Array.zeroCreate start.Length
+            else
+                direction settings free history current.Gradient
+                |> Array.mapi (fun j v -> if blocked j v then 0.0 else v)
 
         let promise = -Dense.dot current.Gradient along
 

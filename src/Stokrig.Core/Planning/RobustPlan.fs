@@ -42,7 +42,9 @@ let critical
         |> Seq.chunkBySize 32
         |> Seq.collect (fun scales ->
             Progress.poll ()
-            scales |> Threads.map (fun scale -> scale, AxisSpectrum.create correlation scale 0.0))
+
+            scales
+            |> Threads.map (fun scale -> scale, AxisSpectrum.create (Kernel.create correlation Form.Product [ scale ])))
         |> readOnlyDict
 
     let measures = ResizeArray<float>()

@@ -15,13 +15,16 @@ module internal AxisSpectrum =
     let Shortest = 0.005
 
     /// Nyström's method in the warped coordinate, where the kernel is stationary and inputs have density 1 / slope.
-    let private nystrom (correlation: Correlation) (lengthscale: float) (warp: float) : float[] =
+    let private nystrom (kernel: Kernel) : float[] =
+        let (lengthscale, warp, profile) =
+            (Kernel.lengthscale kernel 0, Kernel.warp kernel 0, (Kernel.profile kernel).Along 0)
+
         let rule = Quadrature.composite 32 (2 + int (Math.Round(0.25 / lengthscale)))
         let density (g: float) = if warp = 0.0 then 1.0 else 1.0 / Warp.slope warp (Warp.invert warp g)
         let nodes = Array.map fst rule
         let weights = rule |> Array.map (fun (g, weight) -> weight * density g)
         let roots = Array.map sqrt weights
-        let k (g: float) (h: float) = Correlation.value correlation (abs (g - h) / lengthscale)
+        let k (g: float) (h: float) = profile.Value.Invoke(abs (g - h) / Kernel.effectiveLengthscale kernel 0)
 
         // The rule misses the kink on the diagonal. Giving each row its true integral cancels the leading error.
         let missed (g: float) =
@@ -33,7 +36,8 @@ module internal AxisSpectrum =
 
             side 0.0 + side 1.0 - Dense.dot weights (Array.map (k g) nodes)
 
-        let corrections = nodes |> Array.map (fun g -> if correlation = Correlation.gaussian then 0.0 else missed g)
+        let corrections =
+            nodes |> Array.map (fun g -> if Kernel.correlation kernel = Correlation.gaussian then 0.0 else missed g)
 
         let entry (i: int) (j: int) =
             roots[i] * roots[j] * k nodes[i] nodes[j] + (if i = j then corrections[i] else 0.0)
@@ -41,16 +45,19 @@ module internal AxisSpectrum =
         // Only eigenfunctions with four nodes or more to a half wave are trusted.
         Eigenvalues.symmetric nodes.Length entry |> Array.take (nodes.Length / 4)
 
-    let create (correlation: Correlation) (lengthscale: float) (warp: float) : AxisSpectrum =
+    /// Of a kernel of one input.
+    let create (kernel: Kernel) : AxisSpectrum =
+        let lengthscale = Kernel.lengthscale kernel 0
+
         if lengthscale < Shortest then
             Guard.refuse
                 $"A plan needs lengthscales of at least {Shortest} of an input's range, but one is {lengthscale}."
 
-        let head = nystrom correlation lengthscale warp |> Array.takeWhile (fun value -> value > 1e-15)
+        let head = nystrom kernel |> Array.takeWhile (fun value -> value > 1e-15)
         let (rest, count) = (1.0 - Array.sum head, float head.Length)
 
         if rest < -1e-3 then
-            Guard.refuse $"Kernel '{Correlation.name correlation}' is not positive definite."
+            Guard.refuse $"Kernel '{Correlation.name (Kernel.correlation kernel)}' is not positive definite."
 
         if rest < 1e-13 || head.Length < 2 then
             { Head = head; Rest = 0.0; Power = 1.0 }
@@ -124,12 +131,7 @@ module internal Spectrum =
 
     let ofKernel (dimension: int) (kernel: Kernel) : Spectrum =
         check dimension kernel
-        let keys = Array.init dimension (fun j -> Kernel.lengthscale kernel j, Kernel.warp kernel j)
-
-        let solved =
-            Array.distinct keys
-            |> Threads.map (fun (scale, warp) ->
-                (scale, warp), AxisSpectrum.create (Kernel.correlation kernel) scale warp)
-            |> Map.ofArray
-
-        Spectrum(keys |> Array.map (fun key -> solved[key]))
+        let axes = Array.init dimension (fun j -> Kernel.axis j kernel)
+        let distinct = Array.distinct axes
+        let solved = Threads.map AxisSpectrum.create distinct
+        Spectrum(axes |> Array.map (fun axis -> solved[Array.IndexOf(distinct, axis)]))

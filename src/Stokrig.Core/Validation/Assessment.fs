@@ -83,7 +83,7 @@ module Assessment =
                 Statement =
                     verdict.Statement + " The parameters have seen every site, so these figures may flatter it." })
 
-    /// From five folds of sites, each predicted by a fresh fit to the others. Nearby sites share a fold, and no more
+    /// From five folds of sites, each predicted by a fit to the others. Nearby sites share a fold, and no more
     /// folds are fitted once about 200 sites are held out. It costs at most five fits, and nothing straight after a fit
     /// with the default noise, which has made it already. A fit of over 3,000 sites is instead judged on sites that it
     /// withheld, which needs no refit.

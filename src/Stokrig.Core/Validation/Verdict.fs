@@ -47,14 +47,23 @@ module internal Verdict =
         elif Array.sumBy error sites > 0.0 then 1.0, 0.0
         else 0.0, 0.0
 
-    /// The share of the variance of the site means that is explained, and whether that is beyond chance. A small share
-    /// needs stronger evidence.
+    /// The share of the variance of the site means that is explained, and whether that is beyond chance. Where noise
+    /// leaves only a small share to explain, as with rare events, the predictions must follow the site means by three
+    /// standard errors of what unrelated ones would.
     let private skill (sites: CheckedSite[]) : float * bool =
         let centre = average (fun _ -> 1.0) sites
         let spread (site: CheckedSite) = pown (site.Site.Mean - centre) 2
         let (left, error) = Sampling.ratio (fun site -> pown (CheckedSite.error site) 2) spread sites
         let gain = if fst (unexplained sites) = 0.0 then 1.0 else 1.0 - left
-        gain, gain >= 0.5 || (gain >= 0.1 && gain > 1.3 * error) || (gain >= 0.02 && gain > 3.0 * error)
+
+        let correlation =
+            MathNet.Numerics.Statistics.Correlation.Pearson(
+                sites |> Array.map _.Site.Mean,
+                sites |> Array.map _.Moments.Mean
+            )
+
+        let groups = float (Array.distinctBy _.Group sites).Length
+        gain, gain >= 0.5 || (gain >= 0.1 && gain > 1.3 * error) || (gain > 0.0 && correlation * sqrt groups > 3.0)
 
     let private exceeds (expected: float) (tolerable: float) (chance: float) (found: Sampling.Share) : bool =
         found.Share > tolerable && Sampling.chanceOf expected found < chance

@@ -66,11 +66,14 @@ internal static class EmulatorPage
     {
         var summary = emulator.Summary;
         page.Paragraphs(
-                $"The family of the response is {summary.Family}. The kernel is {emulator.Options.Kernel}, with "
+                $"The family of the response is {summary.Family}. The kernel is {summary.Kernel}, with "
                     + $"process variance {Number(summary.Parameters.Variance)}"
                     + (summary.Family == Family.Binary ? ". " : $", and the noise model is {summary.Noise}. ")
                     + "A lengthscale is the share of an input's range over which the response stays alike. A "
-                    + "positive warp means faster change at the low end.",
+                    + "positive warp means faster change at the low end."
+                    + (summary.Weights.Count > 0
+                        ? " Under this kernel a lengthscale is longer where an input's effect is smaller."
+                        : ""),
                 $"{summary.Reason} {summary.SolverWords}".TrimStart())
             .Table(
                 ["Input", "Range", "Lengthscale", "Warp"],

@@ -58,10 +58,10 @@ public sealed class Emulator
         IProgress<WorkProgress>? progress = null,
         CancellationToken cancellation = default)
     {
-        var specification = (options ?? new()).ToSpecification();
+        var (specification, all) = ((options ?? new()).ToSpecification(), Required(runs).Value);
         progress?.Report(new("Fitting", 0, 0));
         var fitted = Reporter.During(
-            "Validating", () => Emulators.fitSpecification(specification, Required(runs).Value), progress, cancellation);
+            "Validating", () => Emulators.fitSpecification(specification, all), progress, cancellation);
         return new(fitted, runs.Response);
     }
 
@@ -108,13 +108,13 @@ public sealed class Emulator
         new(Emulators.refitWith(Checkpoint(cancellation), Value), Response);
 
     /// <summary>
-    /// Diagnostics from five folds of sites, each predicted by a fresh fit to the others. It costs at most five fits,
+    /// Diagnostics from five folds of sites, each predicted by a fit to the others. It costs at most five fits,
     /// and nothing straight after a fit with the default noise, which has made it already.
     /// </summary>
     public Diagnostics CrossValidate(
         IProgress<WorkProgress>? progress = null, CancellationToken cancellation = default) =>
-        crossValidated ??=
-            new(Reporter.During("Validating", () => Core.AssessmentModule.crossValidate(Value), progress, cancellation));
+        crossValidated ??= new(
+            Reporter.During("Validating", () => Core.AssessmentModule.crossValidate(Value), progress, cancellation));
 
     /// <summary>
     /// Diagnostics from predicting each site from all the others, in closed form. The parameters have seen every site,

@@ -6,7 +6,7 @@ namespace Stokrig;
 /// <param name="Noise">The name of its noise model.</param>
 /// <param name="IsWarped">Whether its inputs were warped.</param>
 /// <param name="Score">
-/// Twice the log density of left-out sites, for each run and without the 2π. Higher is better.
+/// Twice the log density of left-out runs, for each run and without the 2π. Higher is better.
 /// </param>
 /// <param name="WasDropped">Whether it trailed so far that its kernel was never refitted.</param>
 public sealed record CandidateModel(string Noise, bool IsWarped, double Score, bool WasDropped);
@@ -23,6 +23,9 @@ public sealed class FitSummary
         (Noise, Reason) = (new(summary.Noise), summary.Reason);
         Candidates =
             Frozen(summary.Candidates.Select(c => new CandidateModel(c.Noise, c.IsWarped, c.Score, c.WasDropped)));
+        Kernel = new(Core.KernelModule.correlation(gp.Kernel));
+        Weights = Frozen(Core.KernelModule.weights(gp.Kernel));
+        Roughness = Frozen(Core.KernelModule.roughness(gp.Kernel));
         Warps = Frozen(Core.KernelModule.warps(gp.Kernel));
         ByInput = Frozen(Core.SpaceModule.spans(gp.Space).Zip(
             Core.KernelModule.inputLengthscales(gp.Space, gp.Kernel),
@@ -40,6 +43,15 @@ public sealed class FitSummary
 
     /// <summary>The family in use; never <see cref="Family.Auto"/>.</summary>
     public Family Family { get; }
+
+    /// <summary>The kernel in use; never <see cref="Kernel.Auto"/>. Of two parts, it is the leading one's.</summary>
+    public Kernel Kernel { get; }
+
+    /// <summary>The weight of each input in an ANOVA product. Empty under any other kernel.</summary>
+    public IReadOnlyList<double> Weights { get; }
+
+    /// <summary>The share of the rough part for each input. Empty if the kernel has none.</summary>
+    public IReadOnlyList<double> Roughness { get; }
 
     /// <summary>The noise model in use; never <see cref="NoiseModel.Auto"/>.</summary>
     public NoiseModel Noise { get; }

@@ -32,6 +32,9 @@ public sealed record Family
     /// <summary>Excess zeros or two modes: the chance of the upper mode, and a model for each mode.</summary>
     public static Family TwoPart { get; } = new(Families.twoPart);
 
+    /// <summary>Noise with two overlapping modes about the mean, which no threshold divides.</summary>
+    public static Family NormalMixture { get; } = new(Families.normalMixture);
+
     /// <summary>Its name, which <see cref="Parse"/> accepts if it is built in.</summary>
     public string Name => Value.Name;
 

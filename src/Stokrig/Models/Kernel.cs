@@ -9,6 +9,14 @@ public sealed record Kernel
 {
     internal Kernel(Core.Correlation correlation) => Value = correlation;
 
+    /// <summary>
+    /// Chosen by the fit. It is <see cref="Matern52"/> where its parameters are given, or no other is clearly better.
+    /// </summary>
+    public static Kernel Auto { get; } = new(auto);
+
+    /// <summary>(1 - ρ) exp(-r²/2) + ρ exp(-r). A fit learns the roughness ρ of each input.</summary>
+    public static Kernel SmoothRough { get; } = new(smoothRough);
+
     /// <summary>exp(-r²/2).</summary>
     public static Kernel Gaussian { get; } = new(gaussian);
 
@@ -25,6 +33,12 @@ public sealed record Kernel
     public string Name => name(Value);
 
     internal Core.Correlation Value { get; }
+
+    /// <summary>
+    /// The ANOVA product ∏(1 - wᵢ + wᵢkᵢ) of <see cref="Gaussian"/>, <see cref="SmoothRough"/> or a half-integer
+    /// Matérn. A fit learns each weight. Small weights make the response a sum of effects of single inputs.
+    /// </summary>
+    public static Kernel Anova(Kernel factor) => new(anova(Required(factor).Value));
 
     /// <summary>The Matérn kernel of an order from 0.1 to 25.</summary>
     public static Kernel Matern(double order) => new(matern(order));

@@ -45,7 +45,7 @@ public sealed record ModelOptions
     public Family Family { get; init => field = Required(value); } = Family.Auto;
 
     /// <summary>The kernel's family; Matérn 5/2 by default.</summary>
-    public Kernel Kernel { get; init => field = Required(value); } = Kernel.Matern52;
+    public Kernel Kernel { get; init => field = Required(value); } = Kernel.Auto;
 
     /// <summary>The kernel's form.</summary>
     public KernelForm Form { get; init; }

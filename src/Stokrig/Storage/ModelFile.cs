@@ -3,8 +3,8 @@ using System.Text.Json.Serialization;
 namespace Stokrig;
 
 /// <summary>
-/// Version 2 of the model file. Version 1 is the same without the optional members, and is a normal model. A change to
-/// these records needs a new version and a migration.
+/// Version 3 of the model file. Version 2 is the same without a kernel of the process's own, and version 1 without any
+/// optional member, which makes it a normal model. A change to these records needs a new version and a migration.
 /// </summary>
 internal sealed record ModelFile(
     string Format,
@@ -19,7 +19,7 @@ internal sealed record ModelFile(
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] StoredGoal? Goal = null)
 {
     public const string FormatName = "stokrig-model";
-    public const int CurrentVersion = 2;
+    public const int CurrentVersion = 3;
 }
 
 /// <summary>A model file of several responses, each a whole model of its own.</summary>
@@ -62,7 +62,11 @@ internal sealed record StoredProcess(
     double Variance,
     MeanForm Mean,
     StoredNoise Noise,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] double[]? Places = null);
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] double[]? Places = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] StoredKernel? Kernel = null);
+
+/// <summary>Without one, a process has the model's kernel. A list that does not apply is empty.</summary>
+internal sealed record StoredKernel(string Name, double[] Weights, double[] Roughness);
 
 /// <summary>Without a process, the weights are on the basis that the fit names.</summary>
 internal sealed record StoredNoise(double Floor, double[] Weights, StoredNoiseProcess? Process);

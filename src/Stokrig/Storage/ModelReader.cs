@@ -44,7 +44,7 @@ internal sealed class ModelReader(string source, Kernel? ownKernel, NoiseModel? 
     private static Prior PriorOf(StoredPrior prior) => Prior.Create(prior.Family, prior.Numbers);
 
     /// <summary>
-    /// Streams a file that starts as this release writes it, since it may be too large to hold. Null for any other.
+    /// Streams a file that starts as version 2 or 3 is written, since it may be too large to hold. Null for any other.
     /// </summary>
     private static ModelSetFile? ReadOwn(Stream stream)
     {
@@ -53,11 +53,13 @@ internal sealed class ModelReader(string source, Kernel? ownKernel, NoiseModel? 
             return null;
         }
 
-        var opening = $$"""{"format":"{{ModelFile.FormatName}}","version":{{ModelFile.CurrentVersion}},"response""";
+        static string Opening(int version) =>
+            $$"""{"format":"{{ModelFile.FormatName}}","version":{{version}},"response""";
+        var opening = Opening(ModelFile.CurrentVersion);
         var head = new byte[opening.Length + 1];
         stream.ReadExactly(head);
         stream.Position -= head.Length;
-        var text = Encoding.ASCII.GetString(head);
+        var text = Encoding.ASCII.GetString(head).Replace(Opening(2), opening, StringComparison.Ordinal);
         return text == $"{opening}s" ? JsonSerializer.Deserialize(stream, ModelJson.Default.ModelSetFile)
             : text == $"{opening}\"" ? AsSet(JsonSerializer.Deserialize(stream, ModelJson.Default.ModelFile)!)
             : null;
@@ -134,7 +136,7 @@ internal sealed class ModelReader(string source, Kernel? ownKernel, NoiseModel? 
     private ModelOptions OptionsOf(StoredModel model) =>
         new()
         {
-            Kernel = Core.CorrelationModule.tryParse(model.Kernel) is { } builtin
+            Kernel = ownKernel?.Name != model.Kernel && Core.CorrelationModule.tryParse(model.Kernel) is { } builtin
                 ? new(builtin.Value)
                 : Own(ownKernel, ownKernel?.Name, model.Kernel, "kernel"),
             Family = Core.FamilyModule.tryParse(model.Family) is { } known

@@ -113,7 +113,8 @@ internal static class ModelWriter
             gp.Variance,
             ModelOptions.From(gp.Mean),
             StoreNoise(part),
-            maps(gp.Kernel) is [_, ..] placed ? [.. placed.SelectMany(map => map.Places)] : null);
+            maps(gp.Kernel) is [_, ..] placed ? [.. placed.SelectMany(map => map.Places)] : null,
+            new(correlation(gp.Kernel).ToString(), [.. weights(gp.Kernel)], [.. roughness(gp.Kernel)]));
     }
 
     private static StoredModel Store(ModelOptions model) =>

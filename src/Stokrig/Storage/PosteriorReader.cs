@@ -56,6 +56,14 @@ internal sealed class PosteriorReader(
         }
     }
 
+    private Core.Kernel KernelOf(StoredProcess process)
+    {
+        var stored = process.Kernel ?? new(model.Correlation.ToString(), [], []);
+        var family = stored.Name == model.Correlation.ToString() ? model.Correlation : Kernel.Parse(stored.Name).Value;
+        return Core.KernelModule.withBlend(
+            stored.Weights, stored.Roughness, KernelOf(family, model.Form, process.Lengthscales, process.Warps));
+    }
+
     private Core.Kernel Placed(Core.Kernel kernel, double[]? places)
     {
         if (places is null)
@@ -80,7 +88,7 @@ internal sealed class PosteriorReader(
         var (support, noiseProcess) = SupportOf(process.Noise.Process, noise);
         var gp = new Core.GaussianProcess(
             space,
-            Placed(KernelOf(model.Correlation, model.Form, process.Lengthscales, process.Warps), process.Places),
+            Placed(KernelOf(process), process.Places),
             process.Variance,
             ModelOptions.ToCore(process.Mean),
             Core.NoiseModule.create(

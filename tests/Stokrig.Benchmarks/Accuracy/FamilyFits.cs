@@ -43,7 +43,8 @@ internal sealed class FamilyFits()
         var response = GeneratedResponse.Create(kind, random, design.Inputs);
         var (runs, test) = (response.Draw(random, design), new RandomSurface(random, design.Inputs).Points(300));
         var (emulator, seconds) = Timed(() => Emulator.Fit(runs, options));
-        var plain = Emulator.Fit(runs, new() { Family = Family.Normal, Noise = NoiseModel.Constant });
+        var plain = Emulator.Fit(
+            runs, new() { Kernel = Kernel.Matern52, Family = Family.Normal, Noise = NoiseModel.Constant });
         double Rmse(Emulator own) =>
             Math.Sqrt(test.Zip(own.PredictMany(test), (x, p) => Math.Pow(p.Mean - response.Mean(x), 2)).Average());
         var predictions = test.Zip(emulator.PredictMany(test)).ToList();

@@ -41,7 +41,8 @@ internal sealed class AdaptExperiment()
     private static (Emulator Emulator, List<int> Horizons) Study(
         Simulator simulator, Func<int[], Random, int> draw, int seed)
     {
-        var options = new SequentialOptions { Model = new() { Family = Family.Normal }, Initial = 10, Seed = seed };
+        var model = new ModelOptions { Kernel = Kernel.Matern52, Family = Family.Normal };
+        var options = new SequentialOptions { Model = model, Initial = 10, Seed = seed };
         var (state, random, horizons) =
             (SequentialDesign.Start(simulator.Inputs, options), new Random(seed), new List<int>());
         var (search, searchedAt) = ((Core.Search?)null, 0);

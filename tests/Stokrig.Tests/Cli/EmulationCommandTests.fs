@@ -104,7 +104,7 @@ let private fitting =
                 "inputs"
 
             Expect.stringContains (json.GetProperty("warnings").GetRawText()) "not 'done'" "warnings"
-            Expect.stringContains (json.GetProperty("reason").GetString()) "selection score" "reason"
+            Expect.stringContains (json.GetProperty("reason").GetString()) "score on left-out runs" "reason"
         }
 
         test "takes the response, the kernel and the noise by name" {

@@ -38,14 +38,10 @@ let private objectiveOf neighbours (case: Case) =
             Mean = gp.Mean
             SharedLengthscale = (Kernel.lengthscales gp.Kernel).Length = 1 }
 
-    let fitting = FitProblem.whole model case.Runs
+    let fitting = FitProblem.create model Observation.Normal case.Runs
 
     let exact =
-        FitProblem.objective
-            fitting
-            (not (Kernel.warps gp.Kernel).IsEmpty)
-            (FitProblem.floors fitting)
-            (Some(FitProblem.basis fitting case.Basis))
+        FitProblem.objective fitting gp.Kernel (FitProblem.floors fitting) (Some(FitProblem.basis fitting case.Basis))
 
     let setting = { Kernel = gp.Kernel; Variance = gp.Variance; Coefficients = gp.Noise.Weights }
     exact, { exact with Factorisation = Factorisation.Conditionals(Vecchia.sets neighbours gp.Kernel data.Xs) }, setting

@@ -88,9 +88,11 @@ let tests =
                 let gp = Posterior.prior (arbitrary form seed)
 
                 let fitting =
-                    runsOf 14 2 seed ||> Runs.create space |> FitProblem.create { Model.standard with Form = form }
+                    runsOf 14 2 seed
+                    ||> Runs.create space
+                    |> FitProblem.create { Model.standard with Form = form } Observation.Normal
 
-                let objective = FitProblem.objective fitting false (Array.create 14 0.05) None
+                let objective = FitProblem.objective fitting gp.Kernel (Array.create 14 0.05) None
                 let setting = { Kernel = gp.Kernel; Variance = gp.Variance; Coefficients = [||] }
 
                 let (evaluate, vector) =

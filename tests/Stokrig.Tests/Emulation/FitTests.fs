@@ -95,7 +95,7 @@ let private selection =
 
             Expect.exists
                 summary.Candidates
-                (fun candidate -> candidate.Noise = "constant" && candidate.WasDropped)
+                (fun candidate -> candidate.Noise = "log-linear" && candidate.WasDropped)
                 "dropped"
         }
 

@@ -30,11 +30,66 @@ let private noisy (random: Random) (x: float[]) = wave x + (0.1 + 0.4 * x[0]) * 
 /// More sites than the exact solver takes, so that anything which falls back on it fails.
 let private large = lazy (Emulator.fit Model.standard (runsOf 10_500 noisy))
 
+/// Responses whose shape a pilot may miss: the families that suit each, a run, and the mean.
+let private unlikeNormal =
+    let cutMean (x: float[]) = wave x * Normal.CDF(0.0, 0.3, wave x) + 0.09 * Normal.PDF(0.0, 0.3, wave x)
+
+    [ "two modes",
+      [ Family.normalMixture ],
+      (fun (random: Random) x -> wave x + 0.12 * normal random + (if random.NextDouble() < 0.4 then 0.36 else -0.24)),
+      wave
+      "a cut-off at 0",
+      [ Family.positive; Family.twoPart ],
+      (fun random x -> max 0.0 (wave x + 0.3 * normal random)),
+      cutMean
+      "heavy tails", [ Family.student ], (fun random x -> wave x + StudentT.Sample(random, 0.0, 0.05, 4.0)), wave ]
+
 let private stream = RandomStream.ofSeed 1L
 
 [<Tests>]
 let tests =
     testList "Emulation.LargeFit" [
+        for name, family, draw, mean in unlikeNormal do
+            test $"{name} among many sites: the family is found, and the mean" {
+                let emulator = Emulator.fitUnchecked byNeighbours (runsOf 4000 draw)
+                Expect.contains family (Emulator.family emulator) "the family"
+                within 0.0 0.025 "the error" (error mean emulator)
+            }
+
+        for seed in [ 1; 2 ] do
+            test $"rare events among many sites have the right chances, and a verdict that accepts them: {seed}" {
+                let chance (x: float[]) = 1.0 / (1.0 + exp (8.0 - 5.0 * x[0] - x[1]))
+                let random = Random seed
+                let points = Array.init 12_000 (fun _ -> point random 2)
+                let events = points |> Array.map (fun x -> if random.NextDouble() < chance x then 1.0 else 0.0)
+                let emulator = Runs.create square points events |> Emulator.fit Model.standard
+                within 0.0 0.004 "a faint chance" (Emulator.predict [| 0.1; 0.5 |] emulator).Mean
+
+                for x in [ [| 0.6; 0.5 |]; [| 0.95; 0.9 |] ] do
+                    within 0.6 1.6 "over the true chance" ((Emulator.predict x emulator).Mean / chance x)
+
+                Expect.equal (Assessment.finding (Assessment.crossValidate emulator)) Finding.Sound "the verdict"
+            }
+
+        test "an ANOVA product loses little by neighbours, where its sites are pooled too" {
+            let mean (x: float[]) = sin (9.0 * x[0]) + cos (7.0 * x[1])
+            let model = { Model.standard with Correlation = Correlation.anova Correlation.matern52 }
+            let asked = Specification.ofModel model |> Specification.withSolver Solver.neighbours
+            let emulator = Emulator.fitUnchecked asked (runsOf 6000 (fun random x -> mean x + normal random))
+
+            Expect.isGreaterThan
+                (LatentPosterior.reach (Posterior.leading emulator.Posterior).Latent).Value.Radius
+                0.0
+                "pooled"
+
+            within 0.0 0.085 "the error" (error mean emulator)
+        }
+
+        test "a table just over the exact solver's size loses nothing" {
+            let errorAt sites = error wave (Emulator.fit Model.standard (runsOf sites noisy))
+            within 0.0 1.3 "the ratio" (errorAt 3100 / errorAt 2900)
+        }
+
         test "it finds the mean and the noise, and its check agrees" {
             Expect.stringStarts (Emulator.solver large.Value).Name "neighbours" "the solver"
             within 0.0 0.02 "the error" (error wave large.Value)

@@ -117,12 +117,35 @@ let tests =
                 Expect.equal (List.ofSeq emulator.Inputs) (List.ofSeq space) "inputs"
         }
 
+        test "a file of version 3 opens whole, and is saved as it was" {
+            let emulator = Emulator.Load(sample "model-3-anova.json")
+
+            Expect.equal
+                (emulator.Summary.Kernel.Name, emulator.Summary.Family)
+                ("anova-smooth-rough", Family.NormalMixture)
+                "model"
+
+            Expect.equal (saved emulator) (File.ReadAllText(sample "model-3-anova.json")) "the file"
+
+            for line in Array.tail (File.ReadAllLines(sample "model-3-anova.csv")) do
+                let row = Array.map float (line.Split ',')
+                let p = emulator.Predict row[..1]
+                allClose 1e-7 "prediction" row[2..6] [ p.Mean; p.MeanVariance; p.NoiseVariance; p.Lower; p.Upper ]
+
+            let unweighted =
+                File
+                    .ReadAllText(sample "model-3-anova.json")
+                    .Replace("{\"name\":\"anova-smooth-rough", "{\"name\":\"gaussian")
+
+            failsWith<InvalidDataException> [ "damaged"; "weights" ] (fun () -> load unweighted |> ignore)
+        }
+
         test "truncated, foreign, newer and inconsistent files are refused with the cause" {
             let refused fragments text = failsWith<InvalidDataException> fragments (fun () -> load text |> ignore)
             refused [ "truncated" ] plain.Value[..400]
             refused [ "truncated" ] ""
             refused [ "not a Stokrig model" ] "[1, 2]"
-            refused [ "version 3"; "newer" ] (plain.Value.Replace("\"version\":2", "\"version\":3"))
+            refused [ "version 4"; "newer" ] (plain.Value.Replace("\"version\":3", "\"version\":4"))
             refused [ "damaged"; "count" ] (plain.Value.Replace("\"count\":2", "\"count\":0"))
             refused [ "damaged"; "sites" ] (plain.Value.Replace("\"sites\"", "\"places\""))
         }

@@ -29,9 +29,7 @@ let private laws =
 
         allClose 1e-5 "gradient" (differences 1e-7 (fun at -> Kernel.value kernel at y) x) (Kernel.gradient kernel x y)
 
-        let rescaled logs =
-            Kernel.create (Kernel.correlation kernel) (Kernel.form kernel) (Array.map exp logs)
-            |> Kernel.withWarps (Kernel.warps kernel)
+        let rescaled logs = Kernel.withLengthscales (Array.map exp logs) kernel
 
         let logs = Kernel.lengthscales kernel |> List.map log |> Array.ofList
 

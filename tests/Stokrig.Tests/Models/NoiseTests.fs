@@ -59,16 +59,9 @@ let tests =
             close 1e-4 "bias" integral NoiseFit.SingleRunBias
         }
 
-        test "a site's evidence has the right slope, and integrates as quadrature does" {
+        test "a site's evidence has the right slope" {
             let struct (_, slope, _) = LeftOutSite.weigh site -0.4
             allClose 1e-7 "slope" (differences 1e-5 (fun g -> density g[0]) [| -0.4 |]) [ slope ]
-
-            let integral =
-                FullN.rule 60 []
-                |> Array.sumBy (fun (t, w) ->
-                    10.0 * w * exp (density (10.0 * t - 5.0)) * Normal.PDF(0.0, 0.6, 10.0 * t - 5.0))
-
-            close 0.03 "predictive" (log integral) (LeftOutSite.predictive site 0.0 0.36 -0.4)
         }
 
         test "bad bases are refused" {

@@ -15,6 +15,9 @@ let private own =
 
 let private beta f d : IUnivariateDistribution = Beta(SpecialFunctions.Logistic f / d, SpecialFunctions.Logistic -f / d)
 
+/// A mixture whose variance is 0.21 × 1.6² + 0.7 × 0.4 + 0.3 × 0.608 = 1.
+let private twoModes: NormalMixture.Shape = { Share = 0.3; Gap = 1.6; Lower = sqrt 0.4; Upper = sqrt 0.608 }
+
 /// Each law, with MathNet's distribution at a latent value and a dispersion.
 let internal laws: (RunLaw * (float -> float -> IUnivariateDistribution)) list =
     [ Binary.law, (fun f _ -> Bernoulli(SpecialFunctions.Logistic f))
@@ -70,6 +73,45 @@ let private conformance (law: RunLaw, reference: float -> float -> IUnivariateDi
             close 1e-9 "mean" distribution.Mean (law.Mean f)
             close 1e-9 "variance" distribution.Variance (law.Variance d f)
             close 1e-9 "cdf" (distribution.CumulativeDistribution y) (law.Cdf d y f))
+    ]
+
+[<Tests>]
+let mixture =
+    let (law, f, dispersion) = (NormalMixture.law 2.0 1.0 twoModes, 0.5, 4.0)
+    let modes = [ 0.7, Normal(2.5 - 0.96, 2.0 * twoModes.Lower); 0.3, Normal(2.5 + 2.24, 2.0 * twoModes.Upper) ]
+
+    testList "Models.NormalMixture" [
+        test "its density, slope and chances are those of two normals" {
+            for y in [ -1.0; 2.0; 3.3; 8.0 ] do
+                let (sample, mixed) =
+                    (Sample.ofValues [| y |], fun read -> modes |> List.sumBy (fun (p, mode) -> p * read mode))
+
+                let density = law.LogLikelihood dispersion sample
+                close 1e-10 "density" (log (mixed (fun (mode: Normal) -> mode.Density y))) (density f)
+                close 1e-10 "chance" (mixed (fun mode -> mode.CumulativeDistribution y)) (law.Cdf dispersion y f)
+
+                allClose 1e-6 "slope" (differences 1e-5 (fun at -> density at[0]) [| f |]) [
+                    law.Slope dispersion sample f
+                ]
+        }
+
+        test "its shape is recovered from draws" {
+            let random = Random 1
+
+            let drawn =
+                Array.init 20_000 (fun _ -> draw random (snd modes[if random.NextDouble() < 0.7 then 0 else 1]), 1.0)
+
+            let (shape, gain) = NormalMixture.fit drawn
+
+            allClose 0.1 "shape" [ 0.3; 1.6; twoModes.Lower; twoModes.Upper ] [
+                shape.Share
+                shape.Gap
+                shape.Lower
+                shape.Upper
+            ]
+
+            within 0.005 0.1 "gain" gain
+        }
     ]
 
 [<Tests>]

@@ -57,7 +57,10 @@ let tests =
         }
 
         property "the heap gives the sorted products" 20 (Gen.listOfLength 3 (Gen.choose (2, 30))) (fun tenths ->
-            let axes = [| for t in tenths -> AxisSpectrum.create Correlation.matern32 (float t / 10.0) 0.0 |]
+            let axes =
+                [| for t in tenths ->
+                       AxisSpectrum.create (Kernel.create Correlation.matern32 Form.Product [ float t / 10.0 ]) |]
+
             let values = axes |> Array.map (fun axis -> List.init 40 (AxisSpectrum.value axis))
             let products = values |> Array.reduce (fun a b -> List.allPairs a b |> List.map (fun (u, v) -> u * v))
             let logs = List.sortDescending products |> List.take 40 |> List.map log

@@ -95,8 +95,8 @@ let tests =
                 Command.refuses [ "m.json"; cause ] [ "predict"; folder.Write("m.json", text); at ]
 
             let newer = JsonNode.Parse(Encoding.UTF8.GetString models.Value.Head)
-            newer["version"] <- JsonValue.Create 3
-            refused "version 3" (newer.ToJsonString())
+            newer["version"] <- JsonValue.Create 4
+            refused "version 4" (newer.ToJsonString())
             refused "not a" """{ "name": "another program's" }"""
         }
     ]

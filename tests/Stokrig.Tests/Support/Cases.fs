@@ -19,6 +19,13 @@ let correlations =
       Correlation.powerExponential 1.6
       cauchy ]
 
+/// The kernels whose inputs each have a weight or a roughness.
+let blends =
+    [ Correlation.anova Correlation.matern32
+      Correlation.anova Correlation.gaussian
+      Correlation.smoothRough
+      Correlation.anova Correlation.smoothRough ]
+
 let ownBasis = Basis.custom "ripple" (fun x -> [| sin (3.0 * x[0]); Array.sum x ** 2.0 |])
 
 let bases =
@@ -100,6 +107,21 @@ type Recipe =
         Further: float list list
     }
 
+/// A blend is a product with a lengthscale for each input, and its shares follow from those.
+let private kernelOf correlation dimension (recipe: Recipe) =
+    if List.contains correlation blends then
+        let scales = Array.init dimension (fun j -> recipe.Lengthscales[j % recipe.Lengthscales.Length])
+
+        let shares isTaken rate =
+            if isTaken then scales |> Array.map (fun scale -> 0.5 + 0.45 * sin (rate * scale)) else [||]
+
+        Kernel.create correlation Form.Product scales
+        |> Kernel.withBlend
+            (shares (Correlation.isAnova correlation) 100.0)
+            (shares (Correlation.hasRoughPart correlation) 70.0)
+    else
+        Kernel.create correlation recipe.Form recipe.Lengthscales
+
 let cook correlation (recipe: Recipe) =
     let dimension = recipe.Further.Head.Length
 
@@ -114,7 +136,7 @@ let cook correlation (recipe: Recipe) =
 
     { Process =
         { Space = Space.unitBox dimension
-          Kernel = Kernel.create correlation recipe.Form recipe.Lengthscales |> Kernel.withWarps recipe.Warps
+          Kernel = kernelOf correlation dimension recipe |> Kernel.withWarps recipe.Warps
           Variance = recipe.Variance
           Mean = recipe.Trend
           Noise = Noise.ofBasis dimension recipe.NoiseBasis recipe.LogNoise }
@@ -203,7 +225,8 @@ let forCases name count mostInputs = overRecipes name count (recipes mostInputs)
 
 let private forEachKernel name count generator body =
     Expecto.Tests.testList name [
-        for correlation in correlations -> overRecipes (Correlation.name correlation) count generator correlation body
+        for correlation in correlations @ blends ->
+            overRecipes (Correlation.name correlation) count generator correlation body
     ]
 
 /// One property for each kernel, over cases with up to so many inputs.
@@ -223,4 +246,5 @@ let simulate seed dimension sites replicates (mean: float[] -> float) (deviation
 
     points, points |> Array.map (fun x -> mean x + deviation x * normal random)
 
-let withNoise noise = { Model.standard with Noise = noise; Warping = Warping.Off }
+/// A model that leaves nothing to choose but its family.
+let withNoise noise = { Model.standard with Correlation = Correlation.matern52; Noise = noise; Warping = Warping.Off }

@@ -19,8 +19,15 @@ let correlation (kernel: Kernel) (x: float[]) (y: float[]) =
     let distances = Array.init x.Length (fun j -> abs (warp j x[j] - warp j y[j]) / scales[j % scales.Length])
     let shape = Correlation.value (Kernel.correlation kernel)
 
+    let factor j r =
+        let (w, rho) =
+            (defaultArg (List.tryItem j (Kernel.weights kernel)) 1.0,
+             defaultArg (List.tryItem j (Kernel.roughness kernel)) 0.0)
+
+        1.0 - w + w * ((1.0 - rho) * shape r + rho * exp -r)
+
     match Kernel.form kernel with
-    | Form.Product -> distances |> Array.fold (fun product r -> product * shape r) 1.0
+    | Form.Product -> distances |> Array.mapi factor |> Array.fold (*) 1.0
     | Form.Radial -> shape (sqrt (distances |> Array.sumBy (fun r -> r * r)))
 
 let private dense rows columns (entry: int -> int -> float) =

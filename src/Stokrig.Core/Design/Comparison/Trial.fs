@@ -64,9 +64,12 @@ let tryMeasure (tests: float[][]) (responses: float[]) (posterior: LatentPosteri
     else
         None
 
-/// Designs are compared under the normal model that their criteria assume.
+/// Designs are compared under the normal model that their criteria assume, and its kernel.
 let fit (model: Model) (runs: Runs) : LatentPosterior =
-    let specification = Specification.ofModel model |> Specification.withFamily Family.normal
+    let specification =
+        Specification.ofModel { model with Correlation = Correlation.assumed model.Correlation }
+        |> Specification.withFamily Family.normal
+
     (Posterior.leading (Emulator.fitUnchecked specification runs).Posterior).Latent
 
 /// None if the responses are all equal, which leaves nothing to estimate, or the prediction breaks down.

@@ -15,13 +15,12 @@ let private contract (kernel: Kernel) (dimension: int) (xs: float[][]) (weights:
 
     Array.init (xs.Length * dimension) (fun at ->
         let (i, j) = (at / dimension, at % dimension)
-        2.0 * gradient[j, i] * Warp.slope (Kernel.warp kernel j) (xs[i][j]) / Kernel.lengthscale kernel j)
+        2.0 * gradient[j, i] * Warp.slope (Kernel.warp kernel j) (xs[i][j]) / Kernel.effectiveLengthscale kernel j)
 
 let private stretched (kernel: Kernel) (p: int) (step: float) : Kernel =
     Kernel.lengthscales kernel
     |> List.mapi (fun j scale -> if j = p then Math.Clamp(scale * exp step, 1e-9, 1e9) else scale)
-    |> Kernel.create (Kernel.correlation kernel) (Kernel.form kernel)
-    |> Kernel.withWarps (Kernel.warps kernel)
+    |> fun scales -> Kernel.withLengthscales scales kernel
 
 /// The Wₚ, W, and the weights on the trend's terms.
 let private weights (layout: Layout) (state: State) (g: Matrix) : Matrix[] * Matrix * Matrix =

@@ -60,12 +60,14 @@ let add (f: Profile) (rows: PointSet) (columns: PointSet) (correlations: Matrix)
 
         for j in 0 .. (if isSummed then 0 else rows.Dimension - 1) do
             if not isSummed then
+                let factor = f.Along j
+
                 for v in 0 .. vectors - 1 do
                     let gap = gaps rows columns i j (v * lanes)
 
                     let share =
                         if f.IsProduct then
-                            elasticity f (Vector.Abs gap)
+                            elasticity factor (Vector.Abs gap)
                         else
                             Vector<float>(radial, v * lanes) * gap * gap
 

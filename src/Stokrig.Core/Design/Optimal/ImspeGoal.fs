@@ -51,10 +51,10 @@ let private overlaps (overlap: Overlap) (rows: Located) (columns: Located) : Mat
         | None -> factor.Clear()
         | Some(direct, _) ->
             for c in 0 .. count - 1 do
-                let at = (columns.Parts[c][f]).At[0]
+                let at = columns.Parts[c][f]
 
                 for i in 0 .. n - 1 do
-                    factor.Data[i * count + c] <- direct.Invoke((rows.Parts[i][f]).At[0], at)
+                    factor.Data[i * count + c] <- direct.Invoke(rows.Parts[i].[f], at)
 
         Dense.algebra.Multiply(overlap.Integrands[f].Sign, rows.Features[f], columns.Features[f].Transposed, factor)
 

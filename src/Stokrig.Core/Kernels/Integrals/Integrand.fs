@@ -19,7 +19,8 @@ type internal Section =
 type internal Integrand =
     {
         Section: float[] -> Section
-        Direct: (Func<float, float, float> * Func<float, float, float>) option
+        /// With its slope in the first point.
+        Direct: (Func<Section, Section, float> * Func<Section, Section, float>) option
         Sign: float
         /// The gradient in x of a weighted sum of the features plus a weighted sum of the moments.
         Pull: Section -> float[] -> float[] -> float[]
@@ -30,6 +31,16 @@ type internal Integrand =
 module internal Integrand =
     let private interval (a: float) (features: float[]) (mass: float) (offset: float) : Section =
         { At = [| a |]; Features = features; Moments = [| mass; a * mass + offset |] }
+
+    let private direct
+        (value: float -> float -> float)
+        (slope: float -> float -> float)
+        : (Func<Section, Section, float> * Func<Section, Section, float>) option =
+        let atPoints (f: float -> float -> float) =
+            let fast = OptimizedClosures.FSharpFunc<_, _, _>.Adapt f
+            Func<Section, Section, float>(fun a b -> fast.Invoke(a.At[0], b.At[0]))
+
+        Some(atPoints value, atPoints slope)
 
     /// By parts, ∂/∂a ∫k = k(a,0) - k(a,1) and ∂/∂a ∫k t = ∫k - k(a,1).
     let private pullMoments (k: float -> float) (section: Section) (weights: float[]) : float =
@@ -52,7 +63,7 @@ module internal Integrand =
 
         { Section =
             fun x -> interval x[0] [||] (mass (sqrt 2.0 * scale) x[0]) (scale * scale * (k x[0] - k (1.0 - x[0])))
-          Direct = Some(Func<_, _, _> value, Func<_, _, _> slope)
+          Direct = direct value slope
           Sign = 1.0
           Pull = fun section _ moments -> [| pullMoments k section moments |] }
 
@@ -111,12 +122,74 @@ module internal Integrand =
 
         { Section = section
           Direct =
-            Some(
-                Func<_, _, _>(fun a b -> decaying c (a - b) / rate),
-                Func<_, _, _>(fun a b -> if a < b then -decaying dc (a - b) else decaying dc (a - b))
-            )
+            direct (fun a b -> decaying c (a - b) / rate) (fun a b ->
+                if a < b then -decaying dc (a - b) else decaying dc (a - b))
           Sign = -1.0
           Pull = pull }
+
+    /// ∫exp(-(t - a)²/2ℓ²) exp(-|t - b|/ℓ)dt, by completing the square on each side of b, and its slopes in a and in b.
+    let private crossing (scale: float) (a: float) (b: float) : struct (float * float * float) =
+        // Distances are in lengthscales. Where the exponential would overflow, the normal's tail has long vanished.
+        let side (gap: float) (edge: float) =
+            if gap > 30.0 then
+                0.0
+            else
+                exp (gap + 0.5)
+                * sqrt (2.0 * Math.PI)
+                * (Special.normalCdf (-gap - 1.0) - Special.normalCdf (-edge - 1.0))
+
+        let (left, right) = (side ((a - b) / scale) (a / scale), side ((b - a) / scale) ((1.0 - a) / scale))
+        let at (t: float) = exp (-pown ((t - a) / scale) 2 / 2.0 - abs (t - b) / scale)
+        struct (scale * (left + right), at 0.0 - at 1.0 - (right - left), right - left)
+
+    /// For k = c + αf + βe, with f the smooth part and e = exp(-r): the product of two such sums, term by term.
+    let private blended (kernel: Kernel) (smooth: Integrand) : Integrand =
+        let (axis, scale) = (Kernel.blend kernel 0, Kernel.lengthscale kernel 0)
+        let (c, alpha, beta) = (1.0 - axis.Weight, axis.Weight * (1.0 - axis.Roughness), axis.Weight * axis.Roughness)
+        let rough = halfInteger (Correlation.profile Form.Product Correlation.matern12) scale
+        let factor = (Kernel.profile kernel).Along 0
+        let k (distance: float) = factor.Value.Invoke(distance / Kernel.effectiveLengthscale kernel 0)
+
+        // Only a Gaussian has a rough part, and it has no features of its own.
+        let (tailed, ofTails) = if beta > 0.0 then rough, beta else smooth, alpha
+
+        let section (x: float[]) =
+            let (even, uneven) = (smooth.Section x, rough.Section x)
+
+            { At = even.At
+              Features = Dense.scaled ofTails (if beta > 0.0 then uneven else even).Features
+              Moments = [| c; c / 2.0 |] |> Dense.plusScaled alpha even.Moments |> Dense.plusScaled beta uneven.Moments }
+
+        let ((smoothValue, smoothSlope), (roughValue, roughSlope)) = (smooth.Direct.Value, rough.Direct.Value)
+
+        let value (a: Section) (b: Section) =
+            let plain = c * (a.Moments[0] + b.Moments[0] - c) + alpha * alpha * smoothValue.Invoke(a, b)
+
+            if beta = 0.0 then
+                plain
+            else
+                let (struct (first, _, _), struct (second, _, _)) =
+                    (crossing scale a.At[0] b.At[0], crossing scale b.At[0] a.At[0])
+
+                plain + beta * beta * roughValue.Invoke(a, b) + alpha * beta * (first + second)
+
+        let slope (a: Section) (b: Section) =
+            let plain = c * (k a.At[0] - k (1.0 - a.At[0])) + alpha * alpha * smoothSlope.Invoke(a, b)
+
+            if beta = 0.0 then
+                plain
+            else
+                let (struct (_, first, _), struct (_, _, second)) =
+                    (crossing scale a.At[0] b.At[0], crossing scale b.At[0] a.At[0])
+
+                plain + beta * beta * roughSlope.Invoke(a, b) + alpha * beta * (first + second)
+
+        { Section = section
+          Direct = Some(Func<_, _, _> value, Func<_, _, _> slope)
+          Sign = tailed.Sign
+          Pull =
+            fun at features moments ->
+                [| ofTails * (tailed.Pull at features [| 0.0; 0.0 |])[0] + pullMoments k at moments |] }
 
     /// The features are the kernel at the nodes, times the roots of their weights.
     let byQuadrature (kernel: Kernel) (rule: (float[] * float)[]) : Integrand =
@@ -146,7 +219,7 @@ module internal Integrand =
     /// Panels that are even in the warped coordinate, shorter for short lengthscales and rough kernels.
     let private axisRule (kernel: Kernel) : (float[] * float)[] =
         let (strength, scale) = (Kernel.warp kernel 0, Kernel.lengthscale kernel 0)
-        let isRough = 1.0 - Correlation.value (Kernel.correlation kernel) 1e-3 > 1e-5
+        let isRough = 1.0 - Kernel.value kernel [| 0.0 |] [| Warp.invert strength (min 1.0 (1e-3 * scale)) |] > 1e-5
         let panels = Math.Clamp(ceil (2.0 / scale), 10.0, 500.0) * (if isRough then 4.0 else 1.0)
 
         Quadrature.composite 4 (int panels)
@@ -154,15 +227,18 @@ module internal Integrand =
             let t = Warp.invert strength g
             [| t |], weight / Warp.slope strength t)
 
-    /// The integrand of a one-input kernel. The Matérn closed forms need every point to lie inside [0,1].
+    /// The integrand of a one-input kernel. All closed forms but the Gaussian's need every point to lie inside [0,1].
     let ofAxis (inside: bool) (kernel: Kernel) : Integrand =
-        let profile = Kernel.profile kernel
+        let (profile, scale) =
+            (Correlation.profile Form.Product (Kernel.correlation kernel), Kernel.lengthscale kernel 0)
 
-        match profile.Kind with
-        | ProfileKind.Gaussian when Kernel.warp kernel 0 = 0.0 -> gaussian (Kernel.lengthscale kernel 0)
-        | ProfileKind.Exponential when inside && Kernel.warp kernel 0 = 0.0 ->
-            halfInteger profile (Kernel.lengthscale kernel 0)
-        | _ -> byQuadrature kernel (axisRule kernel)
+        let isPlainGaussian = profile.Kind = ProfileKind.Gaussian && not (Kernel.isBlend kernel)
+
+        if Kernel.warp kernel 0 <> 0.0 || profile.Kind = ProfileKind.Custom || not (inside || isPlainGaussian) then
+            byQuadrature kernel (axisRule kernel)
+        else
+            let smooth = if profile.Kind = ProfileKind.Gaussian then gaussian scale else halfInteger profile scale
+            if Kernel.isBlend kernel then blended kernel smooth else smooth
 
     /// The factor between one section and each of many.
     let row (integrand: Integrand) (section: Section) (others: Section[]) : float[] =
@@ -174,7 +250,7 @@ module internal Integrand =
         match integrand.Direct with
         | Some(value, _) ->
             for i in 0 .. others.Length - 1 do
-                values[i] <- values[i] + value.Invoke(section.At[0], others[i].At[0])
+                values[i] <- values[i] + value.Invoke(section, others[i])
         | None -> ()
 
         values
@@ -197,7 +273,7 @@ module internal Integrand =
         match integrand.Direct with
         | Some(_, slope) ->
             for i in 0 .. others.Length - 1 do
-                result[0] <- result[0] + weights[i] * slope.Invoke(section.At[0], others[i].At[0])
+                result[0] <- result[0] + weights[i] * slope.Invoke(section, others[i])
         | None -> ()
 
         result

@@ -10,6 +10,7 @@ type internal FamilyKind =
     | Binary
     | Proportion
     | TwoPart
+    | NormalMixture
     | Custom of law: RunLaw
 
 /// The kind of distribution that the runs at one point follow.
@@ -29,6 +30,7 @@ type Family =
         | FamilyKind.Binary -> "binary"
         | FamilyKind.Proportion -> "proportion"
         | FamilyKind.TwoPart -> "two-part"
+        | FamilyKind.NormalMixture -> NormalMixture.Name
         | FamilyKind.Custom law -> law.Name
 
     override this.ToString() : string = this.Name
@@ -60,7 +62,11 @@ module Family =
     /// Excess zeros or two modes: the chance of the upper mode, and a model for each mode.
     let twoPart: Family = { Kind = FamilyKind.TwoPart }
 
-    let private builtins: Family list = [ auto; normal; student; positive; count; binary; proportion; twoPart ]
+    /// Noise with two overlapping modes about the mean, which no threshold on the response divides.
+    let normalMixture: Family = { Kind = FamilyKind.NormalMixture }
+
+    let private builtins: Family list =
+        [ auto; normal; student; positive; count; binary; proportion; twoPart; normalMixture ]
 
     let internal tryParse (name: string) : Family option =
         builtins |> List.tryFind (fun family -> Names.parse name = (family.Name, None))
@@ -102,6 +108,7 @@ module Family =
         | FamilyKind.Auto
         | FamilyKind.Normal
         | FamilyKind.Student
+        | FamilyKind.NormalMixture
         | FamilyKind.TwoPart -> ResponseRange.any
 
     /// Refuses a response that the family cannot give.

@@ -21,6 +21,12 @@ module internal Observation =
         | Observation.Law law -> law.Range
         | Observation.Constant value -> { ResponseRange.any with Least = value; Greatest = value }
 
+    /// The law of an observation that has one.
+    let law (observation: Observation) : RunLaw =
+        match observation with
+        | Observation.Law found -> found
+        | _ -> invalidOp "These runs follow no law."
+
     /// The expected response at a latent value.
     let mean (observation: Observation) (noise: float) (f: float) : float =
         match observation with
@@ -43,12 +49,14 @@ module internal Observation =
         | Observation.Power transform -> Runs.choose (Sample.map (PowerTransform.apply transform) >> Some) runs
         | _ -> runs
 
-    /// Which variant of the positive family it is, in words. Empty for any other.
+    /// Which variant of its family it is, in words. Empty if there is only one.
     let explain (observation: Observation) : string =
         match observation with
         | Observation.Power transform ->
             $"The {PowerTransform.describe transform} of the response is taken to be normal."
         | Observation.Law law when law.Name = GammaLaw.Name -> "The runs are taken to follow a gamma distribution."
+        | Observation.Law law when Student.isLaw law ->
+            $"It has {law.Numbers[1]} degrees of freedom, and its mean takes outliers to fall on both sides alike."
         | _ -> ""
 
     /// The name and the numbers under which a model file holds it.
@@ -71,6 +79,10 @@ module internal Observation =
         | "count", [| least |], _ -> Observation.Law(Count.law least)
         | GammaLaw.Name, [| scale |], _ -> Observation.Law(GammaLaw.law scale)
         | "student", [| origin; freedom |], _ -> Observation.Law(Student.law origin freedom)
+        | NormalMixture.Name, [| origin; variance; share; gap; lower; upper |], _ ->
+            Observation.Law(
+                NormalMixture.law origin variance { Share = share; Gap = gap; Lower = lower; Upper = upper }
+            )
         | "proportion", [| whole; margin |], _ -> Observation.Law(Proportion.law whole margin)
         | _, [||], FamilyKind.Custom law when law.Name = name -> Observation.Law law
         | _ -> Guard.refuse $"There is no family '{name}' with {numbers.Length} numbers."

@@ -4,7 +4,7 @@ module internal Stokrig.Core.Student
 open MathNet.Numerics
 
 /// The degrees of freedom that a fit chooses among. Above 2, the variance of a run is finite.
-let freedoms: float[] = [| 2.2; 2.6; 3.2; 4.0; 6.0; 10.0; 20.0; 50.0 |]
+let private freedoms: float[] = [| 2.2; 2.6; 3.2; 4.0; 6.0; 10.0; 20.0; 50.0 |]
 
 /// `origin` is the response at which the latent value is 0, so that a large offset costs no digits.
 let law (origin: float) (freedom: float) : RunLaw =
@@ -39,3 +39,15 @@ let law (origin: float) (freedom: float) : RunLaw =
       Bend = None
       Growth = 0.0
       HasHeavyTails = true }
+
+let isLaw (other: RunLaw) : bool = other.Name = "student"
+
+/// A law with its neighbours in the degrees of freedom, if it has any.
+let nearby (other: RunLaw) : RunLaw[] =
+    if isLaw other then
+        let at =
+            freedoms |> Array.tryFindIndexBack (fun freedom -> freedom <= other.Numbers[1]) |> Option.defaultValue 0
+
+        freedoms[max 0 (at - 1) .. at + 1] |> Array.map (law other.Numbers[0])
+    else
+        [| other |]

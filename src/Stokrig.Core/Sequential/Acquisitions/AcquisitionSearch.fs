@@ -30,6 +30,8 @@ type internal AcquisitionSearch =
         Visited: Runs
         /// Whether a new site may move from its pool point. That needs the gradient of the true gain.
         Climbs: bool
+        /// Whether every response repeats exactly, so that a replicate is only a last resort.
+        IsDeterministic: bool
         /// Unit points that are never proposed.
         Excluded: float[] list
     }
@@ -91,6 +93,7 @@ module internal AcquisitionSearch =
               Tables = tables
               Visited = visited
               Climbs = region.IsAnywhere && tables |> Array.forall _.StandIn.IsFaithful
+              IsDeterministic = latents.Posteriors.Values |> Seq.forall (_.Runs >> Runs.repeatsExactly)
               Excluded = [] }
 
     /// Assumes `count` runs at a point.
@@ -151,7 +154,12 @@ module internal AcquisitionSearch =
             let shifts =
                 search.Tables |> Array.map (fun table -> CovarianceTable.shifts (CovarianceTable.rowAt table x))
 
-            if Picking.isOpen search.Excluded x then [ List.ofArray point, gain.Exact shifts ] else []
+            let isRepeat = search.IsDeterministic && (Runs.find x search.Visited).IsSome
+
+            if Picking.isOpen search.Excluded x && not isRepeat then
+                [ List.ofArray point, gain.Exact shifts ]
+            else
+                []
 
         bestCandidate false gain search
         |> Option.map (fun (i, pooled) ->
@@ -183,7 +191,10 @@ module internal AcquisitionSearch =
 
         let replicated =
             lazy
-                (bestCandidate true gain.Value search
+                ((if search.IsDeterministic && explored.Value.IsSome then
+                      None
+                  else
+                      bestCandidate true gain.Value search)
                  |> Option.map (fun (i, worth) -> move search.Candidates[i].Place worth))
 
         let isSettled () =
